@@ -1,0 +1,117 @@
+//! A process that runs one solver at the contest's bidding, over standard input and output.
+//!
+//! `case JOB ORDER STRIDE KIND` is answered by the names of the drivers. `time INDEX` is answered
+//! by the seconds per solve, and by a summary of the eigenvalues that must agree among solvers.
+
+use crate::abi::mathpack_set_num_threads;
+use crate::problem::{Arrays, Case, Job};
+use crate::solvers::{self, Driver, Lapack, Number};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+/// A sample lasts at least this long, so that waking up is a small part of it.
+const SHORTEST_SAMPLE: Duration = Duration::from_millis(15);
+
+type Timer = Box<dyn FnMut(usize) -> (f64, f64)>;
+
+pub fn arrays<T: Number>(case: &Case) -> Arrays<T> {
+    // Not zeros, which would leave the pages to be faulted in while the clock runs.
+    let array = |length| vec![T::ONE; length];
+    Arrays {
+        input: array(case.stride * case.order),
+        values: array(case.order),
+        vectors: array(case.stride * (case.order + 2)),
+    }
+}
+
+fn prepare<T: Number>(case: Case, mut drivers: Vec<Driver<T>>) -> Timer {
+    println!("{}", drivers.iter().map(|driver| driver.name).collect::<Vec<_>>().join(" "));
+    let matrices = case.matrices::<T>();
+    let mut batch: Vec<Arrays<T>> = matrices.iter().map(|_| arrays(&case)).collect();
+    Box::new(move |index| {
+        let (driver, mut spent, mut times) = (&mut drivers[index], Duration::ZERO, Vec::new());
+        while spent < SHORTEST_SAMPLE {
+            matrices
+                .iter()
+                .zip(&mut batch)
+                .for_each(|(matrix, arrays)| driver.load(&case, matrix, arrays));
+            let started = Instant::now();
+            batch.iter_mut().for_each(&mut driver.solve);
+            let time = started.elapsed();
+            spent += time;
+            times.push(time.as_secs_f64() / batch.len() as f64);
+            matrices.iter().zip(&batch).for_each(|(matrix, arrays)| {
+                driver.answer(&case, arrays).check(case.job, matrix, T::ULP)
+            });
+        }
+        let values = driver.answer(&case, &batch[0]).values;
+        (
+            crate::contest::median(times),
+            values.iter().map(|x| x.abs()).sum::<f64>()
+                / values.len() as f64
+                / matrices[0].one_norm(),
+        )
+    })
+}
+
+fn drivers<T: Number>(
+    solver: &str,
+    lapack: Option<&Lapack>,
+    threads: usize,
+    case: &Case,
+) -> Vec<Driver<T>> {
+    match lapack {
+        Some(lapack) => lapack.drivers(case),
+        None if solver == "faer" => vec![solvers::faer(
+            case,
+            if threads == 1 { faer::Par::Seq } else { faer::Par::rayon(threads) },
+        )],
+        None => vec![solvers::mathpack(case)],
+    }
+}
+
+pub fn serve(solver: &str, threads: usize) {
+    mathpack_set_num_threads(threads as _);
+    let load = |variable: &str, prefix| {
+        let path = std::env::var_os(variable)
+            .unwrap_or_else(|| panic!("{variable} must name the library, as `make bench` does"));
+        // SAFETY: the library is the peer that was asked for.
+        Lapack { library: unsafe { libloading::Library::new(path) }.unwrap(), prefix }
+    };
+    let lapack = match solver {
+        "OpenBLAS" => Some(load("BENCH_OPENBLAS", "scipy_")),
+        "MKL" => Some(load("BENCH_MKL", "")),
+        _ => None,
+    };
+    let mut timer = None;
+    for line in std::io::stdin().lines().map(Result::unwrap) {
+        match line.splitn(5, ' ').collect::<Vec<_>>()[..] {
+            ["case", job, order, stride, kind] => {
+                let case = Case {
+                    job: job.parse().unwrap(),
+                    kind: kind.to_owned(),
+                    order: order.parse().unwrap(),
+                    stride: stride.parse().unwrap(),
+                };
+                timer = Some(match case.job {
+                    Job::Three32 => prepare::<f32>(
+                        case.clone(),
+                        drivers(solver, lapack.as_ref(), threads, &case),
+                    ),
+                    _ => prepare::<f64>(
+                        case.clone(),
+                        drivers(solver, lapack.as_ref(), threads, &case),
+                    ),
+                });
+            }
+            // A driver that fails or is wrong has no time.
+            ["time", index] => match catch_unwind(AssertUnwindSafe(|| {
+                timer.as_mut().unwrap()(index.parse().unwrap())
+            })) {
+                Ok((seconds, summary)) => println!("{seconds} {summary}"),
+                Err(_) => println!("inf NaN"),
+            },
+            _ => panic!("unknown request: {line}"),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What surrounds every call, from any language: the default floating-point environment, a
+//! workspace and threads, the one place where a panic stops, and the line for `MATHPACK_VERBOSE`.
+#![forbid(unsafe_code)]
+
+use crate::error::{Fault, Result};
+use crate::runtime::{Context, Line, Workspace, float_env, settings};
+use crate::status;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub routine: &'static str,
+    /// The size of the caller's reals.
+    pub bits: usize,
+    /// As the caller gave it, valid or not.
+    pub order: i64,
+}
+
+impl Call {
+    /// Runs `body`, which gets the order once that is known to be valid and not zero.
+    #[inline]
+    pub fn run(self, body: impl FnOnce(&Context, usize) -> Result<()>) -> Result<()> {
+        float_env::with_default(|| {
+            let settings = settings::get();
+            let started = settings.verbose.then(Instant::now);
+            let order =
+                usize::try_from(self.order).ok().filter(|&order| order <= crate::error::MAX_ORDER);
+            Workspace::with(|workspace| {
+                let cx = Context::new(settings, workspace, order.unwrap_or(0));
+                let outcome = match order {
+                    None => Err(Fault::Order(self.order)),
+                    Some(0) => Ok(()),
+                    Some(order) => contain_panic(|| body(&cx, order)),
+                };
+                if let Some(started) = started {
+                    self.describe(&cx, started, &outcome);
+                }
+                outcome
+            })
+        })
+    }
+
+    #[cold]
+    fn describe(self, cx: &Context, started: Instant, outcome: &Result<()>) {
+        let Self { routine, bits, order } = self;
+        let inside = if bits == 32 && order <= cx.settings.widen_up_to.min(i64::MAX as usize) as i64
+        {
+            "(f64-inside)"
+        } else {
+            ""
+        };
+        Line::new(format_args!(
+            "{routine} precision=f{bits}{inside} order={order} method={} kernel={} threads={} time={:.3}ms status={}",
+            cx.methods(),
+            cx.settings.kernel.name(),
+            cx.team.threads(),
+            started.elapsed().as_secs_f64() * 1e3,
+            status::of(outcome),
+        ))
+        .print();
+    }
+}
+
+/// Turns a panic into a refusal.
+#[inline]
+pub fn contain_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(Fault::Panic))
+}

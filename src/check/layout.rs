@@ -1,0 +1,135 @@
+//! Tells whether TRIDMX's array is laid out as the call says, and if not, how it may be.
+//!
+//! A matrix is *consistent* if it is symmetric, or if its upper triangle is all one value and so
+//! was never filled. One that is not is tried with the other size of real, and with other leading
+//! dimensions, within the memory that the call has named.
+
+use super::width::{self, pairs, words};
+use crate::float::Float;
+use crate::runtime::Line;
+
+/// Two triangles that were computed separately may differ by this many roundings of the largest element.
+const ROUNDINGS: f64 = 1000.0;
+
+/// A column-major matrix that may run past the end of the memory that can be read.
+#[derive(Clone, Copy)]
+struct Guess<'a, T> {
+    array: &'a [T],
+    order: usize,
+    stride: usize,
+}
+
+impl<T: Float> Guess<'_, T> {
+    fn get(&self, row: usize, column: usize) -> Option<f64> {
+        self.array.get(row + column * self.stride).map(|x| x.wide())
+    }
+
+    /// The row and column of each element below the diagonal whose mirror can be read, with both.
+    fn mirrored(&self) -> impl Iterator<Item = (usize, usize, f64, f64)> {
+        let places = (1..self.order).flat_map(|row| (0..row).map(move |column| (row, column)));
+        places.map_while(|(row, column)| {
+            Some((row, column, self.get(row, column)?, self.get(column, row)?))
+        })
+    }
+
+    fn first_disagreement(&self) -> Option<(usize, usize, f64, f64)> {
+        let lower = (0..self.order)
+            .flat_map(|column| (column..self.order).map_while(move |row| self.get(row, column)));
+        let tolerance =
+            ROUNDINGS * T::ULP * lower.fold(0.0, |largest: f64, x| largest.max(x.abs()));
+        self.mirrored()
+            .find(|&(.., lower, upper)| lower.is_finite() && !((lower - upper).abs() <= tolerance))
+    }
+
+    fn is_upper_unfilled(&self) -> bool {
+        let filler = self.get(0, 1).map(f64::to_bits);
+        self.mirrored().all(|(.., upper)| Some(upper.to_bits()) == filler)
+    }
+
+    /// Whether enough elements equal their mirrors, and none differs, to rule out chance.
+    fn is_plainly_symmetric(&self) -> bool {
+        self.mirrored()
+            .all(|(.., lower, upper)| (lower - upper).abs() <= ROUNDINGS * T::ULP * lower.abs())
+            && self.mirrored().any(|(.., lower, _)| lower != 0.0)
+    }
+
+    /// Whether the diagonal is full and there are only zeros above it.
+    fn is_plainly_lower(&self) -> bool {
+        let mut diagonal = (0..self.order).map_while(|j| self.get(j, j));
+        self.get(1, 1).is_some()
+            && self.mirrored().all(|(.., upper)| upper == 0.0)
+            && diagonal.all(|x| x != 0.0)
+    }
+
+    /// Whether only the first column holds anything, as when the second starts far beyond.
+    fn has_one_column(&self) -> bool {
+        let is_zero = |column| (0..self.order).all(|row| self.get(row, column) == Some(0.0));
+        self.order >= 3
+            && self.get(0, 0) != Some(0.0)
+            && self.get(1, 0) != Some(0.0)
+            && (1..self.order).all(is_zero)
+    }
+}
+
+/// `array` runs from the first element of the matrix to the last.
+pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize) {
+    let given = Guess { array, order, stride };
+    let disagreement = given.first_disagreement();
+    // Words of the wrong size can be huge, and hide a disagreement under the tolerance.
+    if !given.is_plainly_symmetric() && has_wrong_width(given) {
+        return width::report::<R>(routine, "T");
+    }
+    let Some((row, column, lower, upper)) = disagreement else { return };
+    let say =
+        |text: std::fmt::Arguments| Line::new(format_args!("{routine}: check: {text}")).print();
+    if given.has_one_column() {
+        return say(format_args!(
+            "only the first column of T holds anything: M is {stride}, but must be T's declared first dimension, which seems larger"
+        ));
+    }
+    if given.is_upper_unfilled() {
+        return;
+    }
+    let (row, column) = (row + 1, column + 1);
+    say(format_args!(
+        "T's two triangles disagree: T({row},{column}) is {lower:.7e} but T({column},{row}) is {upper:.7e}; only the lower is used"
+    ));
+    let guesses = (order..array.len())
+        .filter(|&other| other != stride)
+        .map(|stride| Guess { stride, ..given });
+    if let Some(guess) = guesses
+        .clone()
+        .find(Guess::is_plainly_symmetric)
+        .or_else(|| guesses.clone().find(Guess::is_plainly_lower))
+    {
+        say(format_args!(
+            "M is {stride}, but must be T's declared first dimension, which seems to be {}",
+            guess.stride
+        ));
+    }
+}
+
+fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
+    let Guess { array, order, stride } = given;
+    let words = &words(array)[..array.len()];
+    if R::BITS == 32 {
+        // The columns of 8-byte reals that are in reach, from the diagonal down.
+        let columns = (0..order).map_while(|j| {
+            words.get(2 * (j * stride + j)..words.len().min(2 * (j * stride + order)))
+        });
+        // With N = 2, or with nothing two places off the diagonal, chance zeros could make the pattern.
+        let is_wide = given
+            .mirrored()
+            .any(|(row, column, lower, upper)| upper != 0.0 || (row > column + 1 && lower != 0.0));
+        return order > 2 && is_wide && width::look_like_doubles(columns.flat_map(pairs));
+    }
+    let singles = Guess::<f32> { array: bytemuck::cast_slice(words), order, stride };
+    let columns = (0..order).map(|j| {
+        &words[(j * stride + j).next_multiple_of(2).min(j * stride + order)..j * stride + order]
+    });
+    // Only what a correct caller must have filled counts as evidence against it.
+    let is_filled = given.first_disagreement().is_some() && !given.is_upper_unfilled();
+    is_filled
+        && ((order > 2 && singles.is_plainly_symmetric())
+            || width::look_like_singles(columns.flat_map(pairs)))
+}

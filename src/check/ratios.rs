@@ -1,0 +1,201 @@
+//! The two ratios of the contract, by plain arithmetic in `f64` that shares only a dot product and
+//! a vector sum with the solver. Norms are 1-norms, and inputs are scaled so that none overflows.
+
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::{Kernel, Simd, vector, vectorized, with_simd};
+use crate::runtime::{Context, Workspace};
+use crate::scale::Scale;
+use crate::solve::{Problem, Vectors};
+use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
+
+pub struct Ratios {
+    pub residual: f64,
+    pub orthogonality: f64,
+}
+
+/// Dense `f64` matrices in a workspace.
+pub struct Dense<'w> {
+    kernel: Kernel,
+    workspace: &'w Workspace,
+}
+
+/// The largest of `values`, or NaN if there is one.
+fn worst(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |worst, value| if value > worst || value.is_nan() { value } else { worst })
+}
+
+fn one_norm(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> f64 {
+    worst((0..columns).map(|j| (0..rows).map(|i| element(i, j).abs()).sum()))
+}
+
+/// `error / (norm order ulp)`. No norm counts as less than the smallest normal number.
+fn ratio<R: Float>(error: f64, norm: f64, scale: Scale, order: usize) -> f64 {
+    error / norm.max(R::SMALLEST_NORMAL * scale.inward) / (order as f64 * R::ULP)
+}
+
+fn scale_of(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> Scale {
+    Scale::normalizing::<f64>(worst(
+        (0..columns).map(|j| worst((0..rows).map(|i| element(i, j).abs()))),
+    ))
+}
+
+fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
+    let (low, high) = (i.min(j), i.max(j));
+    match problem {
+        Problem::Dense(matrix) if matrix.is_upper() => matrix.stored_column(high)[low].wide(),
+        Problem::Dense(matrix) => matrix.stored_column(low)[high - low].wide(),
+        Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].wide(),
+        Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].wide(),
+        Problem::Tridiagonal { .. } => 0.0,
+    }
+}
+
+impl<'w> Dense<'w> {
+    pub fn new(cx: &Context, workspace: &'w Workspace) -> Self {
+        Self { kernel: cx.settings.kernel, workspace }
+    }
+
+    fn build(
+        &self,
+        rows: usize,
+        columns: usize,
+        element: impl Fn(usize, usize) -> f64,
+    ) -> Result<MatMut<'w, f64>> {
+        let mut matrix = self.workspace.matrix(rows, columns)?;
+        for j in 0..columns {
+            (0..).zip(matrix.column_mut(j)).for_each(|(i, target)| *target = element(i, j));
+        }
+        Ok(matrix)
+    }
+
+    /// `a' b`
+    fn inner_products(&self, a: MatRef<f64>, b: MatRef<f64>) -> Result<MatRef<'w, f64>> {
+        /// Columns of `b` that stay in cache while `a` passes.
+        const BLOCK: usize = 16;
+        let mut products = self.workspace.matrix(a.columns(), b.columns())?;
+        let target = products.reborrow();
+        with_simd!(self.kernel, f64, |simd| vectorized!(simd, {
+            for (first, mut block) in (0..).step_by(BLOCK).zip(target.column_blocks(BLOCK)) {
+                for i in 0..a.columns() {
+                    for j in 0..block.columns() {
+                        block.column_mut(j)[i] =
+                            vector::dot(simd, a.column(i), b.column(first + j));
+                    }
+                }
+            }
+        }));
+        Ok(products.into_ref())
+    }
+
+    /// `Q x` by the documented formula, one reflector at a time.
+    fn reflected<R: Float>(
+        &self,
+        reflectors: LowerRef<R>,
+        mut x: MatMut<'w, f64>,
+    ) -> Result<MatRef<'w, f64>> {
+        /// Columns of `x` that stay in cache while the reflectors pass.
+        const BLOCK: usize = 16;
+        let order = reflectors.order();
+        let (w, target) = (self.workspace.zeros::<f64>(order)?, x.reborrow());
+        with_simd!(self.kernel, f64, |simd| vectorized!(simd, {
+            for mut block in target.column_blocks(BLOCK) {
+                for r in (1..order - 1).rev() {
+                    vector::copy_scaled(simd, &mut w[r..], 1.0, &reflectors.column(r - 1)[1..]);
+                    for j in 0..block.columns() {
+                        let x = &mut block.column_mut(j)[r..];
+                        let along = vector::dot(simd, x, &w[r..]);
+                        vector::add_multiple(simd, x, -2.0 * along, &w[r..]);
+                    }
+                }
+            }
+        }));
+        Ok(x.into_ref())
+    }
+
+    /// The ratios for `A X = X B`, where `times_b(i, j, factor)` is element `(i, j)` of `X (factor B)`.
+    fn similarity<R: Float>(
+        &self,
+        problem: Problem<R>,
+        x: MatRef<f64>,
+        times_b: impl Fn(usize, usize, f64) -> f64,
+    ) -> Result<Ratios> {
+        let (order, count) = (x.rows(), x.columns());
+        let scale = scale_of(order, order, |i, j| element(problem, i, j));
+        let a = self.build(order, order, |i, j| element(problem, i, j) * scale.inward)?.into_ref();
+        let (product, gram) = (self.inner_products(a, x)?, self.inner_products(x, x)?);
+        let residual =
+            one_norm(order, count, |i, j| product.column(j)[i] - times_b(i, j, scale.inward));
+        let departure = one_norm(count, count, |i, j| gram.column(j)[i] - f64::from(i == j));
+        Ok(Ratios {
+            residual: ratio::<R>(
+                residual,
+                one_norm(order, order, |i, j| a.column(j)[i]),
+                scale,
+                order,
+            ),
+            orthogonality: ratio::<R>(departure, 1.0, Scale::ONE, order),
+        })
+    }
+
+    /// `A X - X diag(values)` and `I - X'X`
+    pub fn eigenpairs<R: Float>(
+        &self,
+        problem: Problem<R>,
+        values: &[R],
+        vectors: &Vectors<R>,
+    ) -> Result<Ratios> {
+        let x = self.build(problem.order(), values.len(), |i, j| match vectors {
+            Vectors::Columns(vectors) => vectors.as_ref().column(j)[i].wide(),
+            Vectors::Rows(vectors) => vectors.as_ref().column(i)[j].wide(),
+        })?;
+        let x = x.into_ref();
+        self.similarity(problem, x, |i, j, factor| x.column(j)[i] * (values[j].wide() * factor))
+    }
+
+    /// `A Q - Q T` and `I - Q'Q`
+    pub fn reduction<R: Float>(
+        &self,
+        matrix: Symmetric<R>,
+        reflectors: LowerRef<R>,
+        diagonal: &[R],
+        off_diagonal: &[R],
+    ) -> Result<Ratios> {
+        let (order, tridiagonal) =
+            (matrix.order(), Problem::Tridiagonal { diagonal, off_diagonal });
+        let q = self.reflected(reflectors, self.build(order, order, |i, j| f64::from(i == j))?)?;
+        self.similarity(Problem::Dense(matrix), q, |i, j, factor| {
+            (j.saturating_sub(1)..order.min(j + 2))
+                .map(|k| q.column(k)[i] * (element(tridiagonal, k, j) * factor))
+                .sum()
+        })
+    }
+
+    /// `after - Q before`, and the change in the columns' inner products.
+    pub fn transformation<R: Float>(
+        &self,
+        reflectors: LowerRef<R>,
+        before: MatRef<R>,
+        after: MatRef<R>,
+    ) -> Result<Ratios> {
+        let order = reflectors.order();
+        let scale = scale_of(order, order, |i, j| before.column(j)[i].wide());
+        let scaled = |matrix: MatRef<R>| {
+            self.build(order, order, |i, j| matrix.column(j)[i].wide() * scale.inward)
+        };
+        let (before, after) = (scaled(before)?, scaled(after)?.into_ref());
+        let (gram_before, gram_after) = (
+            self.inner_products(before.as_ref(), before.as_ref())?,
+            self.inner_products(after, after)?,
+        );
+        let expected = self.reflected(reflectors, before)?;
+        let compare = |found: MatRef<f64>, expected: MatRef<f64>| {
+            let error = one_norm(order, order, |i, j| found.column(j)[i] - expected.column(j)[i]);
+            ratio::<R>(error, one_norm(order, order, |i, j| expected.column(j)[i]), scale, order)
+        };
+        Ok(Ratios {
+            residual: compare(after, expected),
+            orthogonality: compare(gram_after, gram_before),
+        })
+    }
+}

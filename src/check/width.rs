@@ -1,0 +1,128 @@
+//! Tells from its bits whether an array holds reals of the other size.
+//!
+//! Seen as 4-byte words, 8-byte reals alternate: a *high* word that looks like an ordinary 4-byte
+//! real, and a *low* word of trailing digits, which is either nearly empty or random. Real 4-byte
+//! data has no such alternation. Each test asks for enough evidence that chance will not pass it.
+
+use crate::float::Float;
+use crate::runtime::Line;
+
+/// The position of the low word in a pair.
+const LOW: usize = if cfg!(target_endian = "little") { 0 } else { 1 };
+
+pub fn report<R: Float>(routine: &str, array: &str) {
+    let advice = match (R::BITS, routine) {
+        (32, "SHOUSEHOLDER") => "call HOUSEHOLDER",
+        (32, _) => {
+            "if the program is built with 8-byte REAL, link -lmathpack_r8; if it uses DOUBLE PRECISION, call DTRIDMX, DQR and DTRANSF"
+        }
+        (_, "HOUSEHOLDER") => "call SHOUSEHOLDER",
+        _ => "for 4-byte REAL, call TRIDMX, QR and TRANSF and link -lmathpack, not -lmathpack_r8",
+    };
+    let (expected, found) = (R::BITS / 8, 12 - R::BITS / 8);
+    Line::new(format_args!("{routine}: check: {array} looks like {found}-byte reals, but this routine takes {expected}-byte reals: {advice}")).print();
+}
+
+/// The array as 4-byte words.
+pub fn words<R: Float>(array: &[R]) -> &[u32] {
+    bytemuck::cast_slice(array)
+}
+
+fn exponent(word: u32) -> i32 {
+    (word >> 23 & 0xff) as i32 - 127
+}
+
+/// Whether a low word has no more digits than a widened 4-byte real leaves in it.
+fn is_nearly_empty(low: u32) -> bool {
+    low << 3 == 0
+}
+
+/// The `(low, high)` words of the whole pairs in `words`.
+pub fn pairs(words: &[u32]) -> impl Iterator<Item = (u32, u32)> + Clone {
+    words.chunks_exact(2).map(|pair| (pair[LOW], pair[1 - LOW]))
+}
+
+/// Whether pairs of 4-byte reals are more likely single 8-byte reals.
+pub fn look_like_doubles(pairs: impl Iterator<Item = (u32, u32)>) -> bool {
+    /// High words with exponents within this are 8-byte reals from 1e-20 to 1e20.
+    const ORDINARY: i32 = 8;
+    /// As 4-byte reals, exponents beyond this are not to be expected beside ordinary ones.
+    const WILD: i32 = 40;
+    let (mut count, mut huge, mut wild, mut ordinary) = (0, 0, 0, 0);
+    for (low, high) in pairs.filter(|&(low, high)| (low | high) << 1 != 0) {
+        if exponent(high).abs() > ORDINARY {
+            return false;
+        }
+        count += 1;
+        if !is_nearly_empty(low) {
+            huge += usize::from(exponent(low) > WILD);
+            *(if exponent(low).abs() > WILD { &mut wild } else { &mut ordinary }) += 1;
+        } else if low << 1 != 0 {
+            // This is 2.0, or a power of two far from it, as a 4-byte real.
+            *(if exponent(low).abs() > WILD { &mut wild } else { &mut ordinary }) += 1;
+        }
+    }
+    // Two thirds of random words are wild. A tiny one alone could be a true small element.
+    count >= 2
+        && (wild + ordinary == 0
+            || (2 * wild >= ordinary + 1 && (huge > 0 || (ordinary == 0 && count >= 3))))
+}
+
+/// Whether 8-byte reals are more likely pairs of 4-byte reals: their low words, which should be
+/// random, keep looking like numbers of the same size as the high words.
+pub fn look_like_singles(pairs: impl Iterator<Item = (u32, u32)> + Clone) -> bool {
+    /// A random word's exponent is within this of a given one with a chance of one in ten.
+    const NEAR: i32 = 12;
+    /// The odds against chance that are required, in bits.
+    const ENOUGH: u32 = 24;
+    let highs = pairs.clone().map(|(_, high)| high).filter(|high| high << 1 != 0);
+    let Some(typical) = highs.map(exponent).max() else { return false };
+    let (mut evidence, mut seen, mut seen_count) = (0, [0; ENOUGH as usize], 0);
+    for (low, high) in pairs.filter(|&(low, _)| !is_nearly_empty(low)) {
+        if (exponent(low) - typical + NEAR / 2).abs() > NEAR {
+            return false;
+        }
+        // Two short numbers side by side are no accident, however often they recur. The low word
+        // of a recurring 8-byte real proves nothing new.
+        if low.trailing_zeros() >= 12 && high.trailing_zeros() >= 12 {
+            evidence += ENOUGH / 2;
+        } else if !seen[..seen_count].contains(&low) {
+            seen[seen_count] = low;
+            (seen_count, evidence) = (seen_count + 1, evidence + 3);
+        }
+        if evidence >= ENOUGH {
+            return true;
+        }
+    }
+    false
+}
+
+/// The words of `array` that belong to it whichever size its reals are.
+fn certain_words<R: Float>(array: &[R]) -> &[u32] {
+    &words(array)[..array.len()]
+}
+
+pub fn is_wrong_in_packed<R: Float>(packed: &[R]) -> bool {
+    /// Up to order 3, chance zeros could make the pattern.
+    const FEWEST_WORDS: usize = 10;
+    let pairs = pairs(certain_words(packed));
+    packed.len() >= FEWEST_WORDS
+        && if R::BITS == 32 {
+            pairs.clone().filter(|pair| pair.1 != 0).count() >= 4 && look_like_doubles(pairs)
+        } else {
+            look_like_singles(pairs)
+        }
+}
+
+/// `off_diagonal` starts at the second element of its array.
+pub fn is_wrong_in_tridiagonal<R: Float>(diagonal: &[R], off_diagonal: &[R]) -> bool {
+    let on_diagonal = pairs(certain_words(diagonal));
+    if R::BITS == 32 {
+        let beside = pairs(words(off_diagonal).get(1..).unwrap_or_default());
+        look_like_doubles(on_diagonal.clone()) && look_like_doubles(on_diagonal.chain(beside))
+    } else {
+        look_like_singles(
+            on_diagonal.chain(pairs(&words(off_diagonal)[..off_diagonal.len().saturating_sub(1)])),
+        )
+    }
+}

@@ -1,0 +1,130 @@
+//! Why a call is refused. Each interface words these in its own terms; indices start at 0.
+#![forbid(unsafe_code)]
+
+use crate::float::Float;
+use std::fmt;
+
+/// The largest order accepted. A larger one is almost surely not an order at all.
+pub const MAX_ORDER: usize = 100_000;
+
+pub type Result<T> = std::result::Result<T, Fault>;
+
+/// A place in the input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Entry {
+    Matrix {
+        row: usize,
+        column: usize,
+    },
+    Packed(usize),
+    Diagonal(usize),
+    /// The element beside diagonal elements `i` and `i + 1`.
+    OffDiagonal(usize),
+    Vectors {
+        row: usize,
+        column: usize,
+    },
+    Tolerance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fault {
+    /// The named argument is null.
+    Null(&'static str),
+    Order(i64),
+    LeadingDimension {
+        value: i64,
+        order: usize,
+    },
+    /// A slice does not match the order.
+    Length {
+        name: &'static str,
+        length: usize,
+    },
+    Indices {
+        from: i64,
+        to: i64,
+        order: usize,
+    },
+    Interval {
+        above: f64,
+        up_to: f64,
+    },
+    /// The named argument is none of its constants.
+    Constant(&'static str),
+    /// More eigenvalues were selected than the output has room for.
+    NoRoom {
+        needed: usize,
+    },
+    NotFinite {
+        entry: Entry,
+        value: f64,
+    },
+    NotReflector {
+        column: usize,
+        length: f64,
+    },
+    /// A result is this many times the largest number of its type.
+    Overflow {
+        excess: f64,
+    },
+    NoMemory {
+        bytes: usize,
+    },
+    NoConvergence,
+    Panic,
+}
+
+impl Fault {
+    /// Names the first entry that is not finite, once a quick scan has shown that one is.
+    #[cold]
+    pub fn first_not_finite<T: Float>(mut entries: impl Iterator<Item = (Entry, T)>) -> Self {
+        let found = entries.find(|(_, value)| !value.wide().is_finite());
+        found.map_or(Self::Panic, |(entry, value)| Self::NotFinite { entry, value: value.wide() })
+    }
+}
+
+/// The wording for callers who count from 0.
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Null(name) => write!(out, "{name} is a null pointer"),
+            Self::Order(order) => write!(out, "the order is {order}, not in 0..={MAX_ORDER}"),
+            Self::LeadingDimension { value, order } => {
+                write!(out, "the leading dimension is {value}, less than the order {order}")
+            }
+            Self::Length { name, length } => {
+                write!(out, "{name} has {length} elements, which does not suit the order")
+            }
+            Self::Indices { from, to, order } => {
+                write!(out, "the indices {from}..{to} are not within 0..{order}")
+            }
+            Self::Interval { above, up_to } => {
+                write!(out, "({above:e}, {up_to:e}] is not an interval")
+            }
+            Self::Constant(name) => write!(out, "{name} is not one of its constants"),
+            Self::NoRoom { needed } => write!(out, "there is no room for {needed} eigenvalues"),
+            Self::NotFinite { entry, value } => match entry {
+                Entry::Matrix { row, column } | Entry::Vectors { row, column } => {
+                    write!(out, "element ({row}, {column}) is {value}")
+                }
+                Entry::Packed(i) => write!(out, "packed element {i} is {value}"),
+                Entry::Diagonal(i) => write!(out, "diagonal element {i} is {value}"),
+                Entry::OffDiagonal(i) => write!(out, "off-diagonal element {i} is {value}"),
+                Entry::Tolerance => write!(out, "the tolerance is {value}"),
+            },
+            Self::NotReflector { column, length } => {
+                write!(out, "reflector {column} has length {length:e}")
+            }
+            Self::Overflow { excess } => write!(
+                out,
+                "a result is {excess:.3} times the largest real number; scale the input down"
+            ),
+            Self::NoMemory { bytes } => write!(out, "cannot allocate {bytes} bytes of workspace"),
+            Self::NoConvergence => {
+                write!(out, "an iteration reached its cap; please report this matrix")
+            }
+            Self::Panic => write!(out, "internal error; please report this call"),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The C ABI. Callers' pointers stop here: they are checked, made into views, and the outcome is
+//! reported. The library never calls these names itself, for a program may define them too.
+
+mod aliases;
+mod control;
+mod modern;
+mod rc4000;
+mod report;
+mod univac;
+
+use crate::call::Call;
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::runtime::Context;
+use std::ffi::c_int;
+
+/// Refuses the first of these arguments that is null.
+macro_rules! require {
+    ($($name:literal => $pointer:expr),+) => {
+        $(if $pointer.is_null() {
+            return Err($crate::error::Fault::Null($name));
+        })+
+    };
+}
+use require;
+
+/// Runs one of the old routines, which all take the order first and have no way to return a status.
+///
+/// # Safety
+/// `n` is null or readable.
+#[inline]
+unsafe fn old_routine<R: Float>(
+    routine: &'static str,
+    n: *const c_int,
+    body: impl FnOnce(&Context, usize) -> Result<()>,
+) {
+    // SAFETY: as the caller promises.
+    let outcome = match unsafe { n.as_ref() } {
+        Some(&order) => Call { routine, bits: R::BITS, order: order.into() }.run(body),
+        None => Err(Fault::Null("N")),
+    };
+    report::finish(routine, outcome);
+}
+
+#[inline]
+fn leading_dimension(value: i64, order: usize) -> Result<usize> {
+    usize::try_from(value)
+        .ok()
+        .filter(|&stride| stride >= order)
+        .ok_or(Fault::LeadingDimension { value, order })
+}
+
+/// Writes NaN, so that what an output held before is not taken for a result.
+///
+/// # Safety
+/// `output` is writable for `count` elements.
+#[cold]
+unsafe fn poison<R: Float>(output: *mut R, count: usize) {
+    // SAFETY: as the caller promises.
+    (0..count).for_each(|i| unsafe { output.add(i).write(R::of(f64::NAN)) });
+}

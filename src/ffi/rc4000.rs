@@ -1,0 +1,152 @@
+//! The RC 4000's `householder`.
+
+use super::{old_routine, poison, require};
+use crate::call::contain_panic;
+use crate::check;
+use crate::error::{Entry, Fault, Result};
+use crate::float::Float;
+use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
+use crate::view::{MatMut, Symmetric};
+use std::ffi::c_int;
+use std::slice;
+
+/// The relative error that the report allows for its machine's arithmetic.
+const REPORTS_ERROR: f64 = 4e-10;
+
+/// householder: finds a range of eigenvalues of a packed symmetric matrix, and their vectors.
+///
+/// - `n` (in): the order, 0 to 100000.
+/// - `m1`, `m2` (in): the first and last eigenvalue wanted, counting from 1 at the smallest.
+/// - `a` (in): the lower triangle by rows: element (i,j), j <= i, is `a[i(i-1)/2 + j - 1]`.
+///   It may be overwritten.
+/// - `ev` (out): the `m2 - m1 + 1` eigenvalues, ascending.
+/// - `x` (out): X(M1:M2, 1:N+2). Component i of vector k is `x[(k-m1) + (i-1)*(m2-m1+1)]`.
+///   Component N is not negative, and N+1 and N+2 are zero. Not touched if `*eps1` is negative,
+///   and may then be null.
+/// - `eps1` (in, out): on entry, negative for eigenvalues only. On exit, a bound on the error of
+///   each eigenvalue. PASS A VARIABLE, AND SET IT BEFORE EVERY CALL.
+///
+/// # Safety
+/// Each pointer is null or points to what is described. The arrays do not overlap.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn householder(
+    n: *const c_int,
+    m1: *const c_int,
+    m2: *const c_int,
+    a: *mut f64,
+    ev: *mut f64,
+    x: *mut f64,
+    eps1: *mut f64,
+) {
+    // SAFETY: as the caller promises.
+    unsafe { packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
+}
+
+/// householder under the name that Fortran calls.
+///
+/// # Safety
+/// The arguments are as for `householder`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn householder_(
+    n: *const c_int,
+    m1: *const c_int,
+    m2: *const c_int,
+    a: *mut f64,
+    ev: *mut f64,
+    x: *mut f64,
+    eps1: *mut f64,
+) {
+    // SAFETY: as the caller promises.
+    unsafe { packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
+}
+
+/// householder in single precision.
+///
+/// # Safety
+/// The arguments are as for `householder`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn shouseholder_(
+    n: *const c_int,
+    m1: *const c_int,
+    m2: *const c_int,
+    a: *mut f32,
+    ev: *mut f32,
+    x: *mut f32,
+    eps1: *mut f32,
+) {
+    // SAFETY: as the caller promises.
+    unsafe { packed("SHOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
+}
+
+/// EV, and the first N columns of X.
+struct Outputs<'a, R>(&'a mut [R], Option<MatMut<'a, R>>);
+
+impl<R: Float> Destination<R> for Outputs<'_, R> {
+    fn room(&mut self, _: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
+        Ok((self.0, self.1.as_mut().map(|vectors| Vectors::Rows(vectors.reborrow()))))
+    }
+}
+
+/// # Safety
+/// As for [`householder`].
+#[inline(never)]
+pub unsafe fn packed<R: Float>(
+    routine: &'static str,
+    n: *const c_int,
+    [m1, m2]: [*const c_int; 2],
+    a: *mut R,
+    ev: *mut R,
+    x: *mut R,
+    eps1: *mut R,
+) {
+    // SAFETY: no pointer is used before it is known not to be null, each view stays within the
+    // dimensions once they are known to be valid, and the views end before a pointer is written.
+    unsafe {
+        old_routine::<R>(routine, n, |cx, order| {
+            require!("M1" => m1, "M2" => m2, "A" => a, "EV" => ev, "EPS1" => eps1);
+            let (from, to, tolerance) =
+                (i64::from(m1.read()), i64::from(m2.read()), eps1.read().wide());
+            if !(1 <= from && from <= to && to <= order as i64) {
+                return Err(Fault::Indices { from, to, order });
+            }
+            let (indices, with_vectors) = (from as usize - 1..to as usize, tolerance >= 0.0);
+            let count = indices.len();
+            if with_vectors {
+                require!("X" => x);
+            }
+            contain_panic(|| {
+                if !tolerance.is_finite() {
+                    return Err(Fault::NotFinite { entry: Entry::Tolerance, value: tolerance });
+                }
+                let data = slice::from_raw_parts(a, order * (order + 1) / 2);
+                if cx.settings.check {
+                    check::inspect_packed(routine, data);
+                }
+                let request = Request {
+                    problem: Problem::Dense(Symmetric::PackedUpper { order, data }),
+                    wanted: Wanted::Indices(indices),
+                    with_vectors,
+                };
+                let mut outputs = Outputs(
+                    slice::from_raw_parts_mut(ev, count),
+                    with_vectors.then(|| MatMut::from_raw(x, count, order, count)),
+                );
+                let solution = solve::selected(cx, &request, &mut outputs)?;
+                let bound =
+                    tolerance.abs() + solution.norm_times(REPORTS_ERROR.max(order as f64 * R::ULP));
+                if cx.settings.check {
+                    check::solution(cx, routine, request.problem, solution.indices, &mut outputs);
+                }
+                if with_vectors {
+                    x.add(count * order).write_bytes(0, 2 * count);
+                }
+                eps1.write(R::of(bound.min(R::LARGEST)));
+                Ok(())
+            })
+            .inspect_err(|_| {
+                poison(ev, count);
+                poison(x, if with_vectors { count * (order + 2) } else { 0 });
+            })
+        });
+    }
+}

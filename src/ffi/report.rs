@@ -1,0 +1,115 @@
+//! Tells an old program that a call was refused: a status, and a line in the routine's own terms.
+
+use crate::error::{Entry, Fault, MAX_ORDER, Result};
+use crate::runtime::{Line, float_env};
+use crate::status;
+use std::cell::Cell;
+use std::ffi::{c_char, c_int};
+use std::fmt;
+use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
+
+/// A program that is refused in a loop must not fill the disk.
+const MAX_LINES: u64 = 10;
+
+type Handler = unsafe extern "C" fn(c_int, *const c_char);
+
+/// Null, or a [`Handler`].
+static HANDLER: AtomicPtr<()> = AtomicPtr::new(std::ptr::null_mut());
+
+thread_local! {
+    static LAST_STATUS: Cell<c_int> = const { Cell::new(0) };
+}
+
+pub fn last_status() -> c_int {
+    LAST_STATUS.get()
+}
+
+/// Records the outcome as this thread's last status, and returns that.
+#[inline]
+pub fn record(outcome: &Result<()>) -> c_int {
+    let status = status::of(outcome);
+    LAST_STATUS.set(status);
+    status
+}
+
+/// Sets the handler, and returns the one before.
+pub fn replace_handler(handler: Option<Handler>) -> Option<Handler> {
+    let pointer = handler.map_or(std::ptr::null_mut(), |handler| handler as *mut ());
+    as_handler(HANDLER.swap(pointer, Ordering::AcqRel))
+}
+
+fn as_handler(pointer: *mut ()) -> Option<Handler> {
+    // SAFETY: only `HANDLER`'s values come here, and null is `None`.
+    unsafe { std::mem::transmute::<*mut (), Option<Handler>>(pointer) }
+}
+
+/// The last act of a call. Nothing is held by now, so a handler may exit, jump away or call again.
+#[inline]
+pub fn finish(routine: &str, outcome: Result<()>) {
+    let status = record(&outcome);
+    if let Err(fault) = outcome {
+        announce(routine, fault, status);
+    }
+}
+
+#[cold]
+fn announce(routine: &str, fault: Fault, status: c_int) {
+    static LINES: AtomicU64 = AtomicU64::new(0);
+    let line = float_env::with_default(|| Line::new(format_args!("{routine}: {}", Wording(fault))));
+    if let Some(handler) = as_handler(HANDLER.load(Ordering::Acquire)) {
+        // SAFETY: whoever set the handler promised that it can be called so.
+        return unsafe { handler(status, line.as_c_str().as_ptr()) };
+    }
+    match LINES.fetch_add(1, Ordering::Relaxed) {
+        0..MAX_LINES => line.print(),
+        MAX_LINES => Line::new(format_args!("further messages are suppressed")).print(),
+        _ => {}
+    }
+}
+
+/// A fault with the old routines' argument names, and indices from 1.
+struct Wording(Fault);
+
+impl fmt::Display for Wording {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self.0 {
+            Fault::Null(name) => write!(out, "{name} is a null pointer"),
+            Fault::Order(order) => write!(out, "N is {order}, not in 0..{MAX_ORDER}"),
+            Fault::LeadingDimension { value, order } => {
+                write!(out, "M is {value}, less than N = {order}")
+            }
+            Fault::Indices { from, to, order } => {
+                write!(out, "M1 is {from} and M2 is {to}, not 1 <= M1 <= M2 <= N = {order}")
+            }
+            Fault::NotFinite { entry, value } => {
+                match entry {
+                    Entry::Matrix { row, column } => write!(out, "T({},{})", row + 1, column + 1),
+                    Entry::Vectors { row, column } => write!(out, "X({},{})", row + 1, column + 1),
+                    Entry::Packed(i) | Entry::Diagonal(i) => write!(out, "A({})", i + 1),
+                    Entry::OffDiagonal(i) => write!(out, "B({})", i + 2),
+                    Entry::Tolerance => write!(out, "EPS1"),
+                }?;
+                write!(
+                    out,
+                    " is {}",
+                    if value.is_nan() {
+                        "NaN"
+                    } else if value < 0.0 {
+                        "-Infinity"
+                    } else {
+                        "Infinity"
+                    }
+                )
+            }
+            Fault::NotReflector { column, length } => {
+                write!(
+                    out,
+                    "T({}..N,{}) has length {length:.3e}, not 0 or 1: T did not come from TRIDMX with this N and M",
+                    column + 2,
+                    column + 1
+                )
+            }
+            fault => write!(out, "{fault}"),
+        }
+    }
+}

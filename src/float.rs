@@ -1,0 +1,80 @@
+//! The arithmetic that `f32` and `f64` share, so that each algorithm is written once.
+#![forbid(unsafe_code)]
+
+use std::fmt::{Debug, LowerExp};
+use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
+
+/// An IEEE binary floating-point type.
+#[doc(hidden)]
+pub trait Float:
+    bytemuck::Pod
+    + Send
+    + Sync
+    + Debug
+    + LowerExp
+    + PartialOrd
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+{
+    const ZERO: Self;
+    const ONE: Self;
+    const BITS: usize = 8 * size_of::<Self>();
+    /// The distance from 1 to the next number.
+    const ULP: f64;
+    const SMALLEST_NORMAL: f64;
+    const LARGEST: f64;
+
+    /// The nearest number to `value`.
+    fn of(value: f64) -> Self;
+    fn wide(self) -> f64;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn copysign(self, sign: Self) -> Self;
+    fn fused_mul_add(self, factor: Self, addend: Self) -> Self;
+}
+
+macro_rules! impl_float {
+    ($type:ty) => {
+        impl Float for $type {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const ULP: f64 = <$type>::EPSILON as f64;
+            const SMALLEST_NORMAL: f64 = <$type>::MIN_POSITIVE as f64;
+            const LARGEST: f64 = <$type>::MAX as f64;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn wide(self) -> f64 {
+                self as f64
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                self.abs()
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                self.sqrt()
+            }
+            #[inline(always)]
+            fn copysign(self, sign: Self) -> Self {
+                self.copysign(sign)
+            }
+            #[inline(always)]
+            fn fused_mul_add(self, factor: Self, addend: Self) -> Self {
+                self.mul_add(factor, addend)
+            }
+        }
+    };
+}
+
+impl_float!(f32);
+impl_float!(f64);

@@ -1,0 +1,98 @@
+//! SIMD loops, written once against [`Simd`] and compiled for each instruction set.
+//!
+//! No loop peels by address, so results do not depend on how an array is aligned.
+
+mod portable;
+pub mod product;
+mod simd;
+pub mod symmetric;
+pub mod transpose;
+pub mod vector;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use portable::Portable;
+pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
+#[cfg(target_arch = "x86_64")]
+pub use x86::{Avx2, Avx512};
+
+/// An instruction set that this CPU is known to have.
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+}
+
+impl Kernel {
+    /// The instruction sets that this CPU can run, the fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let candidates = [
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V4::try_new().map(Self::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(Self::Avx2),
+            Some(Self::Scalar),
+        ];
+        candidates.into_iter().flatten()
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+        }
+    }
+}
+
+/// Evaluates `$body` with `$simd` bound to the [`Simd`] for `$kernel` and the type `$real`.
+macro_rules! with_simd {
+    ($kernel:expr, $real:ty, |$simd:ident| $body:expr) => {
+        match $kernel {
+            $crate::kernel::Kernel::Scalar => {
+                let $simd = $crate::kernel::Portable::<$real>::new();
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx2(proof) => {
+                let $simd = $crate::kernel::Avx2::<$real>::new(proof);
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Kernel::Avx512(proof) => {
+                let $simd = $crate::kernel::Avx512::<$real>::new(proof);
+                $body
+            }
+        }
+    };
+}
+
+/// Compiles `$body` for the instruction set of `$simd`.
+///
+/// Only what is inlined gets those instructions, so a helper or closure that handles vectors is
+/// either `#[inline(always)]` or wraps its own body in this macro.
+macro_rules! vectorized {
+    ($simd:expr, $body:expr) => {
+        $simd.vectorize(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+
+/// Marks a closure `#[inline(always)]`, which stable Rust allows only on an argument.
+macro_rules! inlined {
+    ($closure:expr) => {
+        std::convert::identity(
+            #[inline(always)]
+            $closure,
+        )
+    };
+}
+
+pub(crate) use {inlined, vectorized, with_simd};

@@ -1,0 +1,146 @@
+//! Matrix multiplication, one register tile at a time.
+//!
+//! One operand is a *strip*: rows of `W` registers each, stored one after another. The other is
+//! read a number at a time and broadcast, so it can stay wherever the caller has it, at any
+//! alignment. A [`Tile`] is the `G` rows of the third operand that live in registers meanwhile.
+#![forbid(unsafe_code)]
+
+use super::{MAX_GROUP, Simd, Vector};
+
+/// Registers in a row of a full strip.
+pub const STRIP_REGISTERS: usize = 3;
+
+/// Numbers in a row of a full strip.
+pub const fn strip_width<S: Simd>() -> usize {
+    STRIP_REGISTERS * S::LANES
+}
+
+/// Evaluates `$body` with the constant `$name` equal to `$registers`, from 1 to 3.
+macro_rules! with_registers {
+    ($registers:expr, |$name:ident| $body:expr) => {
+        match $registers {
+            1 => {
+                const $name: usize = 1;
+                $body
+            }
+            2 => {
+                const $name: usize = 2;
+                $body
+            }
+            _ => {
+                const $name: usize = $crate::kernel::product::STRIP_REGISTERS;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use with_registers;
+
+/// A row of a strip, in registers.
+pub type Row<S, const W: usize> = [<S as Simd>::Vector; W];
+
+/// Equally long columns, one for each row of a tile.
+pub type Columns<'a, T> = [&'a [T]; MAX_GROUP];
+
+#[inline(always)]
+pub fn load_row<S: Simd, const W: usize>(simd: S, source: &[S::Real]) -> Row<S, W> {
+    let source = &source[..W * S::LANES];
+    let mut row = [simd.zero(); W];
+    for r in 0..W {
+        row[r] = simd.load(&source[r * S::LANES..]);
+    }
+    row
+}
+
+#[inline(always)]
+pub fn store_row<S: Simd, const W: usize>(simd: S, target: &mut [S::Real], row: Row<S, W>) {
+    let target = &mut target[..W * S::LANES];
+    for r in 0..W {
+        simd.store(&mut target[r * S::LANES..], row[r]);
+    }
+}
+
+/// `sum += factor * row`
+#[inline(always)]
+pub fn add_row<S: Simd, const W: usize>(
+    simd: S,
+    sum: &mut Row<S, W>,
+    factor: S::Real,
+    row: Row<S, W>,
+) {
+    let factor = simd.splat(factor);
+    for r in 0..W {
+        sum[r] = sum[r].plus_product(factor, row[r]);
+    }
+}
+
+/// Up to [`Simd::GROUP`] rows in registers. `count` must be a constant wherever it is passed, so
+/// that the loops unroll.
+pub struct Tile<S: Simd, const W: usize> {
+    simd: S,
+    count: usize,
+    pub rows: [Row<S, W>; MAX_GROUP],
+}
+
+impl<S: Simd, const W: usize> Tile<S, W> {
+    #[inline(always)]
+    pub fn zero(simd: S, count: usize) -> Self {
+        Self { simd, count, rows: [[simd.zero(); W]; MAX_GROUP] }
+    }
+
+    /// `rows[g] += sum over i of factors[i * stride + first + g] * strip[i]`
+    #[inline(always)]
+    pub fn add_packed_product(
+        &mut self,
+        strip: &[S::Real],
+        factors: &[S::Real],
+        stride: usize,
+        first: usize,
+    ) {
+        assert!(first <= stride - self.count);
+        for (row, factors) in strip.chunks_exact(W * S::LANES).zip(factors.chunks_exact(stride)) {
+            let row = load_row::<S, W>(self.simd, row);
+            let factors = &factors[first..][..self.count];
+            for g in 0..self.count {
+                add_row(self.simd, &mut self.rows[g], factors[g], row);
+            }
+        }
+    }
+
+    /// `rows[g] += sum over i of columns[g][i] * strip[i]`
+    #[inline(always)]
+    pub fn gather(&mut self, columns: &Columns<S::Real>, strip: &[S::Real]) {
+        let strip = strip.chunks_exact(W * S::LANES);
+        let columns = self.cut(columns, strip.len());
+        for (i, row) in (0..strip.len()).zip(strip) {
+            let row = load_row::<S, W>(self.simd, row);
+            for g in 0..self.count {
+                add_row(self.simd, &mut self.rows[g], columns[g][i], row);
+            }
+        }
+    }
+
+    /// `strip[i] += sum over g of columns[g][i] * rows[g]`
+    #[inline(always)]
+    pub fn scatter(&self, columns: &Columns<S::Real>, strip: &mut [S::Real]) {
+        let strip = strip.chunks_exact_mut(W * S::LANES);
+        let columns = self.cut(columns, strip.len());
+        for (i, target) in (0..strip.len()).zip(strip) {
+            let mut row = load_row::<S, W>(self.simd, target);
+            for g in 0..self.count {
+                add_row(self.simd, &mut row, columns[g][i], self.rows[g]);
+            }
+            store_row(self.simd, target, row);
+        }
+    }
+
+    /// The columns with one length that the compiler can see, which frees the loops of checks.
+    #[inline(always)]
+    fn cut<'a>(&self, columns: &Columns<'a, S::Real>, length: usize) -> Columns<'a, S::Real> {
+        let mut columns = *columns;
+        for g in 0..self.count {
+            columns[g] = &columns[g][..length];
+        }
+        columns
+    }
+}

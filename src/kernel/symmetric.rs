@@ -1,0 +1,229 @@
+//! Products and updates of a symmetric matrix, each reading its lower triangle once.
+#![forbid(unsafe_code)]
+
+use super::product::{Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width};
+use super::{MAX_GROUP, Simd, Vector, inlined, vectorized};
+use crate::float::Float;
+use crate::view::{LowerMut, LowerRef};
+use std::ops::Range;
+
+/// The vectors of one fused pass: `A -= u w' + w u'`, and then a product with `v`.
+#[derive(Clone, Copy)]
+pub struct Pass<'a, T> {
+    pub u: &'a [T],
+    pub w: &'a [T],
+    pub v: &'a [T],
+}
+
+/// Updates one panel (see `view::Panels`) and adds its share of `A v` to `y`. All the vectors
+/// have the padded order; `top` is the panel's first row and column.
+#[inline(always)]
+pub fn update_and_multiply<S: Simd>(
+    simd: S,
+    mut panel: &mut [S::Real],
+    top: usize,
+    pass: Pass<S::Real>,
+    y: &mut [S::Real],
+) {
+    let y = &mut y[top..];
+    let height = y.len();
+    let (u, w, v) = (&pass.u[top..][..height], &pass.w[top..][..height], &pass.v[top..][..height]);
+    let mut group_sums = [simd.zero(); 2];
+    for group in 0..S::LANES / S::GROUP {
+        let mut columns: [&mut [S::Real]; MAX_GROUP] = Default::default();
+        let mut factors = [[simd.zero(); 3]; MAX_GROUP];
+        for g in 0..S::GROUP {
+            (columns[g], panel) = panel.split_at_mut(height);
+            let j = group * S::GROUP + g;
+            factors[g] = [simd.splat(u[j]), simd.splat(w[j]), simd.splat(v[j])];
+        }
+        let mut sums = [simd.zero(); MAX_GROUP];
+        let mut tile = inlined!(|i: usize, is_mirrored: bool| {
+            let rows = i..i + S::LANES;
+            let (u_i, w_i, v_i) = (
+                simd.load(&u[rows.clone()]),
+                simd.load(&w[rows.clone()]),
+                simd.load(&v[rows.clone()]),
+            );
+            let mut y_i = [simd.load(&y[rows.clone()]), simd.zero()];
+            for g in 0..S::GROUP {
+                let [u_j, w_j, v_j] = factors[g];
+                let stored = &mut columns[g][rows.clone()];
+                let a = simd.load(stored).minus_product(u_i, w_j).minus_product(w_i, u_j);
+                simd.store(stored, a);
+                y_i[g % 2] = y_i[g % 2].plus_product(a, v_j);
+                if is_mirrored {
+                    sums[g] = sums[g].plus_product(a, v_i);
+                }
+            }
+            simd.store(&mut y[rows], y_i[0] + y_i[1]);
+        });
+        // The diagonal tile is stored whole. Each tile under it stands for its transpose too.
+        tile(0, false);
+        for i in 1..height / S::LANES {
+            tile(i * S::LANES, true);
+        }
+        if height > S::LANES {
+            group_sums[group] = simd.sum_each(sums, S::GROUP);
+        }
+    }
+    let sums = simd.sum_each(group_sums, S::LANES / S::GROUP);
+    simd.store(y, simd.load(y) + sums);
+}
+
+/// The group of columns that starts at `first`, from the row under its triangle downwards.
+#[inline(always)]
+fn columns_under_triangle<'a, S: Simd>(
+    matrix: LowerRef<'a, S::Real>,
+    first: usize,
+) -> Columns<'a, S::Real> {
+    let mut columns: Columns<S::Real> = Default::default();
+    for g in 0..S::GROUP {
+        columns[g] = &matrix.column(first + g)[S::GROUP - g..][..matrix.order() - first - S::GROUP];
+    }
+    columns
+}
+
+/// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
+pub fn multiply_vector<S: Simd>(
+    simd: S,
+    matrix: LowerRef<S::Real>,
+    first: usize,
+    x: &[S::Real],
+    y: &mut [S::Real],
+) {
+    /// How far ahead of its use each column is requested from memory.
+    const PREFETCH_BYTES: usize = 384;
+    vectorized!(simd, {
+        let (order, under) = (matrix.order(), first + S::GROUP);
+        for j in first..under.min(order) {
+            let column = matrix.column(j);
+            let mut sum = column[0] * x[j];
+            for i in j + 1..under.min(order) {
+                sum += column[i - j] * x[i];
+                y[i] += column[i - j] * x[j];
+            }
+            y[j] += sum;
+        }
+        if under >= order {
+            return;
+        }
+        let columns = columns_under_triangle::<S>(matrix, first);
+        let height = order - under;
+        let (x_under, y_under) = (&x[under..][..height], &mut y[under..][..height]);
+        let mut factors = [simd.zero(); MAX_GROUP];
+        for g in 0..S::GROUP {
+            factors[g] = simd.splat(x[first + g]);
+        }
+        let mut sums = [simd.zero(); MAX_GROUP];
+        let mut tile = inlined!(|rows: Range<usize>| {
+            let x_i = simd.load_some(&x_under[rows.clone()]);
+            let mut y_i = [simd.load_some(&y_under[rows.clone()]), simd.zero()];
+            for g in 0..S::GROUP {
+                let stored = &columns[g][rows.clone()];
+                simd.prefetch(stored, PREFETCH_BYTES / size_of::<S::Real>());
+                let a = simd.load_some(stored);
+                y_i[g % 2] = y_i[g % 2].plus_product(a, factors[g]);
+                sums[g] = sums[g].plus_product(a, x_i);
+            }
+            simd.store_some(&mut y_under[rows], y_i[0] + y_i[1]);
+        });
+        for i in 0..height / S::LANES {
+            tile(i * S::LANES..(i + 1) * S::LANES);
+        }
+        if height % S::LANES != 0 {
+            tile(height - height % S::LANES..height);
+        }
+        for g in 0..S::GROUP {
+            y[first + g] += sums[g].sum();
+        }
+    })
+}
+
+/// As [`multiply_vector`], for strips `x` and `y` with a row for each row of the matrix.
+pub fn multiply_strip<S: Simd, const W: usize>(
+    simd: S,
+    matrix: LowerRef<S::Real>,
+    first: usize,
+    x: &[S::Real],
+    y: &mut [S::Real],
+) {
+    vectorized!(simd, {
+        let (order, under, width) = (matrix.order(), first + S::GROUP, W * S::LANES);
+        for i in first..under.min(order) {
+            let mut sum = load_row::<S, W>(simd, &y[i * width..]);
+            for j in first..under.min(order) {
+                let entry = matrix.column(i.min(j))[i.abs_diff(j)];
+                add_row(simd, &mut sum, entry, load_row::<S, W>(simd, &x[j * width..]));
+            }
+            store_row(simd, &mut y[i * width..], sum);
+        }
+        if under >= order {
+            return;
+        }
+        let columns = columns_under_triangle::<S>(matrix, first);
+        let mut tile = Tile::<S, W>::zero(simd, S::GROUP);
+        for g in 0..S::GROUP {
+            tile.rows[g] = load_row::<S, W>(simd, &y[(first + g) * width..]);
+        }
+        tile.gather(&columns, &x[under * width..order * width]);
+        for g in 0..S::GROUP {
+            store_row(simd, &mut y[(first + g) * width..], tile.rows[g]);
+            tile.rows[g] = load_row::<S, W>(simd, &x[(first + g) * width..]);
+        }
+        tile.scatter(&columns, &mut y[under * width..order * width]);
+    })
+}
+
+/// `A -= U W' + W U'` on a block of columns that is at most one strip wide.
+///
+/// `strips` holds `U` and `W` from the block's first row down. Each of its strips covers the next
+/// `strip_width` rows of the matrix: first `rank` columns of `U`, then as many of `W`.
+pub fn update_block<S: Simd>(
+    simd: S,
+    mut block: LowerMut<S::Real>,
+    strips: &[S::Real],
+    rank: usize,
+) {
+    vectorized!(simd, {
+        let width = strip_width::<S>();
+        let Range { start: left, end: right } = block.column_range();
+        let (u_left, w_left) = strips[..2 * rank * width].split_at(rank * width);
+        for (top, strip) in
+            (left..block.order()).step_by(width).zip(strips.chunks_exact(2 * rank * width))
+        {
+            let (u, w) = strip.split_at(rank * width);
+            for first in (left..right).step_by(S::GROUP) {
+                let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
+                tile.add_packed_product(u, w_left, width, first - left);
+                tile.add_packed_product(w, u_left, width, first - left);
+                if top > left && top + width <= block.order() {
+                    for g in 0..S::GROUP {
+                        let column = &mut block.column_mut(first + g)[top - first - g..];
+                        let mut row = load_row::<S, STRIP_REGISTERS>(simd, column);
+                        add_row(simd, &mut row, -S::Real::ONE, tile.rows[g]);
+                        store_row(simd, column, row);
+                        for r in 0..STRIP_REGISTERS {
+                            simd.prefetch(column, width + (r + 1) * S::LANES - 1);
+                        }
+                    }
+                } else {
+                    let mut products =
+                        [[S::Real::ZERO; STRIP_REGISTERS * super::MAX_LANES]; MAX_GROUP];
+                    for g in 0..S::GROUP {
+                        store_row(simd, &mut products[g], tile.rows[g]);
+                    }
+                    for j in first..right.min(first + S::GROUP) {
+                        let (skipped, from) = (j.saturating_sub(top), top.saturating_sub(j));
+                        for (a, &product) in block.column_mut(j)[from..]
+                            .iter_mut()
+                            .zip(&products[j - first][skipped..width])
+                        {
+                            *a -= product;
+                        }
+                    }
+                }
+            }
+        }
+    })
+}

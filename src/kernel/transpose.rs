@@ -1,0 +1,91 @@
+//! Copies between columns and strips (see `product`), a square of registers at a time.
+#![forbid(unsafe_code)]
+
+use super::{MAX_LANES, Simd, Vector, vectorized};
+use crate::float::Float;
+use crate::view::MatMut;
+
+type Square<S> = [<S as Simd>::Vector; MAX_LANES];
+
+/// Each round moves one bit of the lane number into the register number, and one bit back.
+#[inline(always)]
+fn transposed<S: Simd>(mut square: Square<S>) -> Square<S> {
+    for _ in 0..S::LANES.ilog2() {
+        let old = square;
+        for pair in 0..S::LANES / 2 {
+            (square[pair], square[pair + S::LANES / 2]) =
+                old[2 * pair].deinterleave(old[2 * pair + 1]);
+        }
+    }
+    square
+}
+
+/// Fills the strip, whose rows are `width` long, from `count` columns and zeros after them.
+/// `column(j)` gives column `j`, as long as the strip is high, and a factor to multiply it by.
+pub fn columns_to_strip<'a, S: Simd, R: Float>(
+    simd: S,
+    strip: &mut [S::Real],
+    width: usize,
+    count: usize,
+    column: impl Fn(usize) -> (&'a [R], S::Real),
+) {
+    vectorized!(simd, {
+        for first in (0..width).step_by(S::LANES) {
+            let mut columns: [&[R]; MAX_LANES] = [&[]; MAX_LANES];
+            let mut factors = [S::Real::ZERO; MAX_LANES];
+            let height = column(0).0.len();
+            for lane in 0..S::LANES {
+                // A lane past the last column repeats it, with a factor of zero.
+                let (values, factor) = column((first + lane).min(count - 1));
+                columns[lane] = &values[..height];
+                factors[lane] = if first + lane < count { factor } else { S::Real::ZERO };
+            }
+            let factors = simd.load(&factors);
+            for top in (0..height).step_by(S::LANES) {
+                let mut square = [simd.zero(); MAX_LANES];
+                for lane in 0..S::LANES {
+                    square[lane] = simd.load_some(&columns[lane][top..]);
+                }
+                let square = transposed::<S>(square);
+                for lane in 0..S::LANES {
+                    if top + lane < height {
+                        simd.store(
+                            &mut strip[(top + lane) * width + first..],
+                            square[lane] * factors,
+                        );
+                    }
+                }
+            }
+        }
+    })
+}
+
+/// Fills `target` with `factor` times the leading rows and columns of the strip.
+pub fn strip_to_columns<S: Simd, R: Float>(
+    simd: S,
+    mut target: MatMut<R>,
+    factor: S::Real,
+    strip: &[S::Real],
+    width: usize,
+) {
+    vectorized!(simd, {
+        let (height, count) = (target.rows(), target.columns());
+        for first in (0..count).step_by(S::LANES) {
+            for top in (0..height).step_by(S::LANES) {
+                let mut square = [simd.zero(); MAX_LANES];
+                for lane in 0..S::LANES {
+                    if top + lane < height {
+                        square[lane] =
+                            simd.load(&strip[(top + lane) * width + first..]) * simd.splat(factor);
+                    }
+                }
+                let square = transposed::<S>(square);
+                for lane in 0..S::LANES {
+                    if first + lane < count {
+                        simd.store_some(&mut target.column_mut(first + lane)[top..], square[lane]);
+                    }
+                }
+            }
+        }
+    })
+}

@@ -1,0 +1,128 @@
+//! Loops over one or two vectors. Each is inlined into a caller that is already `vectorized!`.
+#![forbid(unsafe_code)]
+
+use super::{Simd, Vector};
+use crate::float::Float;
+
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
+    /// Independent sums, enough to hide the latency of a multiply-add.
+    const CHAINS: usize = 4;
+    let mut x = x.chunks_exact(CHAINS * S::LANES);
+    let mut y =
+        y[..x.len() * CHAINS * S::LANES + x.remainder().len()].chunks_exact(CHAINS * S::LANES);
+    let mut sums = [simd.zero(); CHAINS];
+    for (x, y) in (&mut x).zip(&mut y) {
+        for chain in 0..CHAINS {
+            let at = chain * S::LANES;
+            sums[chain] = sums[chain].plus_product(simd.load(&x[at..]), simd.load(&y[at..]));
+        }
+    }
+    for (x, y) in x.remainder().chunks(S::LANES).zip(y.remainder().chunks(S::LANES)) {
+        sums[0] = sums[0].plus_product(simd.load_some(x), simd.load_some(y));
+    }
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
+}
+
+/// `y += factor * x`
+#[inline(always)]
+pub fn add_multiple<S: Simd>(simd: S, y: &mut [S::Real], factor: S::Real, x: &[S::Real]) {
+    let factor = simd.splat(factor);
+    let (x, x_rest) = x[..y.len()].split_at(y.len() - y.len() % S::LANES);
+    let (y, y_rest) = y.split_at_mut(x.len());
+    for (y, x) in y.chunks_exact_mut(S::LANES).zip(x.chunks_exact(S::LANES)) {
+        simd.store(y, simd.load(y).plus_product(factor, simd.load(x)));
+    }
+    if !y_rest.is_empty() {
+        simd.store_some(
+            y_rest,
+            simd.load_some(y_rest).plus_product(factor, simd.load_some(x_rest)),
+        );
+    }
+}
+
+/// `x *= factor`
+#[inline(always)]
+pub fn scale<S: Simd>(simd: S, x: &mut [S::Real], factor: S::Real) {
+    for x in x.chunks_mut(S::LANES) {
+        simd.store_some(x, simd.load_some(x) * simd.splat(factor));
+    }
+}
+
+/// `target = factor * source`, converting the precision on the way.
+#[inline(always)]
+pub fn copy_scaled<S: Simd, A: Float, B: Float>(
+    simd: S,
+    target: &mut [A],
+    factor: S::Real,
+    source: &[B],
+) {
+    let factor = simd.splat(factor);
+    let (source, source_rest) =
+        source[..target.len()].split_at(target.len() - target.len() % S::LANES);
+    let (target, target_rest) = target.split_at_mut(source.len());
+    for (target, source) in target.chunks_exact_mut(S::LANES).zip(source.chunks_exact(S::LANES)) {
+        simd.store_some(target, simd.load_some(source) * factor);
+    }
+    if !target_rest.is_empty() {
+        simd.store_some(target_rest, simd.load_some(source_rest) * factor);
+    }
+}
+
+/// `(x, y) = (cosine x + sine y, cosine y - sine x)`
+#[inline(always)]
+pub fn rotate<S: Simd>(
+    simd: S,
+    x: &mut [S::Real],
+    y: &mut [S::Real],
+    cosine: S::Real,
+    sine: S::Real,
+) {
+    let (cosine, sine) = (simd.splat(cosine), simd.splat(sine));
+    for (x, y) in x.chunks_mut(S::LANES).zip(y.chunks_mut(S::LANES)) {
+        let (old_x, old_y) = (simd.load_some(x), simd.load_some(y));
+        simd.store_some(x, (sine * old_y).plus_product(cosine, old_x));
+        simd.store_some(y, (cosine * old_y).minus_product(sine, old_x));
+    }
+}
+
+/// The largest magnitude in any number of slices.
+pub struct Largest<S: Simd> {
+    simd: S,
+    magnitudes: S::Vector,
+    /// Zero until it meets an infinity or a NaN, which a maximum alone would lose.
+    poison: S::Vector,
+}
+
+impl<S: Simd> Largest<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { simd, magnitudes: simd.zero(), poison: simd.zero() }
+    }
+
+    #[inline(always)]
+    pub fn include<R: Float>(&mut self, values: &[R]) {
+        let chunks = values.chunks_exact(S::LANES);
+        let rest = self.simd.load_some(chunks.remainder());
+        // Sums of its own keep one slice from waiting for the last.
+        let (mut magnitudes, mut poison) = (rest.abs(), rest * self.simd.zero());
+        for chunk in chunks {
+            let values = self.simd.load_some(chunk);
+            magnitudes = magnitudes.max(values.abs());
+            poison = poison + values * self.simd.zero();
+        }
+        self.magnitudes = self.magnitudes.max(magnitudes);
+        self.poison = self.poison + poison;
+    }
+
+    /// The largest magnitude, unless a value was not finite.
+    #[inline(always)]
+    pub fn finite(self) -> Option<f64> {
+        let mut magnitudes = self.magnitudes;
+        for _ in 0..S::LANES.ilog2() {
+            let (even, odd) = magnitudes.deinterleave(magnitudes);
+            magnitudes = even.max(odd);
+        }
+        (self.poison.sum() == S::Real::ZERO).then_some(self.simd.lanes(magnitudes)[0].wide())
+    }
+}

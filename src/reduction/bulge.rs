@@ -1,0 +1,256 @@
+//! The second of two stages: from banded to tridiagonal, by chasing bulges (Lang, 1993).
+//!
+//! Sweep `s` clears column `s` with a reflector one band wide. That fills the square block below,
+//! whose first column the next reflector clears, and so on down the band. The rest of each bulge
+//! is left for the later sweeps, so the band never grows past twice its width.
+
+use super::band::{registers, width};
+use super::reflector::Reflector;
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::product::{Row, STRIP_REGISTERS, add_row, load_row, store_row, with_registers};
+use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
+use crate::runtime::Context;
+use crate::tridiagonal::Tridiagonal;
+
+/// A column of a block, in memory.
+type Column<S> = [<S as Simd>::Real; STRIP_REGISTERS * MAX_LANES];
+
+/// The lower band. Each column has a band's width of scratch above the diagonal, so that a block
+/// on the diagonal can be loaded whole, and two below it. Zero columns follow the last, so that
+/// every block is square.
+pub struct Band<'w, S: Simd> {
+    simd: S,
+    data: &'w mut [S::Real],
+    order: usize,
+}
+
+impl<'w, S: Simd> Band<'w, S> {
+    const WIDTH: usize = width::<S>();
+    /// From an element to its neighbour in the next column.
+    const STRIDE: usize = 3 * Self::WIDTH - 1;
+
+    pub fn zeros(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
+        Ok(Self {
+            simd,
+            data: cx.workspace.zeros((order + 2 * Self::WIDTH) * 3 * Self::WIDTH)?,
+            order,
+        })
+    }
+
+    /// Column `j`, from the diagonal down.
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [S::Real] {
+        self.block(j, j)
+    }
+
+    /// The square block with its corner at this element, and leading dimension `STRIDE`.
+    #[inline(always)]
+    fn block(&mut self, row: usize, column: usize) -> &mut [S::Real] {
+        &mut self.data[column * Self::STRIDE + row + Self::WIDTH..][..Self::WIDTH * Self::STRIDE]
+    }
+
+    pub fn chase(&mut self, sweeps: &mut Sweeps<S>, result: &mut Tridiagonal) {
+        with_registers!(const { registers::<S>() }, |W| vectorized!(self.simd, {
+            let mut kept = sweeps.reflectors.chunks_exact_mut(Self::WIDTH);
+            for sweep in 0..self.order {
+                result.diagonal[sweep] = self.column_mut(sweep)[0].wide();
+                let (simd, column) = (self.simd, self.block(sweep + 1, sweep));
+                let mut reflector = clear::<S, W>(simd, load_row::<S, W>(simd, column), column);
+                result.off_diagonal[sweep] = column[0].wide();
+                for top in (sweep + 1..self.order - 1).step_by(Self::WIDTH) {
+                    if let Some(kept) = kept.next() {
+                        store_row(simd, kept, reflector);
+                    }
+                    self.reflect_diagonal_block::<W>(top, reflector);
+                    reflector = self.push_bulge::<W>(top, reflector);
+                }
+            }
+        }))
+    }
+
+    /// Applies the reflector to both sides of the diagonal block at `top`.
+    #[inline(always)]
+    fn reflect_diagonal_block<const W: usize>(&mut self, top: usize, v: Row<S, W>) {
+        let (simd, block) = (self.simd, self.block(top, top));
+        let v_lanes = spill::<S, W>(simd, v);
+        // `y = A v`. Register `r` of columns in tile `t` is above the diagonal if `r < t`.
+        let mut y = [simd.zero(); W];
+        for t in 0..W {
+            let mut sums = [simd.zero(); MAX_LANES];
+            for lane in 0..S::LANES {
+                let j = t * S::LANES + lane;
+                let (v_j, diagonal_lane) = (simd.splat(v_lanes[j]), simd.constant(lane as f64));
+                let a = simd.load(&block[j * Self::STRIDE + t * S::LANES..]);
+                y[t] =
+                    y[t].plus_product(simd.indices(0).if_below(diagonal_lane, simd.zero(), a), v_j);
+                sums[lane] = diagonal_lane.if_below(simd.indices(0), a * v[t], simd.zero());
+                for r in t + 1..W {
+                    let a = simd.load(&block[j * Self::STRIDE + r * S::LANES..]);
+                    y[r] = y[r].plus_product(a, v_j);
+                    sums[lane] = sums[lane].plus_product(a, v[r]);
+                }
+            }
+            y[t] = y[t] + simd.sum_each(sums, S::LANES);
+        }
+        let along_v = simd.splat(dot::<S, W>(v, y));
+        for r in 0..W {
+            y[r] = y[r].minus_product(along_v, v[r]) * simd.constant(2.0);
+        }
+        let w_lanes = spill::<S, W>(simd, y);
+        for t in 0..W {
+            for j in t * S::LANES..(t + 1) * S::LANES {
+                for r in t..W {
+                    let a = &mut block[j * Self::STRIDE + r * S::LANES..];
+                    simd.store(
+                        a,
+                        simd.load(a)
+                            .minus_product(v[r], simd.splat(w_lanes[j]))
+                            .minus_product(y[r], simd.splat(v_lanes[j])),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Applies the reflector from the right to the block under the diagonal block at `top`, then
+    /// clears that block's first column from the left. Returns the reflector that did so.
+    #[inline(always)]
+    fn push_bulge<const W: usize>(&mut self, top: usize, v: Row<S, W>) -> Row<S, W> {
+        let (simd, block) = (self.simd, self.block(top + Self::WIDTH, top));
+        let v_lanes = spill::<S, W>(simd, v);
+        let mut halves = [[simd.zero(); W]; 2];
+        for j in 0..Self::WIDTH {
+            add_row(
+                simd,
+                &mut halves[j % 2],
+                v_lanes[j],
+                load_row::<S, W>(simd, &block[j * Self::STRIDE..]),
+            );
+        }
+        // From the right, column `j` gains `v[j] y`.
+        let mut y = halves[0];
+        for r in 0..W {
+            y[r] = (halves[0][r] + halves[1][r]) * simd.constant(-2.0);
+        }
+        let mut first_column = load_row::<S, W>(simd, block);
+        add_row(simd, &mut first_column, v_lanes[0], y);
+        let next = clear::<S, W>(simd, first_column, block);
+
+        // From the left, it then gains `z[j] next`.
+        let (along_y, mut z) = (simd.splat(dot::<S, W>(next, y)), v);
+        for t in 0..W {
+            let mut sums = [simd.zero(); MAX_LANES];
+            for lane in 0..S::LANES {
+                sums[lane] = products::<S, W>(
+                    next,
+                    load_row::<S, W>(simd, &block[(t * S::LANES + lane) * Self::STRIDE..]),
+                );
+            }
+            z[t] = simd.sum_each(sums, S::LANES).plus_product(along_y, v[t]) * simd.constant(-2.0);
+        }
+        let z_lanes = spill::<S, W>(simd, z);
+        for j in 1..Self::WIDTH {
+            let stored = &mut block[j * Self::STRIDE..];
+            let mut column = load_row::<S, W>(simd, stored);
+            add_row(simd, &mut column, v_lanes[j], y);
+            add_row(simd, &mut column, z_lanes[j], next);
+            store_row(simd, stored, column);
+        }
+        next
+    }
+}
+
+#[inline(always)]
+fn spill<S: Simd, const W: usize>(simd: S, row: Row<S, W>) -> Column<S> {
+    let mut lanes = [S::Real::ZERO; STRIP_REGISTERS * MAX_LANES];
+    store_row(simd, &mut lanes, row);
+    lanes
+}
+
+/// Lanes that sum to `x' y`.
+#[inline(always)]
+fn products<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Vector {
+    let mut sum = x[0] * y[0];
+    for r in 1..W {
+        sum = sum.plus_product(x[r], y[r]);
+    }
+    sum
+}
+
+#[inline(always)]
+fn dot<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Real {
+    products::<S, W>(x, y).sum()
+}
+
+/// Returns the unit reflector that clears `column` under its head, and stores the cleared column.
+#[inline(always)]
+fn clear<S: Simd, const W: usize>(
+    simd: S,
+    mut column: Row<S, W>,
+    target: &mut [S::Real],
+) -> Row<S, W> {
+    // There are too many of these to drop a rounding error each, so only underflow is avoided.
+    let negligible = S::Real::of(S::Real::SMALLEST_NORMAL / S::Real::ULP);
+    let (rows, one) = (simd.indices(0), simd.constant(1.0));
+    let head = simd.lanes(column[0])[0];
+    column[0] = rows.if_below(one, simd.zero(), column[0]);
+    let reflector = Reflector::new(head, dot::<S, W>(column, column), negligible);
+    let reflector = reflector.unwrap_or(Reflector { image: head, head, weight: S::Real::ZERO });
+
+    let mut cleared = [simd.zero(); W];
+    cleared[0] = rows.if_below(one, simd.splat(reflector.image), simd.zero());
+    store_row(simd, target, cleared);
+    column[0] = rows.if_below(one, simd.splat(reflector.head), column[0]);
+    for r in 0..W {
+        column[r] = column[r] * simd.splat(reflector.weight.sqrt());
+    }
+    column
+}
+
+/// The reflectors of all the sweeps, in the order that they were made.
+pub struct Sweeps<'w, S: Simd> {
+    simd: S,
+    reflectors: &'w mut [S::Real],
+    order: usize,
+}
+
+impl<'w, S: Simd> Sweeps<'w, S> {
+    /// Unless `is_kept`, there is no room for them, and they are dropped as they are made.
+    pub fn new(cx: &Context<'w>, simd: S, order: usize, is_kept: bool) -> Result<Self> {
+        let count: usize = (0..order - 1).map(|rows| rows.div_ceil(width::<S>())).sum();
+        Ok(Self {
+            simd,
+            reflectors: cx.workspace.zeros(if is_kept { count * width::<S>() } else { 0 })?,
+            order,
+        })
+    }
+
+    /// Multiplies a strip by the product of the reflectors.
+    pub fn apply<const W: usize>(&self, strip: &mut [S::Real]) {
+        let (simd, row_length) = (self.simd, W * S::LANES);
+        vectorized!(simd, {
+            let mut reflectors = self.reflectors.chunks_exact(width::<S>()).rev();
+            for sweep in (0..self.order).rev() {
+                for (top, reflector) in
+                    (sweep + 1..self.order - 1).step_by(width::<S>()).rev().zip(&mut reflectors)
+                {
+                    let rows = &mut strip[top * row_length..self.order * row_length];
+                    let mut along = [simd.zero(); W];
+                    for (&factor, row) in reflector.iter().zip(rows.chunks_exact(row_length)) {
+                        add_row(simd, &mut along, factor, load_row::<S, W>(simd, row));
+                    }
+                    for r in 0..W {
+                        along[r] = along[r] * simd.constant(-2.0);
+                    }
+                    for (&factor, stored) in reflector.iter().zip(rows.chunks_exact_mut(row_length))
+                    {
+                        let mut row = load_row::<S, W>(simd, stored);
+                        add_row(simd, &mut row, factor, along);
+                        store_row(simd, stored, row);
+                    }
+                }
+            }
+        })
+    }
+}

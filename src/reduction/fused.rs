@@ -1,0 +1,180 @@
+//! The reduction for a matrix that fits in cache: one pass over the triangle per column.
+//!
+//! A step needs `y = A v` and then makes the update `A -= v w' + w v'`. The update is held back,
+//! except in the one column that gives the next `v`, and is made by the pass that forms the next
+//! `y`. All the vectors are zero in the rows that are finished, so a pass may run over finished
+//! columns of a panel without changing the reflectors stored in them.
+
+use super::parts::{self, Product};
+use super::reflector::{Negligible, Reflector};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::symmetric::{Pass, update_and_multiply};
+use crate::kernel::{Simd, Vector, vectorized};
+use crate::runtime::{Context, Method, Team};
+use crate::tridiagonal::Tridiagonal;
+use crate::view::Panels;
+
+pub struct Fused<'w, S: Simd> {
+    simd: S,
+    /// The update that is held back is `A -= u w' + w u'`.
+    u: &'w mut [S::Real],
+    w: &'w mut [S::Real],
+    /// The direction of this step's reflector. It is not normalised, to keep a square root and a
+    /// division off the chain from one step to the next.
+    v: &'w mut [S::Real],
+    product: Product<'w, S>,
+}
+
+impl<'w, S: Simd> Fused<'w, S> {
+    #[inline]
+    pub fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
+        cx.record(Method::FusedReduction);
+        let padded_order = order.next_multiple_of(S::LANES);
+        let (u, rest) = cx.workspace.zeros(3 * padded_order)?.split_at_mut(padded_order);
+        let (w, v) = rest.split_at_mut(padded_order);
+        Ok(Self { simd, u, w, v, product: Product::new(cx.workspace, simd, order, 1)? })
+    }
+
+    /// Reduces the columns from `first`, the edge of a panel, to the end.
+    pub fn reduce(
+        mut self,
+        cx: &Context,
+        matrix: &mut Panels<S>,
+        first: usize,
+        mut negligible: Negligible,
+        result: Tridiagonal,
+    ) {
+        vectorized!(self.simd, {
+            matrix.mirror_diagonal_tiles(first);
+            let order = matrix.order();
+            let mut is_update_due = false;
+            for k in first..order - 1 {
+                let tail_squared = self.take_column(matrix.padded_column_mut(k), k);
+                let (diagonal, head) = (self.v[k], self.v[k + 1]);
+                result.diagonal[k] = diagonal.wide();
+                negligible.observe(diagonal.wide());
+                let reflector = Reflector::new(head, tail_squared, negligible.length_squared());
+                result.off_diagonal[k] =
+                    reflector.as_ref().map_or(head, |reflector| reflector.image).wide();
+
+                self.complete_direction(k, reflector.as_ref());
+                if reflector.is_some() || is_update_due {
+                    self.pass(&cx.team, matrix, k + 1);
+                }
+                is_update_due = reflector.is_some();
+                self.hold_back_update(
+                    matrix.padded_column_mut(k),
+                    k,
+                    reflector.map_or(S::Real::ZERO, |reflector| reflector.weight),
+                );
+            }
+            // The last step above had no tail, so nothing is held back.
+            result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].wide();
+        })
+    }
+
+    /// Puts column `k`, brought up to date, in `v`. Returns the squared length of its rows `k + 2..`.
+    #[inline(always)]
+    fn take_column(&mut self, column: &[S::Real], k: usize) -> S::Real {
+        let (simd, top) = (self.simd, k - k % S::LANES);
+        let (u_k, w_k) = (simd.splat(self.u[k]), simd.splat(self.w[k]));
+        let (mut rows, tail_start) = (simd.indices(top), simd.constant((k + 2) as i64 as f64));
+        let mut squares = simd.zero();
+        let update = self.u[top..].chunks_exact(S::LANES).zip(self.w[top..].chunks_exact(S::LANES));
+        for ((v, a), (u, w)) in
+            self.v[top..].chunks_exact_mut(S::LANES).zip(column.chunks_exact(S::LANES)).zip(update)
+        {
+            let a = simd.load(a).minus_product(simd.load(u), w_k).minus_product(simd.load(w), u_k);
+            simd.store(v, a);
+            let tail = rows.if_below(tail_start, simd.zero(), a);
+            squares = squares.plus_product(tail, tail);
+            rows = rows + simd.constant(S::LANES as f64);
+        }
+        squares.sum()
+    }
+
+    /// Turns the column in `v` into the reflector's direction, or into zeros if there is none.
+    #[inline(always)]
+    fn complete_direction(&mut self, k: usize, reflector: Option<&Reflector<S::Real>>) {
+        let (simd, top) = (self.simd, k - k % S::LANES);
+        let Some(reflector) = reflector else { return self.v[top..].fill(S::Real::ZERO) };
+        let head_row = simd.constant((k + 1) as i64 as f64);
+        // Whole registers are stored, since a load cannot be forwarded from a narrower store.
+        for top in (top..=k + 1).step_by(S::LANES) {
+            let (rows, v) = (simd.indices(top), &mut self.v[top..]);
+            let head_and_tail = head_row.if_below(rows, simd.load(v), simd.splat(reflector.head));
+            simd.store(v, rows.if_below(head_row, simd.zero(), head_and_tail));
+        }
+    }
+
+    /// Makes the update that was held back, and forms `A v`, from the panel of column `k` on.
+    #[inline(always)]
+    fn pass(&mut self, team: &Team, matrix: &mut Panels<S>, k: usize) {
+        let (simd, first, end) = (self.simd, k - k % S::LANES, matrix.padded_order());
+        let pass = Pass { u: &*self.u, w: &*self.w, v: &*self.v };
+        let elements_in = Panels::<S>::elements_in;
+        let mut panels = matrix.panels_from(first);
+        if parts::count(end - first) == 1 {
+            let y = self.product.result();
+            y[first..].fill(S::Real::ZERO);
+            for top in (first..end).step_by(S::LANES) {
+                let panel;
+                (panel, panels) = panels.split_at_mut(S::LANES * (end - top));
+                update_and_multiply(simd, panel, top, pass, y);
+            }
+            return;
+        }
+        self.product.form(
+            team,
+            first,
+            S::LANES,
+            |columns| {
+                panels
+                    .split_off_mut(..elements_in(end, columns))
+                    .expect("the parts tile the triangle")
+            },
+            #[inline(always)]
+            |part, top| {
+                let panel = &mut part.storage[elements_in(end, part.columns.start..top)..];
+                update_and_multiply(simd, panel, top, pass, part.sums);
+            },
+        );
+    }
+
+    /// With `y = A v` formed, makes this step's update the one held back, and stores the unit
+    /// reflector in the column. `weight` is `1 / |v|^2`, or zero for no reflection.
+    #[inline(always)]
+    fn hold_back_update(&mut self, column: &mut [S::Real], k: usize, weight: S::Real) {
+        let (simd, top) = (self.simd, k - k % S::LANES);
+        let (v, y) = (
+            self.v[top..].chunks_exact(S::LANES),
+            self.product.result()[top..].chunks_exact(S::LANES),
+        );
+        let mut products = simd.zero();
+        for (v, y) in v.clone().zip(y.clone()) {
+            products = products.plus_product(simd.load(v), simd.load(y));
+        }
+        let along_v = simd.splat(products.sum() * weight);
+        let (twice_weight, to_unit) = (simd.splat(weight + weight), simd.splat(weight.sqrt()));
+        let (mut rows, head_row) = (simd.indices(top), simd.constant((k + 1) as i64 as f64));
+        for ((w, column), (v, y)) in self.w[top..]
+            .chunks_exact_mut(S::LANES)
+            .zip(column.chunks_exact_mut(S::LANES))
+            .zip(v.zip(y))
+        {
+            let v = simd.load(v);
+            simd.store(
+                w,
+                rows.if_below(
+                    head_row,
+                    simd.zero(),
+                    simd.load(y).minus_product(along_v, v) * twice_weight,
+                ),
+            );
+            simd.store(column, v * to_unit);
+            rows = rows + simd.constant(S::LANES as f64);
+        }
+        std::mem::swap(&mut self.u, &mut self.v);
+    }
+}

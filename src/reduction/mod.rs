@@ -1,0 +1,153 @@
+//! Householder reduction of a dense symmetric matrix to tridiagonal form, and the way back.
+//!
+//! A reflector is `I - 2 w w'`, where `w` has length 1 or is all zero. The reduction leaves the
+//! one that cleared column `j` in the part of that column which it cleared, as TRIDMX does.
+//! The matrix arrives scaled so that its largest element is near 1, and nothing can overflow.
+#![forbid(unsafe_code)]
+
+mod band;
+mod blocked;
+mod bulge;
+mod delayed;
+mod fused;
+mod parts;
+mod reflector;
+mod staircase;
+
+pub use reflector::Negligible;
+pub use staircase::Staircase;
+
+use crate::error::Result;
+use crate::kernel::product::with_registers;
+use crate::kernel::{Simd, vector, vectorized};
+use crate::runtime::{Context, tuning};
+use crate::tridiagonal::Tridiagonal;
+use crate::view::{LowerMut, Panels};
+use blocked::Blocked;
+use bulge::Sweeps;
+use fused::Fused;
+
+/// The leading columns that are left to the blocked reduction.
+pub fn blocked_columns(order: usize) -> usize {
+    order.saturating_sub(tuning::FUSED_UP_TO).next_multiple_of(tuning::REDUCTION_BLOCK)
+}
+
+/// Reduces the matrix with one reflector per column.
+#[inline]
+pub fn one_stage<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: &mut Panels<S>,
+    mut negligible: Negligible,
+) -> Result<Tridiagonal<'w>> {
+    let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
+    let first = blocked_columns(matrix.order());
+    if first > 0 {
+        Blocked::new(cx, simd, matrix.order())?.reduce(
+            cx,
+            matrix.lower_mut(),
+            first,
+            &mut negligible,
+            &mut result,
+        );
+    }
+    Fused::new(cx, simd, matrix.order())?.reduce(cx, matrix, first, negligible, result.tail(0));
+    Ok(result)
+}
+
+/// As [`one_stage`] on `factor` times a matrix in the caller's storage, of which only the last
+/// columns are copied. The matrix is untouched unless this succeeds.
+pub fn one_stage_in_place<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    mut matrix: LowerMut<S::Real>,
+    factor: S::Real,
+    mut negligible: Negligible,
+) -> Result<Tridiagonal<'w>> {
+    let (order, first) = (matrix.order(), blocked_columns(matrix.order()));
+    let mut result = Tridiagonal::zeros(cx.workspace, order)?;
+    let mut tail = Panels::<S>::zeros(cx.workspace, order - first)?;
+    let (blocked, fused) = (Blocked::new(cx, simd, order)?, Fused::new(cx, simd, order - first)?);
+    vectorized!(simd, {
+        for j in 0..order {
+            vector::scale(simd, matrix.column_mut(j), factor);
+        }
+        let whole = matrix.as_type().expect("the same type");
+        blocked.reduce(cx, whole, first, &mut negligible, &mut result);
+        for j in first..order {
+            tail.lower_mut().column_mut(j - first).copy_from_slice(matrix.column_mut(j));
+        }
+        fused.reduce(cx, &mut tail, 0, negligible, result.tail(first));
+        for j in first..order {
+            matrix.column_mut(j).copy_from_slice(tail.lower().column(j - first));
+        }
+        Ok(result)
+    })
+}
+
+/// A matrix of our own after its reduction, by whichever route is faster.
+pub struct Reduced<'w, S: Simd> {
+    reflectors: Panels<'w, S>,
+    /// The reflectors of the second stage, if there was one.
+    sweeps: Option<Sweeps<'w, S>>,
+}
+
+/// How many vectors will be transformed back.
+#[derive(Clone, Copy, PartialEq)]
+pub enum VectorsWanted {
+    None,
+    Few,
+    Many,
+}
+
+impl<'w, S: Simd> Reduced<'w, S> {
+    /// Two stages read the matrix far less often than one, but double the work for each vector.
+    #[inline]
+    pub fn new(
+        cx: &Context<'w>,
+        simd: S,
+        mut matrix: Panels<'w, S>,
+        negligible: Negligible,
+        vectors: VectorsWanted,
+    ) -> Result<(Self, Tridiagonal<'w>)> {
+        if matrix.order() < tuning::TWO_STAGE_FROM || vectors == VectorsWanted::Many {
+            let result = one_stage(cx, simd, &mut matrix, negligible)?;
+            return Ok((Self { reflectors: matrix, sweeps: None }, result));
+        }
+        let mut sweeps = Sweeps::new(cx, simd, matrix.order(), vectors == VectorsWanted::Few)?;
+        let mut band = bulge::Band::zeros(cx, simd, matrix.order())?;
+        let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
+        band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band)?;
+        band.chase(&mut sweeps, &mut result);
+        Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
+    }
+
+    /// The `Q` for which `Q' A Q` is the tridiagonal form.
+    #[inline]
+    pub fn transformation<'a>(
+        &'a self,
+        cx: &Context<'a>,
+        simd: S,
+    ) -> Result<Transformation<'a, S>> {
+        let gap = if self.sweeps.is_some() { band::width::<S>() } else { 1 };
+        Ok(Transformation {
+            staircase: Staircase::new(cx, simd, self.reflectors.lower(), gap)?,
+            sweeps: self.sweeps.as_ref(),
+        })
+    }
+}
+
+pub struct Transformation<'a, S: Simd> {
+    staircase: Staircase<'a, S>,
+    sweeps: Option<&'a Sweeps<'a, S>>,
+}
+
+impl<S: Simd> Transformation<'_, S> {
+    /// Multiplies a strip, whose rows are `width` long, by `Q`.
+    pub fn apply(&self, strip: &mut [S::Real], width: usize) {
+        if let Some(sweeps) = self.sweeps {
+            with_registers!(width / S::LANES, |W| sweeps.apply::<W>(strip));
+        }
+        self.staircase.apply(strip, width);
+    }
+}

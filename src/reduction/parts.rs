@@ -1,0 +1,110 @@
+//! Cuts a product with a symmetric matrix into parts that threads can take.
+//!
+//! Each part is a range of columns and sums into an array of its own. The cuts depend on the
+//! order alone and the sums are added in a fixed order, so the thread count cannot show.
+
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::{Simd, vector, vectorized};
+use crate::runtime::tuning::{MAX_PARTS, SPLIT_PRODUCT_FROM};
+use crate::runtime::{Team, Workspace};
+use std::ops::Range;
+
+#[inline(always)]
+pub fn count(order: usize) -> usize {
+    match order / SPLIT_PRODUCT_FROM {
+        0 => 1,
+        trebled => (2 << trebled.ilog(3)).min(MAX_PARTS),
+    }
+}
+
+/// One part's columns, and its sums: `row_length` of them for each row of the matrix.
+pub struct Part<'a, T> {
+    pub columns: Range<usize>,
+    pub sums: &'a mut [T],
+    /// The storage of the columns, for a pass that also writes them.
+    pub storage: &'a mut [T],
+}
+
+pub struct Product<'w, S: Simd> {
+    simd: S,
+    sums: &'w mut [S::Real],
+    padded_order: usize,
+    row_length: usize,
+    /// Passes alternate in direction, so that each starts on what the last left in cache.
+    is_backward: bool,
+}
+
+impl<'w, S: Simd> Product<'w, S> {
+    #[inline]
+    pub fn new(workspace: &'w Workspace, simd: S, order: usize, row_length: usize) -> Result<Self> {
+        let padded_order = order.next_multiple_of(S::LANES);
+        let sums = workspace.zeros(count(padded_order) * padded_order * row_length)?;
+        Ok(Self { simd, sums, padded_order, row_length, is_backward: false })
+    }
+
+    /// The product, with a row for each row of the padded matrix.
+    #[inline(always)]
+    pub fn result(&mut self) -> &mut [S::Real] {
+        &mut self.sums[..self.padded_order * self.row_length]
+    }
+
+    /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.
+    ///
+    /// `work(part, j)` adds to `part.sums` what the `step` columns from `j` contribute.
+    /// `storage_of(columns)` is asked, from left to right, for each part's `storage`.
+    #[inline(always)]
+    pub fn form<'a>(
+        &'a mut self,
+        team: &Team,
+        first: usize,
+        step: usize,
+        mut storage_of: impl FnMut(Range<usize>) -> &'a mut [S::Real],
+        work: impl Fn(&mut Part<S::Real>, usize) + Sync,
+    ) {
+        let Self { simd, padded_order, row_length, .. } = *self;
+        let (height, is_backward) = (padded_order - first, self.is_backward);
+        self.is_backward = !is_backward;
+
+        let count = count(height);
+        // The columns from `edge(p)` on hold `count - p` equal shares of the triangle's area.
+        let edge = |p: usize| {
+            let remaining = height as f64 * ((count - p) as f64 / count as f64).sqrt();
+            padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
+        };
+        let mut parts: [Part<S::Real>; MAX_PARTS] =
+            std::array::from_fn(|_| Part { columns: 0..0, sums: &mut [], storage: &mut [] });
+        for (p, sums) in
+            self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
+        {
+            let columns = edge(p)..edge(p + 1);
+            parts[p] = Part { storage: storage_of(columns.clone()), columns, sums };
+        }
+
+        let work = &work;
+        team.split(&mut parts[..count], |parts| {
+            vectorized!(simd, {
+                let along = |i: usize, count: usize| if is_backward { count - 1 - i } else { i };
+                for p in 0..parts.len() {
+                    let part = &mut parts[along(p, parts.len())];
+                    part.sums[part.columns.start * row_length..].fill(S::Real::ZERO);
+                    let steps = part.columns.len() / step;
+                    for i in 0..steps {
+                        work(part, part.columns.start + along(i, steps) * step);
+                    }
+                }
+            })
+        });
+
+        let [total, others @ ..] = &mut parts;
+        for part in &others[..count - 1] {
+            let rows = part.columns.start * row_length..;
+            vector::add_multiple(
+                simd,
+                &mut total.sums[rows.clone()],
+                S::Real::ONE,
+                &part.sums[rows],
+            );
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Multiplies vectors by the product of the reflectors that a reduction left in a triangle.
+//!
+//! The vectors are a strip (see `kernel::product`) that stays in cache while the reflectors stream
+//! past, unpacked, a group at a time. A group takes two passes over the strip, each at the speed
+//! of matrix multiplication: one for its inner products, and one to subtract its multiples.
+//! Between them a triangular solve in registers accounts for the order of the reflectors, as in
+//! the UT transform (Joffrain and others, 2006).
+
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::product::{Columns, Tile, add_row, load_row, store_row, with_registers};
+use crate::kernel::{Simd, vector, vectorized};
+use crate::runtime::{Context, Method, tuning};
+use crate::view::LowerRef;
+
+pub struct Staircase<'a, S: Simd> {
+    simd: S,
+    triangle: LowerRef<'a, S::Real>,
+    /// How far below the diagonal each reflector starts.
+    gap: usize,
+    /// The leading reflectors, which are taken in groups. The rest are taken one at a time.
+    grouped: usize,
+    /// `-2 / |w|^2` for each reflector, or 0 for one that is zero. Dividing by the true length
+    /// keeps the product orthogonal when the reflectors have been rounded to 32 bits.
+    factors: &'a [S::Real],
+    /// For each grouped reflector, its inner products with the later ones of its group.
+    couplings: &'a [S::Real],
+    pub squared_lengths: &'a [S::Real],
+}
+
+impl<'a, S: Simd> Staircase<'a, S> {
+    #[inline]
+    pub fn new(
+        cx: &Context<'a>,
+        simd: S,
+        triangle: LowerRef<'a, S::Real>,
+        gap: usize,
+    ) -> Result<Self> {
+        cx.record(Method::BackTransformation);
+        let count = triangle.order().saturating_sub(gap + 1);
+        let grouped = if triangle.order() < tuning::GROUP_REFLECTORS_FROM {
+            0
+        } else {
+            count - count % S::GROUP
+        };
+        let (factors, rest) =
+            cx.workspace.zeros(2 * count + grouped * S::GROUP)?.split_at_mut(count);
+        let (squared_lengths, couplings) = rest.split_at_mut(count);
+        vectorized!(simd, {
+            for j in 0..count {
+                let reflector = &triangle.column(j)[gap..];
+                squared_lengths[j] = vector::dot(simd, reflector, reflector);
+                if squared_lengths[j] > S::Real::of(0.5) {
+                    factors[j] = S::Real::of(-2.0) / squared_lengths[j];
+                }
+                if j < grouped {
+                    for later in j + 1..(j + 1).next_multiple_of(S::GROUP) {
+                        let coupling = vector::dot(
+                            simd,
+                            &reflector[later - j..],
+                            &triangle.column(later)[gap..],
+                        );
+                        couplings[j * S::GROUP + later % S::GROUP] = coupling;
+                    }
+                }
+            }
+            Ok(Self { simd, triangle, gap, grouped, factors, couplings, squared_lengths })
+        })
+    }
+
+    /// Multiplies a strip, whose rows are `width` long, by the product of the reflectors.
+    pub fn apply(&self, strip: &mut [S::Real], width: usize) {
+        with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
+            for j in (self.grouped..self.factors.len()).rev() {
+                self.apply_group::<W>(j, 1, strip);
+            }
+            for first in (0..self.grouped).step_by(S::GROUP).rev() {
+                self.apply_group::<W>(first, S::GROUP, strip);
+            }
+        }))
+    }
+
+    /// Applies the `count` reflectors from `first`, the last of them first.
+    #[inline(always)]
+    fn apply_group<const W: usize>(&self, first: usize, count: usize, strip: &mut [S::Real]) {
+        let (simd, width) = (self.simd, W * S::LANES);
+        let factors = &self.factors[first..][..count];
+        if factors.iter().all(|&factor| factor == S::Real::ZERO) {
+            return;
+        }
+        // Reflector `g` starts in row `g` of the steps. Every one covers all the rows under them.
+        let rows = &mut strip[(first + self.gap) * width..self.triangle.order() * width];
+        let (step_rows, rows_under) = rows.split_at_mut((count - 1) * width);
+        let (mut steps, mut under): (Columns<S::Real>, Columns<S::Real>) = Default::default();
+        for g in 0..count {
+            (steps[g], under[g]) =
+                self.triangle.column(first + g)[self.gap..].split_at(count - 1 - g);
+        }
+
+        let mut tile = Tile::<S, W>::zero(simd, count);
+        for i in 0..count - 1 {
+            let row = load_row::<S, W>(simd, &step_rows[i * width..]);
+            for g in 0..count {
+                if g <= i {
+                    add_row(simd, &mut tile.rows[g], steps[g][i - g], row);
+                }
+            }
+        }
+        tile.gather(&under, rows_under);
+
+        let couplings =
+            if count > 1 { &self.couplings[first * count..][..count * count] } else { &[] };
+        for later in (0..count).rev() {
+            for r in 0..W {
+                tile.rows[later][r] = tile.rows[later][r] * simd.splat(factors[later]);
+            }
+            let multiples = tile.rows[later];
+            for g in 0..count {
+                if g < later {
+                    add_row(simd, &mut tile.rows[g], couplings[g * count + later], multiples);
+                }
+            }
+        }
+
+        for i in 0..count - 1 {
+            let mut row = load_row::<S, W>(simd, &step_rows[i * width..]);
+            for g in 0..count {
+                if g <= i {
+                    add_row(simd, &mut row, steps[g][i - g], tile.rows[g]);
+                }
+            }
+            store_row(simd, &mut step_rows[i * width..], row);
+        }
+        tile.scatter(&under, rows_under);
+    }
+}

@@ -1,0 +1,37 @@
+//! Keeps the caller's floating-point environment and ours apart.
+//!
+//! The algorithms need rounding to nearest, gradual underflow and no traps. The caller may have
+//! set any of these otherwise, and must not see the flags that we raise.
+
+use std::ffi::c_void;
+use std::mem::MaybeUninit;
+
+unsafe extern "C" {
+    fn mathpack_enter_float_env(saved: *mut c_void);
+    fn mathpack_leave_float_env(saved: *const c_void);
+}
+
+/// Room for any platform's `fenv_t`.
+#[repr(align(16))]
+struct Saved(MaybeUninit<[u8; 64]>);
+
+impl Drop for Saved {
+    fn drop(&mut self) {
+        // SAFETY: `with_default` filled the buffer before anything could drop it.
+        unsafe { mathpack_leave_float_env(self.0.as_ptr().cast()) }
+    }
+}
+
+/// Runs `body` in the default environment, then restores the caller's, flags included.
+#[inline]
+pub fn with_default<T>(body: impl FnOnce() -> T) -> T {
+    /// A call that the compiler cannot see into keeps arithmetic between the two switches.
+    #[inline(never)]
+    fn isolated<T>(body: impl FnOnce() -> T) -> T {
+        body()
+    }
+    let mut saved = Saved(MaybeUninit::uninit());
+    // SAFETY: the C file asserts that the buffer is large enough.
+    unsafe { mathpack_enter_float_env(saved.0.as_mut_ptr().cast()) };
+    isolated(body)
+}

@@ -1,0 +1,75 @@
+//! The threads of one call, and the two ways of dividing work among them.
+//!
+//! The caller cuts the work into items by size alone. Which thread takes an item never changes
+//! its arithmetic.
+
+use super::pool::Lease;
+use super::{settings, tuning};
+use std::sync::{Mutex, PoisonError};
+
+pub struct Team(Option<Lease>);
+
+impl Team {
+    /// The calling thread by itself.
+    pub const fn solo() -> Self {
+        Self(None)
+    }
+
+    /// As many threads as are allowed, free, and of use at this order.
+    #[inline]
+    pub fn for_order(order: usize) -> Self {
+        if order < tuning::THREADS_FROM {
+            return Self::solo();
+        }
+        let workers = (settings::threads() - 1).min(order / tuning::THREADS_FROM);
+        Self((workers > 0).then(|| Lease::take(workers)).flatten())
+    }
+
+    #[inline]
+    pub fn threads(&self) -> usize {
+        1 + self.0.as_ref().map_or(0, Lease::workers)
+    }
+
+    /// Gives each thread one run of neighbouring items. A thread gets the same run each time, and
+    /// so finds its data in its own cache.
+    pub fn split<I: Send>(&self, items: &mut [I], work: impl Fn(&mut [I]) + Sync) {
+        struct Start<I>(*mut I);
+        // SAFETY: threads use the pointer only for disjoint runs of items that are `Send`.
+        unsafe impl<I: Send> Sync for Start<I> {}
+
+        let (count, shares) = (items.len(), self.threads().min(items.len()));
+        let Some(lease) = self.0.as_ref().filter(|_| shares > 1) else { return work(items) };
+        let start = Start(items.as_mut_ptr());
+        lease.run(shares, &move |share| {
+            let (start, first, end) =
+                (&start, share * count / shares, (share + 1) * count / shares);
+            // SAFETY: each share is run once, and the runs are disjoint parts of `items`.
+            work(unsafe { std::slice::from_raw_parts_mut(start.0.add(first), end - first) });
+        });
+    }
+
+    /// Has each thread take the next item until none is left. `scratch` is cut into one equal
+    /// piece for each thread.
+    #[inline]
+    pub fn drain<I, T: Send>(
+        &self,
+        items: impl Iterator<Item = I> + Send,
+        scratch: &mut [T],
+        work: impl Fn(I, &mut [T]) + Sync,
+    ) {
+        let threads = self.threads();
+        if threads == 1 {
+            return items.for_each(|item| work(item, scratch));
+        }
+        let mut pieces = scratch.chunks_exact_mut((scratch.len() / threads).max(1));
+        let mut pieces: [&mut [T]; tuning::MAX_THREADS] =
+            std::array::from_fn(|_| pieces.next().unwrap_or_default());
+        let items = Mutex::new(items);
+        let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.split(&mut pieces[..threads], |own| {
+            while let Some(item) = next() {
+                work(item, own[0]);
+            }
+        });
+    }
+}

@@ -1,0 +1,53 @@
+//! Every crossover and block size, each set by measurement with `make bench`.
+//!
+//! They depend on the order alone, never on the thread count, which is what keeps results the
+//! same bits on any number of threads. The tests read this file, to try both sides of each.
+
+/// The largest order solved by QR iteration alone.
+pub const QR_UP_TO: usize = 32;
+
+/// The largest leaf of divide and conquer.
+pub const LEAF_UP_TO: usize = 16;
+
+/// The eigenvectors that one task of a merge computes. They share each pass over the old ones.
+pub const MERGE_BLOCK: usize = 64;
+
+/// Inverse iteration beats solving everything for up to one pair in this many.
+pub const INVERSE_ITERATION_SHARE: usize = 6;
+
+/// Bisection beats root-free QR for up to one eigenvalue in this many,
+pub const BISECTION_SHARE: usize = 10;
+
+/// and from this order, below which its fifty passes cost more than QR for all of them.
+pub const BISECTION_FROM: usize = 160;
+
+/// The largest trailing matrix that the fused reduction takes. It writes the triangle at every
+/// step, which is free only in cache. This also bounds TRIDMX's private copy.
+pub const FUSED_UP_TO: usize = 1200;
+
+/// The reflectors whose updates the blocked reduction delays and applies together.
+pub const REDUCTION_BLOCK: usize = 16;
+
+/// The smallest order reduced in two stages, where few vectors or none are wanted.
+pub const TWO_STAGE_FROM: usize = 1201;
+
+/// The smallest order that gains from a second thread.
+pub const THREADS_FROM: usize = 96;
+
+/// A product with the trailing matrix is cut in two from this order, and again at each trebling.
+pub const SPLIT_PRODUCT_FROM: usize = 192;
+
+/// The most parts that such a product is cut into.
+pub const MAX_PARTS: usize = 8;
+
+/// The most threads in the pool, the caller's included.
+pub const MAX_THREADS: usize = 64;
+
+/// The workspace that is taken from the caller's stack, so that small orders never allocate.
+pub const STACK_BYTES: usize = 32 << 10;
+
+/// The smallest order at which applying reflectors in groups repays their inner products.
+pub const GROUP_REFLECTORS_FROM: usize = 33;
+
+/// The fewest secular roots that are shared among threads.
+pub const THREADED_MERGE_FROM: usize = 80;

@@ -1,0 +1,127 @@
+//! The memory of one call: a bump allocator that starts on the stack and spills to the heap.
+//!
+//! It fails with an error, never an abort, and everything is released when the call ends.
+
+use super::tuning::STACK_BYTES;
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::view::MatMut;
+use bytemuck::Zeroable;
+use std::alloc::{Layout, alloc, dealloc};
+use std::cell::Cell;
+use std::mem::MaybeUninit;
+use std::ptr::NonNull;
+
+/// Every array starts on a cache line, which is also the widest register.
+const LINE: usize = 64;
+
+#[repr(align(64))]
+struct StackRoom(MaybeUninit<[u8; STACK_BYTES]>);
+
+/// The first line of each heap block. The blocks form a list.
+struct Header {
+    previous: Option<NonNull<Header>>,
+    layout: Layout,
+}
+
+pub struct Workspace {
+    free: Cell<*mut u8>,
+    free_bytes: Cell<usize>,
+    newest_block: Cell<Option<NonNull<Header>>>,
+    expected_bytes: Cell<usize>,
+}
+
+impl Workspace {
+    #[inline]
+    pub fn with<T>(body: impl FnOnce(&Self) -> T) -> T {
+        let mut room = StackRoom(MaybeUninit::uninit());
+        body(&Self {
+            free: Cell::new(room.0.as_mut_ptr().cast()),
+            free_bytes: Cell::new(STACK_BYTES),
+            newest_block: Cell::new(None),
+            expected_bytes: Cell::new(0),
+        })
+    }
+
+    /// Says about how many `T`s will be asked for, so that one heap block can hold them all.
+    /// `malloc` keeps a single block for the next call, but gives several back to the system.
+    #[inline]
+    pub fn expect<T>(&self, count: usize) {
+        self.expected_bytes.set(count.saturating_mul(size_of::<T>()));
+    }
+
+    /// A new array of `count` zeros.
+    #[inline]
+    #[expect(clippy::mut_from_ref, reason = "each call hands out memory of its own")]
+    pub fn zeros<T: Zeroable + Copy>(&self, count: usize) -> Result<&mut [T]> {
+        const { assert!(align_of::<T>() <= LINE) };
+        let bytes = count.saturating_mul(size_of::<T>()).saturating_add(LINE - 1) / LINE * LINE;
+        if bytes > self.free_bytes.get() {
+            self.grow(bytes)?;
+        }
+        let start = self.free.get();
+        self.free.set(start.wrapping_add(bytes));
+        self.free_bytes.set(self.free_bytes.get() - bytes);
+        // SAFETY: the bytes are aligned, lie in a block that outlives the borrow of `self`, and
+        // are handed out only once. All zeros is a valid `T`.
+        unsafe {
+            start.write_bytes(0, bytes);
+            Ok(std::slice::from_raw_parts_mut(start.cast(), count))
+        }
+    }
+
+    /// A new matrix of zeros, each column of which starts on a cache line.
+    #[inline]
+    pub fn matrix<T: Float>(&self, rows: usize, columns: usize) -> Result<MatMut<'_, T>> {
+        let stride = rows.next_multiple_of(LINE / size_of::<T>());
+        Ok(MatMut::new(self.zeros(stride.saturating_mul(columns))?, rows, columns, stride))
+    }
+
+    #[cold]
+    fn grow(&self, bytes: usize) -> Result<()> {
+        /// Small arrays share a block of this size.
+        const SMALLEST_BLOCK: usize = 64 << 10;
+        let bytes = bytes.max(self.expected_bytes.take()).max(SMALLEST_BLOCK);
+        let layout = Layout::from_size_align(bytes.saturating_add(LINE), LINE)
+            .map_err(|_| Fault::NoMemory { bytes })?;
+        // SAFETY: the size is not zero.
+        let block = NonNull::new(unsafe { alloc(layout) }).ok_or(Fault::NoMemory { bytes })?;
+        request_huge_pages(block.as_ptr(), layout.size());
+        let header = block.cast();
+        // SAFETY: the block's first line is aligned and has room for a header.
+        unsafe { header.write(Header { previous: self.newest_block.get(), layout }) };
+        self.newest_block.set(Some(header));
+        self.free.set(block.as_ptr().wrapping_add(LINE));
+        self.free_bytes.set(bytes);
+        Ok(())
+    }
+}
+
+impl Drop for Workspace {
+    #[inline]
+    fn drop(&mut self) {
+        while let Some(block) = self.newest_block.get() {
+            // SAFETY: `grow` allocated the block and wrote its header, and no array outlives `self`.
+            unsafe {
+                let Header { previous, layout } = block.read();
+                self.newest_block.set(previous);
+                dealloc(block.as_ptr().cast(), layout);
+            }
+        }
+    }
+}
+
+/// Huge pages save most of a large block's page faults and TLB misses.
+#[cfg(target_os = "linux")]
+fn request_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.align_offset(HUGE_PAGE);
+    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole_pages > 0 {
+        // SAFETY: the range is ours, and the advice changes no contents. A refusal is harmless.
+        unsafe { libc::madvise(start.add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn request_huge_pages(_: *mut u8, _: usize) {}

@@ -1,0 +1,39 @@
+//! The four jobs that every interface is built on. Each validates the data, scales it, picks a
+//! precision and an instruction set, and puts the results in order.
+//!
+//! None of them writes to an input before it is sure to succeed.
+#![forbid(unsafe_code)]
+
+mod by_modulus;
+mod input;
+mod selected;
+mod transform;
+mod tridiagonalize;
+
+pub use by_modulus::by_modulus;
+pub use input::ScaledTridiagonal;
+pub use selected::{Destination, Problem, Request, Vectors, Wanted, selected};
+pub use transform::transform;
+pub use tridiagonalize::tridiagonalize;
+
+/// Evaluates `$body` with the `Simd` in which a problem of this order in `$real` is computed.
+macro_rules! with_precision {
+    ($cx:expr, $real:ty, $order:expr, |$simd:ident| $body:expr) => {
+        if const { <$real>::BITS == 64 } || $order <= $cx.settings.widen_up_to {
+            $crate::kernel::with_simd!($cx.settings.kernel, f64, |$simd| $body)
+        } else if const { <$real>::BITS == 32 } {
+            $crate::kernel::with_simd!($cx.settings.kernel, f32, |$simd| $body)
+        } else {
+            unreachable!()
+        }
+    };
+}
+use with_precision;
+
+/// An upper estimate of the numbers that divide and conquer needs beside its vectors: half a
+/// matrix for the last merge, at most half that for the threads' subtrees, and arrays.
+fn merge_room(order: usize, threads: usize) -> usize {
+    let quarters = if threads > 1 { 3 } else { 2 };
+    quarters * order.div_ceil(2).pow(2)
+        + (96 + (threads + 1) * crate::runtime::tuning::MERGE_BLOCK) * order
+}

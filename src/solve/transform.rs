@@ -1,0 +1,117 @@
+//! TRANSF's job: multiplying any square matrix by the reflectors in a triangle.
+
+use super::input::to_panels;
+use super::with_precision;
+use crate::error::{Entry, Fault, Result};
+use crate::float::Float;
+use crate::kernel::product::strip_width;
+use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
+use crate::kernel::vector::Largest;
+use crate::kernel::{Simd, vectorized};
+use crate::reduction::Staircase;
+use crate::runtime::Context;
+use crate::scale::Scale;
+use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
+
+/// How far a reflector's squared length may be from 1. It admits a triangle that was printed to
+/// five figures and read back.
+const LENGTH_TOLERANCE: f64 = 1e-3;
+
+/// No intermediate result is more than two to this power times the largest element.
+const GROWTH_EXPONENT: i64 = 16;
+
+#[inline]
+pub fn transform<R: Float>(cx: &Context, triangle: LowerRef<R>, vectors: MatMut<R>) -> Result<()> {
+    with_precision!(cx, R, triangle.order(), |simd| run(cx, simd, triangle, vectors))
+}
+
+fn run<S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    triangle: LowerRef<R>,
+    mut vectors: MatMut<R>,
+) -> Result<()> {
+    let (order, threads) = (triangle.order(), cx.team.threads());
+    let copy = if R::BITS == S::Real::BITS { 0 } else { order / 2 + 16 };
+    cx.workspace.expect::<S::Real>((copy + 16 + threads * strip_width::<S>()) * order);
+    let widened;
+    let reflectors = match triangle.as_type() {
+        Some(same) => same,
+        None => {
+            widened = to_panels(cx.workspace, simd, Symmetric::Lower(triangle), 1.0)?;
+            widened.lower()
+        }
+    };
+    let staircase = Staircase::new(cx, simd, reflectors, 1)?;
+    for (column, squared_length) in
+        staircase.squared_lengths.iter().map(|length| length.wide()).enumerate()
+    {
+        if !((squared_length - 1.0).abs() <= LENGTH_TOLERANCE || squared_length <= R::ULP * R::ULP)
+        {
+            return Err(not_a_reflector(triangle, column, squared_length));
+        }
+    }
+
+    let largest = largest_element(simd, vectors.as_ref())?;
+    let headroom = Scale::power_of_two(GROWTH_EXPONENT);
+    let may_overflow = largest > R::LARGEST * headroom.inward;
+    // Scaling down by more than is needed would lose the columns that are small.
+    let scale =
+        if may_overflow { headroom } else { Scale::normalizing::<S::Real>(largest.min(1.0)) };
+    let strips = cx
+        .workspace
+        .zeros(threads * order * order.next_multiple_of(S::LANES).min(strip_width::<S>()))?;
+    let multiply = |block: MatRef<R>, strip: &mut [S::Real]| {
+        let width = block.columns().next_multiple_of(S::LANES);
+        columns_to_strip(simd, strip, width, block.columns(), |j| {
+            (block.column(j), S::Real::of(scale.inward))
+        });
+        staircase.apply(strip, width);
+        width
+    };
+
+    if may_overflow {
+        // A rehearsal, since a refusal must leave the vectors as they were.
+        for block in vectors.reborrow().column_blocks(strip_width::<S>()) {
+            let width = multiply(block.as_ref(), strips);
+            let excess = largest_element(simd, MatRef::new(strips, width, order, width))?
+                / (R::LARGEST * scale.inward);
+            if excess > 1.0 {
+                return Err(Fault::Overflow { excess });
+            }
+        }
+    }
+    cx.team.drain(vectors.column_blocks(strip_width::<S>()), strips, |block, strip| {
+        let width = multiply(block.as_ref(), strip);
+        strip_to_columns(simd, block, S::Real::of(scale.outward), strip, width);
+    });
+    Ok(())
+}
+
+#[cold]
+fn not_a_reflector<R: Float>(triangle: LowerRef<R>, column: usize, squared_length: f64) -> Fault {
+    let stored = &triangle.column(column)[1..];
+    if stored.iter().all(|x| x.wide().is_finite()) {
+        return Fault::NotReflector { column, length: squared_length.sqrt() };
+    }
+    Fault::first_not_finite(
+        (column + 1..).map(|row| Entry::Matrix { row, column }).zip(stored.iter().copied()),
+    )
+}
+
+#[inline]
+fn largest_element<S: Simd, R: Float>(simd: S, vectors: MatRef<R>) -> Result<f64> {
+    let largest = vectorized!(simd, {
+        let mut largest = Largest::new(simd);
+        for j in 0..vectors.columns() {
+            largest.include(vectors.column(j));
+        }
+        largest.finite()
+    });
+    let entries = |column| {
+        (0..)
+            .map(move |row| Entry::Vectors { row, column })
+            .zip(vectors.column(column).iter().copied())
+    };
+    largest.ok_or_else(|| Fault::first_not_finite((0..vectors.columns()).flat_map(entries)))
+}

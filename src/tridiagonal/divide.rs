@@ -1,0 +1,165 @@
+//! Cuppen's divide and conquer.
+//!
+//! Taking `|e|` from the two diagonal elements beside an off-diagonal element `e` leaves two
+//! independent halves and a correction of rank one. The halves are solved in the diagonal blocks
+//! of the matrix of vectors, down to leaves for QR iteration, and `merge` joins them. Columns stay
+//! where they are made; a list of them in ascending order of eigenvalue goes along.
+
+use super::merge::Merger;
+use super::{Spectrum, Tridiagonal, copy_vectors, qr};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::Simd;
+use crate::runtime::tuning::{LEAF_UP_TO, MAX_PARTS};
+use crate::runtime::{Context, Team};
+use crate::view::MatMut;
+
+/// A diagonal block. Once it is solved, `matrix.diagonal` holds the eigenvalue of each column.
+pub struct Block<'a, T> {
+    pub matrix: Tridiagonal<'a>,
+    pub ascending: &'a mut [u32],
+    pub vectors: MatMut<'a, T>,
+}
+
+/// The order of the upper half: near the middle, on the edge of a register of `f64`.
+pub fn upper_order(order: usize) -> usize {
+    (order / 2 + 4) / 8 * 8
+}
+
+impl<'a, T: Float> Block<'a, T> {
+    fn reborrow(&mut self) -> Block<'_, T> {
+        Block {
+            matrix: self.matrix.tail(0),
+            ascending: self.ascending,
+            vectors: self.vectors.reborrow(),
+        }
+    }
+
+    fn halves(self) -> [Self; 2] {
+        let at = upper_order(self.matrix.order());
+        let (diagonals, off_diagonals) =
+            (self.matrix.diagonal.split_at_mut(at), self.matrix.off_diagonal.split_at_mut(at));
+        let (lists, vectors) = (self.ascending.split_at_mut(at), self.vectors.split_diagonal(at));
+        [
+            Self {
+                matrix: Tridiagonal { diagonal: diagonals.0, off_diagonal: off_diagonals.0 },
+                ascending: lists.0,
+                vectors: vectors.0,
+            },
+            Self {
+                matrix: Tridiagonal { diagonal: diagonals.1, off_diagonal: off_diagonals.1 },
+                ascending: lists.1,
+                vectors: vectors.1,
+            },
+        ]
+    }
+
+    /// Makes the halves independent.
+    fn tear(&mut self) {
+        let at = upper_order(self.matrix.order());
+        let coupling = self.matrix.off_diagonal[at - 1].abs();
+        self.matrix.diagonal[at - 1] -= coupling;
+        self.matrix.diagonal[at] -= coupling;
+    }
+}
+
+/// What one thread needs to solve a block by itself.
+struct Solver<'w, S: Simd> {
+    simd: S,
+    largest: f64,
+    leaf_room: &'w mut [f64],
+    merger: Merger<'w, S>,
+}
+
+impl<'w, S: Simd> Solver<'w, S> {
+    fn new(cx: &Context<'w>, simd: S, order: usize, largest: f64, threads: usize) -> Result<Self> {
+        let leaf_room = cx.workspace.zeros(qr::room_for_vectors::<S::Wide>(LEAF_UP_TO))?;
+        Ok(Self {
+            simd,
+            largest,
+            leaf_room,
+            merger: Merger::new(cx.workspace, simd, order, largest, threads)?,
+        })
+    }
+
+    fn solve(&mut self, mut block: Block<S::Real>) -> Result<()> {
+        if block.matrix.order() <= LEAF_UP_TO {
+            self.leaf_room.fill(0.0);
+            let vectors = qr::solve_block(
+                self.simd.wide(),
+                block.matrix,
+                self.largest,
+                block.ascending,
+                self.leaf_room,
+            )?;
+            copy_vectors(self.simd.wide(), block.vectors, vectors);
+            return Ok(());
+        }
+        block.tear();
+        for half in block.reborrow().halves() {
+            self.solve(half)?;
+        }
+        self.merger.merge(&Team::solo(), block)
+    }
+
+    /// Merges the `depth` levels above the blocks that [`tear_into`] gave out.
+    fn merge_levels(&mut self, team: &Team, mut block: Block<S::Real>, depth: u32) -> Result<()> {
+        if depth == 0 {
+            return Ok(());
+        }
+        for half in block.reborrow().halves() {
+            self.merge_levels(team, half, depth - 1)?;
+        }
+        self.merger.merge(team, block)
+    }
+}
+
+/// Tears the block `depth` levels deep, and passes on the pieces from top to bottom.
+fn tear_into<'a, T: Float>(
+    mut block: Block<'a, T>,
+    depth: u32,
+    take: &mut impl FnMut(Block<'a, T>) -> Result<()>,
+) -> Result<()> {
+    if depth == 0 {
+        return take(block);
+    }
+    block.tear();
+    block.halves().into_iter().try_for_each(|half| tear_into(half, depth - 1, take))
+}
+
+pub fn solve<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: Tridiagonal,
+    vectors: MatMut<S::Real>,
+) -> Result<Spectrum<'w>> {
+    let (order, largest, threads) = (matrix.order(), matrix.largest(), cx.team.threads());
+    let (values, columns) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order)?);
+    let mut solver = Solver::new(cx, simd, order, largest, threads)?;
+    let mut whole = Block { matrix, ascending: &mut *columns, vectors };
+
+    // The tree is the same for any number of threads. They only change who solves which subtree.
+    let depth = threads.min(MAX_PARTS).ilog2();
+    if depth == 0 {
+        solver.solve(whole.reborrow())?;
+    } else {
+        let mut subtrees: [_; MAX_PARTS] = std::array::from_fn(|_| None);
+        let mut slots = subtrees.iter_mut();
+        tear_into(whole.reborrow(), depth, &mut |block| {
+            let solver = Solver::new(cx, simd, block.matrix.order(), largest, 1)?;
+            *slots.next().expect("a slot for each subtree") = Some((solver, block, Ok(())));
+            Ok(())
+        })?;
+        cx.team.split(&mut subtrees[..1 << depth], |subtrees| {
+            for (solver, block, outcome) in subtrees.iter_mut().flatten() {
+                *outcome = solver.solve(block.reborrow());
+            }
+        });
+        subtrees.into_iter().flatten().try_for_each(|(.., outcome)| outcome)?;
+        solver.merge_levels(&cx.team, whole.reborrow(), depth)?;
+    }
+    for (value, &column) in values.iter_mut().zip(&*whole.ascending) {
+        *value = whole.matrix.diagonal[column as usize];
+    }
+    Ok(Spectrum { values, columns })
+}

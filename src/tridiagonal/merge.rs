@@ -1,0 +1,307 @@
+//! Joins two solved halves: deflate, solve the secular equation, and multiply.
+//!
+//! The new vectors are the kept columns times the eigenvectors of `D + rho z z'`. The kept columns
+//! are packed into strips, without the half of each that is zero. The second factor is never stored
+//! whole: each task makes the columns that it needs. So a merge takes half a matrix of memory.
+
+use super::deflation::{BOTH, Deflation, LOWER, UPPER, merge_lists};
+use super::divide::{Block, upper_order};
+use super::secular::{self, Equation, PADDING};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::product::{Tile, strip_width, with_registers};
+use crate::kernel::{MAX_LANES, Simd, vectorized};
+use crate::runtime::tuning::{MERGE_BLOCK, THREADED_MERGE_FROM};
+use crate::runtime::{Team, Workspace};
+use crate::view::{MatMut, MatRef};
+use std::ops::Range;
+use std::sync::OnceLock;
+
+pub struct Merger<'w, S: Simd> {
+    simd: S,
+    deflation: Deflation<'w>,
+    // The secular equation and its roots, by ascending pole.
+    poles: &'w mut [S::Real],
+    weights: &'w mut [S::Real],
+    origins: &'w mut [S::Real],
+    offsets: &'w mut [S::Real],
+    exact_weights: &'w mut [S::Real],
+    // The kept columns grouped by support: upper, both, lower.
+    grouped_columns: &'w mut [u32],
+    grouped_poles: &'w mut [S::Real],
+    grouped_z: &'w mut [S::Real],
+    strips: &'w mut [S::Real],
+    /// For each thread, a block of columns of the second factor.
+    factors: &'w mut [S::Real],
+}
+
+/// The rows of one half, and the grouped columns that are not zero in them.
+#[derive(Clone)]
+struct Half {
+    rows: Range<usize>,
+    columns: Range<usize>,
+}
+
+impl Half {
+    /// The half's strips: the rows of each, and how many numbers it holds.
+    fn strips<S: Simd>(&self) -> impl Iterator<Item = (Range<usize>, usize)> + Send {
+        self.rows.clone().step_by(strip_width::<S>()).map(|top| {
+            let rows = top..self.rows.end.min(top + strip_width::<S>());
+            (rows.clone(), rows.len().next_multiple_of(S::LANES) * self.columns.len())
+        })
+    }
+}
+
+impl<'w, S: Simd> Merger<'w, S> {
+    /// Room for merges up to this order. `largest` is the largest element of the whole matrix.
+    pub fn new(
+        workspace: &'w Workspace,
+        simd: S,
+        order: usize,
+        largest: f64,
+        threads: usize,
+    ) -> Result<Self> {
+        let padded = || workspace.zeros(order + PADDING);
+        let packed = |order: usize| order.next_multiple_of(S::LANES) * order;
+        Ok(Self {
+            simd,
+            deflation: Deflation::new::<S::Real>(workspace, order, largest)?,
+            poles: padded()?,
+            weights: padded()?,
+            origins: padded()?,
+            offsets: padded()?,
+            exact_weights: padded()?,
+            grouped_columns: workspace.zeros(order)?,
+            grouped_poles: padded()?,
+            grouped_z: padded()?,
+            strips: workspace
+                .zeros(packed(upper_order(order)) + packed(order - upper_order(order)))?,
+            factors: workspace.zeros(threads * order.next_multiple_of(2) * MERGE_BLOCK)?,
+        })
+    }
+
+    pub fn merge(&mut self, team: &Team, mut block: Block<S::Real>) -> Result<()> {
+        let simd = self.simd;
+        vectorized!(simd, {
+            let (order, count) = (block.matrix.order(), self.deflation.run(simd, &mut block));
+            if count > 0 {
+                let team = if count < THREADED_MERGE_FROM { &Team::solo() } else { team };
+                self.solve_equation(team, &block.matrix, count)?;
+                let halves = self.group(order, count);
+                self.pack(team, block.vectors.as_ref(), &halves);
+                self.move_deflated(&mut block, count);
+                self.multiply(team, block.vectors.block(0..order, 0..count), &halves);
+            }
+            let values = block.matrix.diagonal;
+            for j in 0..count {
+                values[j] = self.origins[j].wide() + self.offsets[j].wide();
+            }
+            merge_lists(
+                values,
+                [count, order - count],
+                |j| j as u32,
+                |i| self.deflation.deflated[i],
+                block.ascending,
+            );
+            Ok(())
+        })
+    }
+
+    /// Finds the roots, and the weights for which they are exact.
+    #[inline(always)]
+    fn solve_equation(
+        &mut self,
+        team: &Team,
+        matrix: &super::Tridiagonal,
+        count: usize,
+    ) -> Result<()> {
+        let (simd, rho) = (self.simd, matrix.off_diagonal[upper_order(matrix.order()) - 1].abs());
+        let mut total_weight = 0.0;
+        for (i, &column) in self.deflation.kept[..count].iter().enumerate() {
+            let weight = rho * self.deflation.z[column as usize].powi(2);
+            (self.poles[i], self.weights[i]) =
+                (S::Real::of(matrix.diagonal[column as usize]), S::Real::of(weight));
+            total_weight += weight;
+        }
+        let (last_pole, far) = (self.poles[count - 1].wide(), 2.0 * total_weight + 1.0);
+        for i in 0..PADDING {
+            (self.poles[count + i], self.weights[count + i]) =
+                (S::Real::of(last_pole + far * (i + 1) as f64), S::Real::ZERO);
+        }
+        // The margin covers the rounding of the weights.
+        let total_weight = S::Real::of(total_weight * (1.0 + 4.0 * S::Real::ULP));
+        let equation = Equation { count, poles: self.poles, weights: self.weights, total_weight };
+
+        let (padded, failure) = (count.next_multiple_of(S::LANES), OnceLock::new());
+        let roots = self.origins[..padded]
+            .chunks_mut(MERGE_BLOCK)
+            .zip(self.offsets.chunks_mut(MERGE_BLOCK));
+        team.drain(roots.enumerate(), &mut [(); 0], |(task, (origins, offsets)), _| {
+            for i in (0..origins.len()).step_by(S::LANES) {
+                if let Err(fault) = equation.solve(
+                    simd,
+                    task * MERGE_BLOCK + i,
+                    &mut origins[i..],
+                    &mut offsets[i..],
+                ) {
+                    failure.get_or_init(|| fault);
+                }
+            }
+        });
+        let (origins, offsets) = (&*self.origins, &*self.offsets);
+        team.drain(
+            self.exact_weights[..padded].chunks_mut(MERGE_BLOCK).enumerate(),
+            &mut [(); 0],
+            |(task, weights), _| {
+                for i in (0..weights.len()).step_by(S::LANES) {
+                    equation.exact_weights(
+                        simd,
+                        task * MERGE_BLOCK + i,
+                        origins,
+                        offsets,
+                        &mut weights[i..],
+                    );
+                }
+            },
+        );
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// Groups the kept columns by support, so that those of each half are neighbours.
+    #[inline(always)]
+    fn group(&mut self, order: usize, count: usize) -> [Half; 2] {
+        let Deflation { kept, support, z, .. } = &self.deflation;
+        let count_of = |wanted| {
+            kept[..count].iter().filter(|&&column| support[column as usize] == wanted).count()
+        };
+        let (both_start, lower_start) = (count_of(UPPER), count - count_of(LOWER));
+        let mut next = [0; 4];
+        (next[BOTH as usize], next[LOWER as usize]) = (both_start, lower_start);
+        for (i, &column) in kept[..count].iter().enumerate() {
+            let place = &mut next[(support[column as usize] & BOTH) as usize];
+            (self.grouped_columns[*place], self.grouped_poles[*place]) = (column, self.poles[i]);
+            self.grouped_z[*place] =
+                self.exact_weights[i].sqrt().copysign(S::Real::of(z[column as usize]));
+            *place += 1;
+        }
+        (self.grouped_poles[count], self.grouped_z[count]) = (self.poles[count], S::Real::ZERO);
+        let at = upper_order(order);
+        [
+            Half { rows: 0..at, columns: 0..lower_start },
+            Half { rows: at..order, columns: both_start..count },
+        ]
+    }
+
+    #[inline(always)]
+    fn pack(&mut self, team: &Team, vectors: MatRef<S::Real>, halves: &[Half; 2]) {
+        let (simd, columns, mut room) = (self.simd, &*self.grouped_columns, &mut *self.strips);
+        let strips = halves.iter().flat_map(|half| {
+            half.strips::<S>().map(|strip| (strip, &columns[half.columns.clone()]))
+        });
+        let strips = strips.map(|((rows, size), columns)| {
+            (rows, columns, room.split_off_mut(..size).expect("room for every strip"))
+        });
+        team.drain(strips, &mut [(); 0], |(rows, columns, strip), _| {
+            with_registers!(rows.len().div_ceil(S::LANES), |W| vectorized!(simd, {
+                for (&column, row) in columns.iter().zip(strip.chunks_exact_mut(W * S::LANES)) {
+                    let source = vectors.part_of_column(column as usize, rows.clone());
+                    for r in 0..W {
+                        simd.store(
+                            &mut row[r * S::LANES..],
+                            simd.load_some(&source[r * S::LANES..]),
+                        );
+                    }
+                }
+            }))
+        });
+    }
+
+    /// Frees the first `count` columns for the new vectors. The kept ones are packed by now.
+    #[inline(always)]
+    fn move_deflated(&mut self, block: &mut Block<S::Real>, count: usize) {
+        let Deflation { kept, deflated, .. } = &mut self.deflation;
+        let in_the_way = deflated[..block.matrix.order() - count]
+            .iter_mut()
+            .filter(|column| (**column as usize) < count);
+        for (column, &free) in
+            in_the_way.zip(kept[..count].iter().filter(|&&column| column as usize >= count))
+        {
+            let (target, source) = block.vectors.two_columns_mut(free as usize, *column as usize);
+            target.copy_from_slice(source);
+            block.matrix.diagonal[free as usize] = block.matrix.diagonal[*column as usize];
+            *column = free;
+        }
+    }
+
+    #[inline(always)]
+    fn multiply(&mut self, team: &Team, vectors: MatMut<S::Real>, halves: &[Half; 2]) {
+        let (simd, height) = (self.simd, vectors.columns().next_multiple_of(2));
+        let (poles, z, strips) =
+            (&self.grouped_poles[..height], &self.grouped_z[..height], &*self.strips);
+        let (origins, offsets) = (&*self.origins, &*self.offsets);
+        team.drain(
+            vectors.column_blocks(MERGE_BLOCK).enumerate(),
+            self.factors,
+            |(task, mut target), factors| {
+                vectorized!(simd, {
+                    let mut scales = [S::Real::ZERO; MERGE_BLOCK + MAX_LANES];
+                    for j in (0..target.columns()).step_by(S::LANES) {
+                        let (root, rows) = (task * MERGE_BLOCK + j, &mut factors[j * height..]);
+                        simd.store(
+                            &mut scales[j..],
+                            secular::eigenvectors(
+                                simd,
+                                poles,
+                                z,
+                                &origins[root..],
+                                &offsets[root..],
+                                rows,
+                            ),
+                        );
+                    }
+                    let mut strips = strips;
+                    for half in halves {
+                        let factors = &factors[half.columns.start * S::LANES..];
+                        for (rows, size) in half.strips::<S>() {
+                            let strip = strips.split_off(..size).expect("every strip was packed");
+                            let (registers, columns) =
+                                (rows.len().div_ceil(S::LANES), 0..target.columns());
+                            let target = target.reborrow().block(rows, columns);
+                            with_registers!(registers, |W| multiply_strip::<S, W>(
+                                simd, target, strip, factors, height, &scales
+                            ));
+                        }
+                    }
+                })
+            },
+        );
+    }
+}
+
+/// Column `j` of `target` becomes `scales[j]` times the strip's product with column `j` of
+/// `factors`, which is stored as blocks one register wide and `height` rows apart.
+fn multiply_strip<S: Simd, const W: usize>(
+    simd: S,
+    mut target: MatMut<S::Real>,
+    strip: &[S::Real],
+    factors: &[S::Real],
+    height: usize,
+    scales: &[S::Real],
+) {
+    vectorized!(simd, {
+        for first in (0..target.columns()).step_by(S::GROUP) {
+            let lane = first % S::LANES;
+            let mut tile = Tile::<S, W>::zero(simd, S::GROUP);
+            tile.add_packed_product(strip, &factors[(first - lane) * height..], S::LANES, lane);
+            for g in 0..S::GROUP {
+                if first + g < target.columns() {
+                    let (column, scale) =
+                        (target.column_mut(first + g), simd.splat(scales[first + g]));
+                    for r in 0..W {
+                        simd.store_some(&mut column[r * S::LANES..], tile.rows[g][r] * scale);
+                    }
+                }
+            }
+        }
+    })
+}

@@ -1,0 +1,304 @@
+//! QR iteration with Wilkinson's shift and deflation.
+//!
+//! A textbook sweep waits for a square root and a division at every row. This one carries the
+//! pivot of row `i` as `p[i] / sqrt(n[i-1])`, where, with `b` the squared off-diagonal,
+//!
+//! ```text
+//!     p[i+1] = (d[i+1] - shift) p[i] - b[i] p[i-1]        n[i] = b[i] n[i-1] + p[i]^2
+//! ```
+//!
+//! Each recurrence is one multiply-add deep, and the divisions overlap. The rounding errors of a
+//! step are relative changes to its own `d[i+1] - shift` and `b[i]`, and `n` is a sum of positive
+//! terms, so the sweep is an exact one on a matrix within rounding of the given one. The new
+//! elements follow as in the root-free form of Pal, Walker and Kahan; roots are taken only to
+//! rotate vectors.
+
+use super::{Spectrum, Tridiagonal};
+use crate::error::{Fault, Result};
+use crate::kernel::{Simd, Vector, vectorized};
+use crate::runtime::{Context, Method, tuning};
+use crate::view::MatRef;
+
+/// The iteration takes about two sweeps for each eigenvalue.
+const MAX_SWEEPS_PER_EIGENVALUE: usize = 30;
+
+/// `n` is kept within this factor of 1. A step changes it by far less.
+const RANGE: f64 = f64::from_bits((1023 + 300) << 52);
+
+/// Receives the transformations.
+trait Accumulator {
+    /// Rotates columns `i` and `i + 1`.
+    fn rotate(&mut self, i: usize, cosine_squared: f64, cosine_sign: f64, sine_squared: f64);
+    /// Gives column `i` the sign of `sign`, as a factor.
+    fn multiply_by_sign(&mut self, i: usize, sign: f64);
+}
+
+struct ValuesOnly;
+
+impl Accumulator for ValuesOnly {
+    #[inline(always)]
+    fn rotate(&mut self, _: usize, _: f64, _: f64, _: f64) {}
+    #[inline(always)]
+    fn multiply_by_sign(&mut self, _: usize, _: f64) {}
+}
+
+/// Columns padded to whole registers.
+struct Vectors<'a, S> {
+    simd: S,
+    data: &'a mut [f64],
+    height: usize,
+}
+
+impl<S: Simd<Real = f64>> Accumulator for Vectors<'_, S> {
+    #[inline(always)]
+    fn rotate(&mut self, i: usize, cosine_squared: f64, cosine_sign: f64, sine_squared: f64) {
+        let simd = self.simd;
+        let (cosine, sine) = (
+            simd.splat(cosine_squared.sqrt().copysign(cosine_sign)),
+            simd.splat(sine_squared.sqrt()),
+        );
+        let (left, right) =
+            self.data[i * self.height..][..2 * self.height].split_at_mut(self.height);
+        for (left, right) in left.chunks_exact_mut(S::LANES).zip(right.chunks_exact_mut(S::LANES)) {
+            let (x, y) = (simd.load(left), simd.load(right));
+            simd.store(left, (sine * y).plus_product(cosine, x));
+            simd.store(right, (cosine * y).minus_product(sine, x));
+        }
+    }
+
+    #[inline(always)]
+    fn multiply_by_sign(&mut self, i: usize, sign: f64) {
+        let sign = self.simd.splat(1.0_f64.copysign(sign));
+        for rows in self.data[i * self.height..][..self.height].chunks_exact_mut(S::LANES) {
+            self.simd.store(rows, self.simd.load(rows) * sign);
+        }
+    }
+}
+
+/// Turns `diagonal` into the eigenvalues. `squares` holds the squared off-diagonal, and an element
+/// of it that is at most `negligible` counts as zero.
+#[inline(always)]
+fn iterate<S: Simd>(
+    simd: S,
+    diagonal: &mut [f64],
+    squares: &mut [f64],
+    negligible: f64,
+    vectors: &mut impl Accumulator,
+) -> Result<()> {
+    let mut sweeps_left = MAX_SWEEPS_PER_EIGENVALUE * diagonal.len();
+    // Rows `first..=last` have no negligible element between them.
+    let mut first = diagonal.len();
+    for last in (1..diagonal.len()).rev() {
+        if first > last {
+            first = squares[..last]
+                .iter()
+                .rposition(|&square| square <= negligible)
+                .map_or(0, |i| i + 1);
+        }
+        while first < last {
+            sweeps_left = sweeps_left.checked_sub(1).ok_or(Fault::NoConvergence)?;
+            first += sweep(
+                simd,
+                &mut diagonal[first..=last],
+                &mut squares[first..last],
+                negligible,
+                first,
+                vectors,
+            );
+            if squares[last - 1] <= negligible {
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// One sweep over a block whose first column is number `offset`. Returns the number of leading
+/// rows that split off, not counting a split above the last row.
+#[inline(always)]
+fn sweep<S: Simd>(
+    simd: S,
+    diagonal: &mut [f64],
+    squares: &mut [f64],
+    negligible: f64,
+    offset: usize,
+    vectors: &mut impl Accumulator,
+) -> usize {
+    let last = squares.len();
+    let diagonal = &mut diagonal[..=last];
+    let half_gap = 0.5 * (diagonal[last - 1] - diagonal[last]);
+    let root = simd.mul_add(half_gap, half_gap, squares[last - 1]).sqrt().copysign(half_gap);
+    let shift = diagonal[last] - squares[last - 1] / (half_gap + root);
+
+    let (mut previous_p, mut p) = (1.0, diagonal[0] - shift);
+    let (mut n, mut inverse_n) = (1.0, 1.0);
+    // The part of a new diagonal element, less the shift, that the rotations so far have made.
+    let mut gamma = p;
+    let (mut sine_squared, mut split) = (0.0, 0);
+    for i in 0..last {
+        let (square, next_diagonal) = (squares[i], diagonal[i + 1]);
+        let next_n = simd.mul_add(square, n, p * p);
+        let next_p = simd.mul_add(next_diagonal - shift, p, -(square * previous_p));
+        if i > 0 {
+            squares[i - 1] = sine_squared * (next_n * inverse_n);
+            if squares[i - 1] <= negligible {
+                split = i;
+            }
+        }
+        inverse_n = 1.0 / next_n;
+        sine_squared = square * n * inverse_n;
+        vectors.rotate(offset + i, p * p * inverse_n, p, sine_squared);
+        let next_gamma = next_p * p * inverse_n;
+        diagonal[i] = gamma + (next_diagonal - next_gamma);
+        (previous_p, p, n, gamma) = (p, next_p, next_n, next_gamma);
+        if !(1.0 / RANGE..RANGE).contains(&n) {
+            let root = rescaling(n);
+            (previous_p, p, n, inverse_n) =
+                (previous_p * root, p * root, n * (root * root), inverse_n / (root * root));
+        }
+    }
+    squares[last - 1] = sine_squared * (p * p * inverse_n);
+    diagonal[last] = gamma + shift;
+    // The off-diagonal is kept positive, since only its square is stored.
+    vectors.multiply_by_sign(offset + last, p);
+    split
+}
+
+/// The power of two whose square brings `n` back towards 1.
+#[cold]
+#[inline(always)]
+fn rescaling(n: f64) -> f64 {
+    if n < 1.0 { RANGE.sqrt() } else { 1.0 / RANGE.sqrt() }
+}
+
+/// The square of an off-diagonal element that is lost in the rounding of the largest.
+#[inline(always)]
+fn negligible_square(largest: f64) -> f64 {
+    (largest * (f64::EPSILON / 2.0)).powi(2)
+}
+
+/// Writes the positions of `values` in ascending order. Counting takes no branches, so for a few
+/// values it beats sorting.
+#[inline(always)]
+fn rank<S: Simd<Real = f64>>(simd: S, values: &[f64], ascending: &mut [u32]) {
+    let one = simd.constant(1.0);
+    for (block, own) in values.chunks(S::LANES).enumerate() {
+        let (own_values, own_indices) = (simd.load_some(own), simd.indices(block * S::LANES));
+        let (mut ranks, mut index) = (simd.zero(), simd.zero());
+        for &value in values {
+            let value = simd.splat(value);
+            let wins_tie = index.if_below(own_indices, one, simd.zero());
+            ranks = ranks
+                + value.if_below(
+                    own_values,
+                    one,
+                    own_values.if_below(value, simd.zero(), wins_tie),
+                );
+            index = index + one;
+        }
+        for (lane, &rank) in simd.lanes(ranks)[..own.len()].iter().enumerate() {
+            ascending[rank as i32 as usize] = (block * S::LANES + lane) as u32;
+        }
+    }
+}
+
+/// All the eigenvalues, ascending.
+#[inline]
+pub fn eigenvalues<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: &Tridiagonal,
+) -> Result<&'w mut [f64]> {
+    cx.record(Method::RootFreeQr);
+    let order = matrix.order();
+    let Tridiagonal { diagonal: values, off_diagonal: squares } =
+        Tridiagonal::zeros(cx.workspace, order)?;
+    vectorized!(simd, {
+        for i in 0..order {
+            (values[i], squares[i]) = (matrix.diagonal[i], matrix.off_diagonal[i].powi(2));
+        }
+        iterate(simd, values, squares, negligible_square(matrix.largest()), &mut ValuesOnly)?;
+        if order > tuning::QR_UP_TO {
+            values.sort_unstable_by(f64::total_cmp);
+            return Ok(values);
+        }
+        let mut ascending = [0; tuning::QR_UP_TO];
+        rank(simd, values, &mut ascending);
+        for (sorted, &position) in squares.iter_mut().zip(&ascending) {
+            *sorted = values[position as usize];
+        }
+        Ok(squares)
+    })
+}
+
+/// The room that [`solve_block`] needs for the vectors.
+pub fn room_for_vectors<S: Simd>(order: usize) -> usize {
+    order.next_multiple_of(S::LANES) * order
+}
+
+/// Turns the diagonal into the eigenvalues, lists their positions in ascending order, and returns
+/// the vectors. `room` is zero on entry. `largest` is the largest element of the whole matrix.
+pub fn solve_block<'a, S: Simd<Real = f64>>(
+    simd: S,
+    block: Tridiagonal,
+    largest: f64,
+    ascending: &mut [u32],
+    room: &'a mut [f64],
+) -> Result<MatRef<'a, f64>> {
+    vectorized!(simd, {
+        let (order, Tridiagonal { diagonal, off_diagonal }) = (block.order(), block);
+        let height = order.next_multiple_of(S::LANES);
+        // Start from the diagonal matrix of signs that makes the off-diagonal positive.
+        let mut sign = 1.0_f64;
+        let mut squares = [0.0; tuning::QR_UP_TO];
+        for i in 0..order {
+            room[i * height + i] = sign;
+            sign *= 1.0_f64.copysign(off_diagonal[i]);
+            squares[i] = off_diagonal[i].powi(2);
+        }
+        iterate(
+            simd,
+            diagonal,
+            &mut squares,
+            negligible_square(largest),
+            &mut Vectors { simd, data: room, height },
+        )?;
+        rank(simd, diagonal, ascending);
+        Ok(MatRef::new(room, order, order, height))
+    })
+}
+
+/// All the eigenpairs of a small matrix.
+#[inline]
+pub fn eigenpairs<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    mut matrix: Tridiagonal,
+) -> Result<(Spectrum<'w>, MatRef<'w, f64>)> {
+    cx.record(Method::Qr);
+    let (order, largest) = (matrix.order(), matrix.largest());
+    let (room, values) = cx
+        .workspace
+        .zeros(room_for_vectors::<S>(order) + order)?
+        .split_at_mut(room_for_vectors::<S>(order));
+    let columns = cx.workspace.zeros(order)?;
+    let vectors = solve_block(simd, matrix.tail(0), largest, columns, room)?;
+    for (value, &column) in values.iter_mut().zip(&*columns) {
+        *value = matrix.diagonal[column as usize];
+    }
+    Ok((Spectrum { values, columns }, vectors))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Portable;
+
+    #[test]
+    fn an_iteration_that_cannot_converge_stops_at_its_cap() {
+        let (mut diagonal, mut squares) = ([1.0, f64::NAN, 2.0], [1.0, 1.0, 0.0]);
+        let outcome =
+            iterate(Portable::<f64>::new(), &mut diagonal, &mut squares, 1e-32, &mut ValuesOnly);
+        assert_eq!(outcome, Err(Fault::NoConvergence));
+    }
+}

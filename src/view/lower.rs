@@ -1,0 +1,171 @@
+//! The lower triangle of a square matrix. Column `j` is a slice of its rows `j..order`.
+
+use crate::float::Float;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::slice;
+
+/// Where the columns are.
+#[derive(Clone, Copy)]
+pub(super) enum Layout {
+    /// In a column-major matrix with this leading dimension.
+    Strided(usize),
+    /// In `Panels` of `1 << shift` columns, the first of which is `height` rows high.
+    Panels { shift: u32, height: usize },
+}
+
+impl Layout {
+    /// Whether `length` elements hold a triangle of this order, with no columns overlapping.
+    #[inline(always)]
+    fn fits(self, order: usize, length: usize) -> bool {
+        let (Self::Strided(height) | Self::Panels { height, .. }) = self;
+        height >= order && (order == 0 || self.diagonal(order - 1) < length)
+    }
+
+    /// The position of element `(j, j)`.
+    #[inline(always)]
+    pub(super) fn diagonal(self, j: usize) -> usize {
+        match self {
+            Self::Strided(stride) => j * stride + j,
+            Self::Panels { shift, height } => {
+                let top = j >> shift << shift;
+                let earlier_panels = top * (2 * height + (1 << shift) - top) / 2;
+                earlier_panels + (j - top) * (height - top + 1)
+            }
+        }
+    }
+}
+
+/// A lower triangle that may be read.
+#[derive(Clone, Copy)]
+pub struct LowerRef<'a, T> {
+    start: *const T,
+    order: usize,
+    layout: Layout,
+    borrow: PhantomData<&'a [T]>,
+}
+
+/// A range of columns of a lower triangle that may be written.
+pub struct LowerMut<'a, T> {
+    whole: LowerRef<'a, T>,
+    columns: Range<usize>,
+    borrow: PhantomData<&'a mut [T]>,
+}
+
+// SAFETY: a `LowerRef` is a set of shared slices.
+unsafe impl<T: Sync> Send for LowerRef<'_, T> {}
+// SAFETY: as above.
+unsafe impl<T: Sync> Sync for LowerRef<'_, T> {}
+
+impl<'a, T: Float> LowerRef<'a, T> {
+    pub(super) fn new(data: &'a [T], order: usize, layout: Layout) -> Self {
+        assert!(layout.fits(order, data.len()));
+        Self { start: data.as_ptr(), order, layout, borrow: PhantomData }
+    }
+
+    /// The lower triangle of a column-major matrix.
+    pub fn strided(data: &'a [T], order: usize, stride: usize) -> Self {
+        Self::new(data, order, Layout::Strided(stride))
+    }
+
+    /// # Safety
+    /// `start` is aligned and not null, the lower triangle of the column-major matrix there is
+    /// readable, and nothing writes it during `'a`.
+    pub unsafe fn from_raw(start: *const T, order: usize, stride: usize) -> Self {
+        Self { start, order, layout: Layout::Strided(stride), borrow: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> &'a [T] {
+        assert!(j < self.order);
+        // SAFETY: the column is part of the triangle.
+        unsafe { slice::from_raw_parts(self.start.add(self.layout.diagonal(j)), self.order - j) }
+    }
+
+    /// The same triangle, if `U` is `T`. Generic code cannot otherwise tell.
+    #[inline(always)]
+    pub fn as_type<U: Float>(self) -> Option<LowerRef<'a, U>> {
+        let Self { start, order, layout, .. } = self;
+        (U::BITS == T::BITS).then_some(LowerRef {
+            start: start.cast(),
+            order,
+            layout,
+            borrow: PhantomData,
+        })
+    }
+}
+
+impl<'a, T: Float> LowerMut<'a, T> {
+    pub(super) fn new(data: &'a mut [T], order: usize, layout: Layout) -> Self {
+        assert!(layout.fits(order, data.len()));
+        let whole = LowerRef { start: data.as_mut_ptr(), order, layout, borrow: PhantomData };
+        Self { whole, columns: 0..order, borrow: PhantomData }
+    }
+
+    /// # Safety
+    /// `start` is aligned and not null, `stride >= order`, the lower triangle of the column-major
+    /// matrix there is writable, and nothing else uses it during `'a`.
+    pub unsafe fn from_raw(start: *mut T, order: usize, stride: usize) -> Self {
+        // SAFETY: the caller promises more than a reader needs.
+        Self {
+            whole: unsafe { LowerRef::from_raw(start, order, stride) },
+            columns: 0..order,
+            borrow: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub fn order(&self) -> usize {
+        self.whole.order
+    }
+
+    #[inline(always)]
+    pub fn column_range(&self) -> Range<usize> {
+        self.columns.clone()
+    }
+
+    /// # Panics
+    /// If this is only a block of the triangle.
+    #[inline(always)]
+    pub fn as_ref(&self) -> LowerRef<'_, T> {
+        assert!(self.columns.len() == self.order());
+        self.whole
+    }
+
+    /// The same triangle, if `U` is `T`.
+    pub fn as_type<U: Float>(&mut self) -> Option<LowerMut<'_, U>> {
+        Some(LowerMut {
+            whole: self.whole.as_type()?,
+            columns: self.column_range(),
+            borrow: PhantomData,
+        })
+    }
+
+    #[inline(always)]
+    pub fn column_mut(&mut self, j: usize) -> &mut [T] {
+        assert!(self.columns.contains(&j));
+        let LowerRef { start, order, layout, .. } = self.whole;
+        // SAFETY: the column is this block's alone, and `self` is borrowed while the slice lives.
+        unsafe { slice::from_raw_parts_mut(start.cast_mut().add(layout.diagonal(j)), order - j) }
+    }
+
+    /// The columns from `first` on, in blocks of `width`; the last may be narrower.
+    pub fn column_blocks(
+        &mut self,
+        first: usize,
+        width: usize,
+    ) -> impl Iterator<Item = LowerMut<'_, T>> {
+        assert!(first >= self.columns.start);
+        let (whole, end) = (self.whole, self.columns.end);
+        (first..end).step_by(width).map(move |j| LowerMut {
+            whole,
+            columns: j..end.min(j + width),
+            borrow: PhantomData,
+        })
+    }
+}

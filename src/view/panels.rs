@@ -1,0 +1,97 @@
+//! The library's own storage for a symmetric matrix.
+//!
+//! The order is padded with zeros to whole registers, and the columns are taken a register's
+//! width at a time. Each such *panel* is column-major from the top of its diagonal tile down:
+//!
+//! ```text
+//!     0 6 . . . .      order 6, two lanes: the position of each stored element
+//!     1 7 . . . .
+//!     2 8 12 16 . .
+//!     3 9 13 17 . .
+//!     4 10 14 18 20 22
+//!     5 11 15 19 21 23
+//! ```
+//!
+//! So every load is whole and aligned, and the triangle takes half the space of the square.
+#![forbid(unsafe_code)]
+
+use super::lower::Layout;
+use super::{LowerMut, LowerRef};
+use crate::error::Result;
+use crate::kernel::Simd;
+use crate::runtime::Workspace;
+use std::ops::Range;
+
+pub struct Panels<'w, S: Simd> {
+    data: &'w mut [S::Real],
+    order: usize,
+}
+
+impl<'w, S: Simd> Panels<'w, S> {
+    #[inline]
+    pub fn zeros(workspace: &'w Workspace, order: usize) -> Result<Self> {
+        let height = order.next_multiple_of(S::LANES);
+        Ok(Self { data: workspace.zeros(height.saturating_mul(height + S::LANES) / 2)?, order })
+    }
+
+    #[inline(always)]
+    pub fn order(&self) -> usize {
+        self.order
+    }
+
+    #[inline(always)]
+    pub fn padded_order(&self) -> usize {
+        self.order.next_multiple_of(S::LANES)
+    }
+
+    #[inline(always)]
+    fn layout(&self) -> Layout {
+        Layout::Panels { shift: S::LANES.ilog2(), height: self.padded_order() }
+    }
+
+    #[inline(always)]
+    pub fn lower(&self) -> LowerRef<'_, S::Real> {
+        LowerRef::new(self.data, self.order, self.layout())
+    }
+
+    #[inline(always)]
+    pub fn lower_mut(&mut self) -> LowerMut<'_, S::Real> {
+        let layout = self.layout();
+        LowerMut::new(self.data, self.order, layout)
+    }
+
+    /// Column `j`, from the top of its panel to the padded end.
+    #[inline(always)]
+    pub fn padded_column_mut(&mut self, j: usize) -> &mut [S::Real] {
+        let (above, padded_order) = (j % S::LANES, self.padded_order());
+        let start = self.layout().diagonal(j) - above;
+        &mut self.data[start..][..padded_order - j + above]
+    }
+
+    /// The number of elements in the panels of these columns. Both ends are edges of panels.
+    #[inline(always)]
+    pub fn elements_in(padded_order: usize, columns: Range<usize>) -> usize {
+        columns.len() * (2 * padded_order + S::LANES - columns.start - columns.end) / 2
+    }
+
+    /// The panels from column `first`, the edge of one, to the last.
+    #[inline(always)]
+    pub fn panels_from(&mut self, first: usize) -> &mut [S::Real] {
+        let start = self.layout().diagonal(first);
+        &mut self.data[start..]
+    }
+
+    /// Completes the diagonal tiles, from column `first` on, with the mirror of their lower halves.
+    #[inline(always)]
+    pub fn mirror_diagonal_tiles(&mut self, first: usize) {
+        let (order, padded_order) = (self.order, self.padded_order());
+        for top in (first..order).step_by(S::LANES) {
+            let (panel, height) = (self.panels_from(top), padded_order - top);
+            for j in 1..S::LANES.min(order - top) {
+                for i in 0..j {
+                    panel[j * height + i] = panel[i * height + j];
+                }
+            }
+        }
+    }
+}

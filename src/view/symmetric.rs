@@ -1,0 +1,64 @@
+//! The four ways in which callers store one triangle of a symmetric matrix.
+#![forbid(unsafe_code)]
+
+use super::{LowerRef, MatRef};
+use crate::error::Entry;
+use crate::float::Float;
+
+#[derive(Clone, Copy)]
+pub enum Symmetric<'a, T> {
+    Lower(LowerRef<'a, T>),
+    /// The upper triangle of a square matrix.
+    Upper(MatRef<'a, T>),
+    /// The columns of the lower triangle, one after another.
+    PackedLower {
+        order: usize,
+        data: &'a [T],
+    },
+    /// The columns of the upper triangle, which are the rows of the lower, one after another.
+    PackedUpper {
+        order: usize,
+        data: &'a [T],
+    },
+}
+
+impl<'a, T: Float> Symmetric<'a, T> {
+    #[inline(always)]
+    pub fn order(&self) -> usize {
+        match *self {
+            Self::Lower(matrix) => matrix.order(),
+            Self::Upper(matrix) => matrix.rows(),
+            Self::PackedLower { order, .. } | Self::PackedUpper { order, .. } => order,
+        }
+    }
+
+    /// An upper triangle is the lower one of the matrix with its indices reversed, and is solved
+    /// as that.
+    #[inline(always)]
+    pub fn is_upper(&self) -> bool {
+        matches!(self, Self::Upper(_) | Self::PackedUpper { .. })
+    }
+
+    /// Rows `0..=j` of column `j` of an upper triangle, or rows `j..` of a lower.
+    #[inline(always)]
+    pub fn stored_column(&self, j: usize) -> &'a [T] {
+        match *self {
+            Self::Lower(matrix) => matrix.column(j),
+            Self::Upper(matrix) => matrix.part_of_column(j, 0..j + 1),
+            Self::PackedLower { order, data } => &data[j * (2 * order + 1 - j) / 2..][..order - j],
+            Self::PackedUpper { data, .. } => &data[j * (j + 1) / 2..][..=j],
+        }
+    }
+
+    /// Every stored element with its place, column by column.
+    pub fn entries(self) -> impl Iterator<Item = (Entry, T)> {
+        let elements = (0..self.order()).flat_map(move |column| {
+            let top = if self.is_upper() { 0 } else { column };
+            (top..).zip(self.stored_column(column)).map(move |(row, &value)| (row, column, value))
+        });
+        elements.enumerate().map(move |(index, (row, column, value))| match self {
+            Self::Lower(_) | Self::Upper(_) => (Entry::Matrix { row, column }, value),
+            Self::PackedLower { .. } | Self::PackedUpper { .. } => (Entry::Packed(index), value),
+        })
+    }
+}
