@@ -12,9 +12,38 @@ use std::fmt;
 use std::ops::Range;
 
 /// `f32` or `f64`.
-pub trait Real: Float {}
+pub trait Real: sealed::Solve {}
 impl Real for f32 {}
 impl Real for f64 {}
+
+mod sealed {
+    use super::{Eigenpairs, Error, Matrix, Selection, solve_to_vecs};
+
+    /// Being concrete, the implementations are compiled here and not again in each user's crate.
+    pub trait Solve: Copy {
+        fn solve(
+            _: Matrix<Self>,
+            _: Selection,
+            with_vectors: bool,
+        ) -> Result<Eigenpairs<Self>, Error>;
+    }
+
+    macro_rules! impl_solve {
+        ($($real:ty),+) => {$(
+            impl Solve for $real {
+                #[inline(never)]
+                fn solve(
+                    matrix: Matrix<Self>,
+                    selection: Selection,
+                    with_vectors: bool,
+                ) -> Result<Eigenpairs<Self>, Error> {
+                    solve_to_vecs(matrix, selection, with_vectors)
+                }
+            }
+        )+};
+    }
+    impl_solve!(f32, f64);
+}
 
 /// The triangle of a symmetric matrix that is given. The other is not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +183,7 @@ pub fn eigenvalues<T: Real>(
     matrix: Matrix<T>,
     selection: Selection,
 ) -> std::result::Result<Vec<T>, Error> {
-    Ok(solve_to_vecs("eigenvalues", matrix, selection, false)?.values)
+    Ok(T::solve(matrix, selection, false)?.values)
 }
 
 /// The selected eigenvalues, ascending, and their vectors.
@@ -165,7 +194,7 @@ pub fn eigenpairs<T: Real>(
     matrix: Matrix<T>,
     selection: Selection,
 ) -> std::result::Result<Eigenpairs<T>, Error> {
-    solve_to_vecs("eigenpairs", matrix, selection, true)
+    T::solve(matrix, selection, true)
 }
 
 impl<'a, T: Float> Matrix<'a, T> {
@@ -243,11 +272,11 @@ impl<T: Float> Destination<T> for Owned<T> {
 }
 
 fn solve_to_vecs<T: Float>(
-    routine: &'static str,
     matrix: Matrix<T>,
     selection: Selection,
     with_vectors: bool,
 ) -> std::result::Result<Eigenpairs<T>, Error> {
+    let routine = if with_vectors { "eigenpairs" } else { "eigenvalues" };
     let mut results = Owned {
         height: if with_vectors { matrix.order() } else { 0 },
         pairs: Eigenpairs { values: Vec::new(), vectors: Vec::new() },

@@ -5,7 +5,6 @@ use std::fmt::{Debug, LowerExp};
 use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 /// An IEEE binary floating-point type.
-#[doc(hidden)]
 pub trait Float:
     bytemuck::Pod
     + Send

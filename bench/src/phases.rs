@@ -42,7 +42,7 @@ fn read_time(length: usize) -> f64 {
 fn root_time() -> f64 {
     const STEPS: usize = 20_000;
     seconds(|| {
-        drop(black_box((0..STEPS).fold(black_box(1.7_f64), |x, _| 3.3 / (x * x + 1.1).sqrt())))
+        black_box((0..STEPS).fold(black_box(1.7_f64), |x, _| 3.3 / (x * x + 1.1).sqrt()));
     }) / STEPS as f64
 }
 

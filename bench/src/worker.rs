@@ -72,6 +72,8 @@ fn drivers<T: Number>(
 
 pub fn serve(solver: &str, threads: usize) {
     mathpack_set_num_threads(threads as _);
+    // SAFETY: libm's initialisers are harmless. MKL uses it without linking it.
+    unsafe { libc::dlopen(c"libm.so.6".as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL) };
     let load = |variable: &str, prefix| {
         let path = std::env::var_os(variable)
             .unwrap_or_else(|| panic!("{variable} must name the library, as `make bench` does"));

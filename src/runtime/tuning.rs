@@ -51,3 +51,17 @@ pub const GROUP_REFLECTORS_FROM: usize = 33;
 
 /// The fewest secular roots that are shared among threads.
 pub const THREADED_MERGE_FROM: usize = 80;
+
+/// The orders at which some method changes.
+#[allow(dead_code, reason = "for the tests")]
+pub const ORDERS_OF_NOTE: &[usize] = &[
+    BISECTION_FROM,
+    FUSED_UP_TO,
+    FUSED_UP_TO + REDUCTION_BLOCK,
+    TWO_STAGE_FROM,
+    THREADS_FROM,
+    2 * MERGE_BLOCK,
+    SPLIT_PRODUCT_FROM,
+    3 * SPLIT_PRODUCT_FROM,
+    THREADED_MERGE_FROM,
+];

@@ -58,7 +58,15 @@ unsafe extern "C" {
 }
 
 /// Each routine asserts that its slices are long enough.
-pub trait Precision: mathpack::Real + Into<f64> {
+pub trait Precision: mathpack::Real + Into<f64> + PartialOrd + 'static {
+    const ZERO: Self;
+    const ONE: Self;
+    const BITS: usize = 8 * size_of::<Self>();
+    const ULP: f64;
+    const SMALLEST_NORMAL: f64;
+    const LARGEST: f64;
+
+    fn of(value: f64) -> Self;
     fn tridmx(n: usize, m: usize, t: &mut [Self], a: &mut [Self], b: &mut [Self]);
     fn qr(n: usize, m: usize, a: &mut [Self], b: &mut [Self], e: &mut [Self], x: &mut [Self]);
     fn transf(n: usize, m: usize, t: &[Self], x: &mut [Self]);
@@ -76,6 +84,15 @@ pub trait Precision: mathpack::Real + Into<f64> {
 macro_rules! precision {
     ($type:ty, $tridmx:ident, $qr:ident, $transf:ident, $householder:ident) => {
         impl Precision for $type {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const ULP: f64 = <$type>::EPSILON as f64;
+            const SMALLEST_NORMAL: f64 = <$type>::MIN_POSITIVE as f64;
+            const LARGEST: f64 = <$type>::MAX as f64;
+
+            fn of(value: f64) -> Self {
+                value as Self
+            }
             fn tridmx(n: usize, m: usize, t: &mut [Self], a: &mut [Self], b: &mut [Self]) {
                 assert!(t.len() >= n * m && a.len().min(b.len()) >= n);
                 // SAFETY: the arrays are long enough.

@@ -1,0 +1,173 @@
+//! Every route, in both precisions and on every kernel, keeps the contract's ratios.
+//! With `--nocapture`, each test prints the worst that it met.
+
+mod common;
+
+use common::abi::Precision;
+use common::matrices::{Random, Symmetric};
+use common::ratios::{LIMIT, disagreement};
+use common::routes::{Worst, householder};
+use common::{kinds, on_every_kernel, tuning};
+use std::f64::consts::PI;
+
+/// Tries one in `thinning` of the kinds at each order, a different share each time.
+fn try_kinds<T: Precision>(orders: impl IntoIterator<Item = usize>, thinning: usize) {
+    let mut worst = Worst::default();
+    for (turn, order) in orders.into_iter().enumerate() {
+        let kinds = kinds::all::<T>(order, &mut Random(order as u64));
+        for (name, matrix) in kinds.iter().skip(turn % thinning).step_by(thinning) {
+            worst.try_every_route::<T>(name, matrix);
+            if order <= 70 || name == "random" {
+                let [tiny, huge] = kinds::at_the_extremes::<T>(matrix);
+                worst.try_every_route::<T>(&format!("{name}, near underflow"), &tiny);
+                worst.try_every_route::<T>(&format!("{name}, near overflow"), &huge);
+            }
+        }
+    }
+    worst.print();
+}
+
+/// The orders on both sides of each block size and crossover.
+fn edges(within: std::ops::Range<usize>) -> Vec<usize> {
+    let mut orders: Vec<usize> =
+        tuning::ORDERS_OF_NOTE.iter().flat_map(|&at| at - 1..=at + 1).collect();
+    orders.retain(|order| within.contains(order));
+    orders.sort();
+    orders.dedup();
+    orders
+}
+
+#[test]
+fn small_orders_in_f64() {
+    on_every_kernel(&[], || try_kinds::<f64>(0..=70, 1));
+}
+
+#[test]
+fn small_orders_in_f32() {
+    on_every_kernel(&[], || try_kinds::<f32>(0..=70, 1));
+}
+
+#[test]
+fn small_orders_in_f32_without_widening() {
+    on_every_kernel(&[("MATHPACK_WIDEN_UP_TO", "0")], || try_kinds::<f32>(0..=70, 2));
+}
+
+#[test]
+fn middle_crossovers_in_f64() {
+    on_every_kernel(&[], || try_kinds::<f64>(edges(71..400), 3));
+}
+
+#[test]
+fn middle_crossovers_in_f32() {
+    on_every_kernel(&[], || {
+        try_kinds::<f32>(edges(71..400).into_iter().chain([256, 257, 258, 259]), 3)
+    });
+}
+
+#[test]
+fn large_crossovers() {
+    on_every_kernel(&[], || {
+        let mut worst = Worst::default();
+        for (turn, n) in edges(400..usize::MAX).into_iter().enumerate() {
+            let random = &mut Random(n as u64);
+            let clusters: Vec<f64> =
+                (0..n).map(|i| (i % 3) as f64 + 1e-7 * random.uniform()).collect();
+            let (name, matrix) = match turn % 3 {
+                0 => ("clusters", Symmetric::diagonal(&clusters).mixed(random)),
+                1 => ("random", Symmetric::random(n, random)),
+                _ => (
+                    "blocks",
+                    Symmetric::from_fn(n, |i, j| f64::from(i / 90 == j / 90) * random.uniform()),
+                ),
+            };
+            worst.try_every_route::<f64>(name, &matrix);
+            worst.try_every_route::<f32>(name, &matrix);
+        }
+        worst.print();
+    });
+}
+
+/// Small inputs that broke other eigensolvers.
+#[test]
+fn faults_of_other_solvers() {
+    fn rows<const N: usize>(rows: [[f64; N]; N]) -> Symmetric {
+        Symmetric::from_fn(N, |i, j| rows[i][j])
+    }
+    fn check<T: Precision>(worst: &mut Worst) {
+        let missing_top = rows([
+            [1.0, 0.0, 0.0, -0.3999999999999999],
+            [0.0, 0.8100000000000003, 0.1800000000000002, 0.0],
+            [0.0, 0.1800000000000002, 0.04000000000000007, 0.0],
+            [-0.3999999999999999, 0.0, 0.0, 0.15999999999999992],
+        ]);
+        let swapped = rows([[-1.26189, 0.98587], [0.98587, 1.17464]]);
+        let cancellation = rows([
+            [-19884.07, -10.07188, 11.277279, -188560.63],
+            [-10.07188, 12.518197, 1.3770627, -102.97504],
+            [11.277279, 1.3770627, 14.587362, 113.26099],
+            [-188560.63, -102.97504, 113.26099, -1788112.3],
+        ]);
+        let toeplitz = |n: usize, diagonal: f64, beside: f64| {
+            let value =
+                |k: usize| diagonal - 2.0 * beside.abs() * (k as f64 * PI / (n + 1) as f64).cos();
+            (Symmetric::tridiagonal(n, |_| diagonal, |_| beside), (1..=n).map(value).collect())
+        };
+        let (middle, radius) =
+            ((1.17464 - 1.26189) / 2.0, 0.98587_f64.hypot((1.17464 + 1.26189) / 2.0));
+        let tiny = 2_f64.powi(-60);
+        let known: [(&str, (Symmetric, Vec<f64>)); 7] = [
+            ("missing top", (missing_top, vec![0.0, 0.0, 0.85, 1.16])),
+            ("swapped", (swapped, vec![middle - radius, middle + radius])),
+            ("order 1", (rows([[1.0]]), vec![1.0])),
+            ("diagonal", (Symmetric::diagonal(&[2000.0, 1.0, 0.0]), vec![0.0, 1.0, 2000.0])),
+            ("path", toeplitz(3, 0.0, 1.0)),
+            ("tiny norm", toeplitz(300, 2.0 * tiny, -tiny)),
+            ("huge norm", toeplitz(6, 499999997952.0, 999999995904.0)),
+        ];
+        worst.try_every_route::<T>("cancellation", &cancellation);
+        for (name, (matrix, expected)) in known {
+            worst.try_every_route::<T>(name, &matrix);
+            for (k, eps1) in (0..matrix.order).flat_map(|k| [(k, 0.0), (k, -1.0)]) {
+                let found = householder::<T>(&matrix, k..k + 1, eps1).0.values;
+                assert!(
+                    disagreement::<T>(&matrix, &found, &expected[k..=k]) <= LIMIT,
+                    "{name}, {k}"
+                );
+            }
+        }
+    }
+    on_every_kernel(&[], || {
+        let mut worst = Worst::default();
+        check::<f32>(&mut worst);
+        check::<f64>(&mut worst);
+        worst.print();
+    });
+}
+
+#[test]
+fn public_data() {
+    let Some(folder) = std::env::var_os("MATHPACK_TEST_DATA") else {
+        // Written past the harness, which would hide it.
+        let notice = b"skipped public_data: MATHPACK_TEST_DATA names no folder\n";
+        return std::io::Write::write_all(&mut std::io::stderr(), notice).unwrap();
+    };
+    on_every_kernel(&[], || {
+        let mut worst = Worst::default();
+        for collection in ["dense", "tridiagonal", "matrix-market"] {
+            let files = std::fs::read_dir(std::path::Path::new(&folder).join(collection)).unwrap();
+            let paths: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+            assert!(!paths.is_empty());
+            for path in paths {
+                let (name, matrix) =
+                    (path.file_name().unwrap().to_str().unwrap(), Symmetric::read(&path));
+                worst.try_every_route::<f64>(name, &matrix);
+                // A matrix that only f64 can hold is brought into range first.
+                let (norm, unit) = (matrix.one_norm(), common::ratios::unit_of(&matrix));
+                let fits = (f32::MIN_POSITIVE.into()..f32::MAX.into()).contains(&norm);
+                worst
+                    .try_every_route::<f32>(name, &matrix.map(|x| if fits { x } else { x / unit }));
+            }
+        }
+        worst.print();
+    });
+}

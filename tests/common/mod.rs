@@ -1,0 +1,51 @@
+//! What the integration tests share.
+#![allow(dead_code, reason = "each test program uses a part")]
+
+pub mod abi;
+pub mod kinds;
+pub mod matrices;
+pub mod ratios;
+pub mod routes;
+#[path = "../../src/runtime/tuning.rs"]
+pub mod tuning;
+
+use std::process::Command;
+
+/// The names of the kernels that this CPU can run.
+pub fn kernels() -> Vec<&'static str> {
+    #[cfg(target_arch = "x86_64")]
+    let tuned = [
+        ("avx2", is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma")),
+        ("avx512", is_x86_feature_detected!("avx512vl")),
+    ];
+    #[cfg(not(target_arch = "x86_64"))]
+    let tuned = [("", false)];
+    let available = tuned.into_iter().filter(|kernel| kernel.1).map(|kernel| kernel.0);
+    std::iter::once("scalar").chain(available).collect()
+}
+
+/// Runs the calling test once for each kernel, with these settings. The library reads its settings
+/// once, so each run is a child process.
+pub fn on_every_kernel(settings: &[(&str, &str)], body: impl FnOnce()) {
+    const IN_CHILD: &str = "MATHPACK_TEST_CHILD";
+    if std::env::var_os(IN_CHILD).is_some() {
+        return body();
+    }
+    let thread = std::thread::current();
+    let test = thread.name().expect("the harness names a test's thread");
+    for kernel in kernels() {
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args([test, "--exact", "--nocapture"])
+            .envs([(IN_CHILD, "1"), ("MATHPACK_KERNEL", kernel)])
+            .envs(settings.iter().copied())
+            .output()
+            .unwrap();
+        let [out, errors] =
+            [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
+        assert!(output.status.success() && out.contains("1 passed"), "{kernel}:\n{out}\n{errors}");
+        assert!(!errors.contains("MATHPACK_"), "a setting was not understood: {errors}");
+        for note in out.lines().filter_map(|line| line.split_once("note: ")) {
+            println!("{test}, {kernel}: {}", note.1);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The contract's two ratios, by arithmetic that shares nothing with the library.
+
+use super::abi::Precision;
+use super::matrices::Symmetric;
+
+pub const LIMIT: f64 = 10.0;
+
+/// Eigenvalues, and their vectors as the columns of a matrix with no padding.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pairs {
+    pub values: Vec<f64>,
+    pub vectors: Vec<f64>,
+}
+
+/// The larger of the two, or NaN if either is.
+pub fn worse(a: f64, b: f64) -> f64 {
+    if a > b || a.is_nan() { a } else { b }
+}
+
+/// `a' b`, for columns of length `n`.
+fn inner_products(n: usize, a: &[f64], b: &[f64]) -> Vec<f64> {
+    let (rows, columns, step) = (a.len() / n, b.len() / n, n as isize);
+    let mut c = vec![0.0; rows * columns];
+    let (a, b, out) = (a.as_ptr(), b.as_ptr(), c.as_mut_ptr());
+    // SAFETY: the shapes and strides are those of the three arrays.
+    unsafe {
+        matrixmultiply::dgemm(rows, n, columns, 1.0, a, step, 1, b, 1, step, 0.0, out, 1, rows as _)
+    };
+    c
+}
+
+fn one_norm(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> f64 {
+    (0..columns).map(|j| (0..rows).map(|i| element(i, j).abs()).sum()).fold(0.0, worse)
+}
+
+/// A power of two near the matrix's norm. Dividing by it keeps the test itself within range.
+pub fn unit_of(matrix: &Symmetric) -> f64 {
+    matrix.one_norm().max(f64::MIN_POSITIVE).log2().floor().min(1023.0).exp2()
+}
+
+/// `|AX - X diag(E)| / (|A| n ulp)` and `|I - X'X| / (n ulp)`
+pub fn ratios<T: Precision>(matrix: &Symmetric, pairs: &Pairs) -> [f64; 2] {
+    let (n, count, unit, x) = (matrix.order, pairs.values.len(), unit_of(matrix), &pairs.vectors);
+    assert_eq!(x.len(), n * count);
+    // Elements far below a rounding of the norm cannot matter, and would make the product crawl.
+    let flushed = |x: f64| if x.abs() < 1e-100 { 0.0 } else { x };
+    let (matrix, x) =
+        (matrix.map(|a| flushed(a / unit)), &x.iter().map(|&x| flushed(x)).collect::<Vec<_>>());
+    let (image, gram) = (inner_products(n, &matrix.data, x), inner_products(n, x, x));
+    let residual =
+        one_norm(n, count, |i, k| image[i + k * n] - pairs.values[k] / unit * x[i + k * n]);
+    let departure = one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k));
+    [residual / matrix.one_norm().max(f64::MIN_POSITIVE), departure]
+        .map(|error| error / (n as f64 * T::ULP))
+}
+
+/// The largest difference between two lists of eigenvalues, over `|A| n ulp`.
+pub fn disagreement<T: Precision>(matrix: &Symmetric, these: &[f64], those: &[f64]) -> f64 {
+    assert_eq!(these.len(), those.len());
+    let norm = matrix.one_norm().max(f64::MIN_POSITIVE);
+    let largest = these.iter().zip(those).map(|(a, b)| (a - b).abs() / norm).fold(0.0, worse);
+    largest / (matrix.order as f64 * T::ULP)
+}
