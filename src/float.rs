@@ -10,6 +10,7 @@ pub trait Float:
     + Send
     + Sync
     + Debug
+    + Default
     + LowerExp
     + PartialOrd
     + Add<Output = Self>

@@ -19,6 +19,21 @@ macro_rules! aliases {
     )+};
 }
 
+/// Exports `mathpack_last_status` as a FORTRAN 77 function. The result fills a register, and so
+/// suits either size of INTEGER.
+macro_rules! status_functions {
+    ($($name:ident),+) => {$(
+        #[unsafe(no_mangle)]
+        #[allow(non_snake_case)]
+        extern "C" fn $name() -> isize {
+            super::report::last_status() as isize
+        }
+    )+};
+}
+
+// f2c gives a second underscore to a name that contains one.
+status_functions!(mathpack_last_status_, mathpack_last_status__, MATHPACK_LAST_STATUS);
+
 type Integer = *const c_int;
 type Reals = *mut DefaultReal;
 type Singles = *mut f32;

@@ -16,14 +16,6 @@ pub extern "C" fn mathpack_last_status() -> c_int {
     report::last_status()
 }
 
-/// The same for FORTRAN 77. The result is wide enough for either size of INTEGER, where registers are.
-///
-/// cbindgen:ignore
-#[unsafe(no_mangle)]
-extern "C" fn mathpack_last_status_() -> isize {
-    report::last_status() as isize
-}
-
 /// What a status means, as a static string.
 ///
 /// - `status` (in): any number.

@@ -11,10 +11,10 @@ use std::ffi::c_int;
 use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Fortran's default REAL: `float` in libmathpack, and `double` in libmathpack_r8.
+/// Fortran's default REAL.
 #[cfg(not(mathpack_r8))]
 pub type DefaultReal = f32;
-/// Fortran's default REAL: `float` in libmathpack, and `double` in libmathpack_r8.
+/// Fortran's default REAL, in libmathpack_r8.
 #[cfg(mathpack_r8)]
 pub type DefaultReal = f64;
 

@@ -6,7 +6,6 @@ use super::tuning::STACK_BYTES;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::view::MatMut;
-use bytemuck::Zeroable;
 use std::alloc::{Layout, alloc, dealloc};
 use std::cell::Cell;
 use std::mem::MaybeUninit;
@@ -53,7 +52,7 @@ impl Workspace {
     /// A new array of `count` zeros.
     #[inline]
     #[expect(clippy::mut_from_ref, reason = "each call hands out memory of its own")]
-    pub fn zeros<T: Zeroable + Copy>(&self, count: usize) -> Result<&mut [T]> {
+    pub fn zeros<T: Default + Copy>(&self, count: usize) -> Result<&mut [T]> {
         const { assert!(align_of::<T>() <= LINE) };
         let bytes = count.saturating_mul(size_of::<T>()).saturating_add(LINE - 1) / LINE * LINE;
         if bytes > self.free_bytes.get() {
@@ -63,9 +62,9 @@ impl Workspace {
         self.free.set(start.wrapping_add(bytes));
         self.free_bytes.set(self.free_bytes.get() - bytes);
         // SAFETY: the bytes are aligned, lie in a block that outlives the borrow of `self`, and
-        // are handed out only once. All zeros is a valid `T`.
+        // are handed out only once. They are initialised before they are seen as `T`s.
         unsafe {
-            start.write_bytes(0, bytes);
+            std::slice::from_raw_parts_mut(start.cast(), count).fill(MaybeUninit::new(T::default()));
             Ok(std::slice::from_raw_parts_mut(start.cast(), count))
         }
     }

@@ -24,7 +24,7 @@ const SHIFT_SPACING: f64 = 2.0;
 const RESIDUAL: f64 = 4.0;
 
 /// One step of Gaussian elimination with row exchanges on `T - shift I`.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Default)]
 struct Step {
     is_exchanged: bool,
     multiplier: f64,

@@ -1,0 +1,42 @@
+# The C tests. tests/installed.sh reads this file.
+
+for linkage in shared static; do
+    for sources in vandergraft.c "vandergraft.c own_transf.c" rc4000.c names.c own_names.c refusals.c \
+        modern.c float_env.c threads.c no_threads.c; do
+        check "C, $linkage: $sources" c_program $linkage mathpack "$sources"
+    done
+    check "C, $linkage: controls.c" c_program $linkage mathpack controls.c "$version"
+    for sources in vandergraft.c names.c; do
+        check "C, $linkage, mathpack_r8: $sources" c_program $linkage mathpack_r8 $sources
+    done
+done
+check "C: wide_stride.c" c_program shared mathpack wide_stride.c
+check "C: no_memory.c" c_program shared mathpack no_memory.c
+
+guard_pages() {
+    c_program shared mathpack bounds.c 1
+    for kernel in $kernels; do
+        MATHPACK_KERNEL=$kernel silently ./program $(seq 2 70) 129 257 263 401 1237
+    done
+}
+check "C: bounds.c, with guard pages" guard_pages
+
+under_valgrind() {
+    c_program shared mathpack bounds.c 1
+    MATHPACK_WIDEN_UP_TO=30 MATHPACK_NUM_THREADS=2 silently valgrind -q --error-exitcode=1 --fair-sched=yes ./program 1 2 3 5 21 37 101
+}
+check "C: bounds.c, under valgrind" under_valgrind
+
+from_cxx() {
+    ${CXX:-g++} -std=c++11 -Wall -Wextra -Wpedantic -Werror $(pkg-config --cflags mathpack) \
+        "$source/c_tests/from_cxx.cpp" $(link_flags "$1") -o program
+    silently ./program
+}
+check "C++, shared" from_cxx shared
+check "C++, static" from_cxx static
+
+c_example() {
+    c_program shared mathpack ../examples/modern.c > output
+    diff output "$source/examples/modern.out"
+}
+check "C: the example" c_example

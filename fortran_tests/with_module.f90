@@ -1,0 +1,115 @@
+! Everything in the module, in default REAL and in 64 bits. The argument is the version.
+module log_of_refusals
+  implicit none
+  integer :: logged_status = 0
+  character(:), allocatable :: logged_message
+contains
+  subroutine remember(status, message)
+    integer, intent(in) :: status
+    character(*), intent(in) :: message
+    logged_status = status
+    logged_message = message
+  end subroutine
+end module
+
+program with_module
+  use, intrinsic :: iso_fortran_env, only: real32, real64
+  use mathpack
+  use log_of_refusals
+  implicit none
+  ! Its eigenvalues are 0, 1 and 3.
+  integer, parameter :: matrix(3, 3) = reshape([2, 0, 1, 0, 0, 0, 1, 0, 2], [3, 3])
+
+  call old_routines()
+  call modern_routines()
+  call modern_refusals()
+  call controls()
+
+contains
+
+  subroutine expect(condition, what)
+    logical, intent(in) :: condition
+    character(*), intent(in) :: what
+    if (.not. condition) error stop what
+  end subroutine
+
+  logical function near(found, expected)
+    real(real64), intent(in) :: found(:)
+    integer, intent(in) :: expected(:)
+    near = size(found) == size(expected)
+    if (near) near = all(abs(found - expected) < 1e-6)
+  end function
+
+  subroutine old_routines()
+    real :: t(3, 3), x(3, 3), a(3), b(3), e(3), w(3), packed(6), eps1, y(2:3, 5)
+    t = real(matrix)
+    call tridmx(3, 3, t, a, b)
+    call qr(3, a, b, e, x, w, w, w, 3)
+    call transf(3, t, x, w, 3)
+    call expect(near(real(e, real64), [3, 1, 0]) .and. abs(x(3, 1) - sqrt(0.5)) < 1e-6, 'three calls')
+    packed = [2, 0, 0, 1, 0, 2]
+    eps1 = 0
+    call householder(3, 2, 3, packed, e, y, eps1)
+    call expect(near(real(e(:2), real64), [1, 3]) .and. abs(y(3, 1) - sqrt(0.5)) < 1e-6, 'householder')
+  end subroutine
+
+  subroutine modern_routines()
+    real(real64) :: padded(5, 4)
+    real(real64), allocatable :: values(:), vectors(:, :)
+    real(real32), allocatable :: values32(:), vectors32(:, :)
+    integer :: status
+
+    padded = huge(padded)
+    padded(:3, :3) = matrix
+    padded(3, 1) = 99
+    call mathpack_dense(padded, values, status, vectors, triangle=MATHPACK_UPPER, n=3)
+    call expect(status == 0 .and. near(values, [0, 1, 3]), 'dense')
+    call expect(all(abs(matmul(real(matrix, real64), vectors) - vectors * spread(values, 1, 3)) < 1e-14), 'vectors')
+    call mathpack_packed(real([2, 0, 1, 0, 0, 2], real64), values, status, vectors, mathpack_interval(0.5, 2.0))
+    call expect(near(values, [1]) .and. all(shape(vectors) == [3, 1]), 'packed')
+    call mathpack_tridiagonal(real([2, 2], real64), real([1], real64), values, status, selection=mathpack_indices(2, 2))
+    call expect(near(values, [3]), 'tridiagonal')
+    call mathpack_dense(padded, values, status, vectors, n=0)
+    call expect(status == 0 .and. size(values) == 0, 'order 0')
+
+    call mathpack_dense(real(matrix, real32), values32, status, vectors32, mathpack_indices(2, 3))
+    call expect(near(real(values32, real64), [1, 3]) .and. abs(vectors32(3, 2) - sqrt(0.5)) < 1e-6, 'dense 32')
+    call mathpack_packed(real([2, 0, 0, 1, 0, 2], real32), values32, status, triangle=MATHPACK_UPPER)
+    call expect(near(real(values32, real64), [0, 1, 3]), 'packed 32')
+    call mathpack_tridiagonal(real([2, 2], real32), real([1], real32), values32, status, vectors32, &
+                              mathpack_interval(5.0, 6.0))
+    call expect(status == 0 .and. size(values32) == 0 .and. size(vectors32) == 0, 'an empty interval')
+  end subroutine
+
+  subroutine modern_refusals()
+    real(real64) :: a(3, 2)
+    real(real64), allocatable :: values(:)
+    integer :: status
+    a = 1
+    call mathpack_dense(a, values, status)
+    call expect(status == MATHPACK_BAD_DIMENSION .and. .not. allocated(values), 'not square')
+    call mathpack_dense(a, values, status, n=3)
+    call expect(status == MATHPACK_BAD_DIMENSION, 'too few columns')
+    call mathpack_packed(a(1, :), values, status)
+    call expect(status == MATHPACK_BAD_DIMENSION, 'not a triangle')
+    call mathpack_tridiagonal(a(:, 1), a(:, 2), values, status)
+    call expect(status == MATHPACK_BAD_DIMENSION, 'a long off-diagonal')
+    call mathpack_packed(a(:, 1), values, status, selection=mathpack_indices(0, 1))
+    call expect(status == MATHPACK_BAD_SELECTION, 'index 0')
+  end subroutine
+
+  subroutine controls()
+    real(real64) :: t(1, 1), a(2), b(2)
+    character(20) :: version
+    call get_command_argument(1, version)
+    call expect(mathpack_version() == version, 'version')
+    call expect(mathpack_status_message(MATHPACK_OK) == 'success', 'message')
+    call mathpack_set_num_threads(1)
+    call mathpack_set_error_handler(remember)
+    t = 1
+    call dtridmx(-1, 1, t, a, b)
+    call expect(logged_status == MATHPACK_BAD_DIMENSION .and. mathpack_last_status() == logged_status, 'handler')
+    call expect(index(logged_message, 'DTRIDMX: N is -1') > 0, 'the message')
+    call mathpack_set_error_handler()
+  end subroutine
+end program

@@ -1,0 +1,453 @@
+! Explicit interfaces for mathpack. Compile this file with your program, with the same flags.
+! Old programs do not need it.
+module mathpack
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  public :: tridmx, qr, transf, householder, dtridmx, dqr, dtransf, shouseholder
+  public :: mathpack_dense, mathpack_packed, mathpack_tridiagonal, mathpack_indices, mathpack_interval
+  public :: mathpack_last_status, mathpack_status_message, mathpack_version
+  public :: mathpack_set_num_threads, mathpack_set_error_handler, mathpack_error_handler
+
+  integer, parameter, public :: MATHPACK_OK = 0
+  integer, parameter, public :: MATHPACK_NULL_POINTER = 1
+  integer, parameter, public :: MATHPACK_BAD_DIMENSION = 2
+  integer, parameter, public :: MATHPACK_BAD_SELECTION = 3
+  integer, parameter, public :: MATHPACK_NOT_FINITE = 4
+  integer, parameter, public :: MATHPACK_NOT_REFLECTORS = 5
+  integer, parameter, public :: MATHPACK_OVERFLOW = 6
+  integer, parameter, public :: MATHPACK_NO_MEMORY = 7
+  integer, parameter, public :: MATHPACK_NO_CONVERGENCE = 8
+  integer, parameter, public :: MATHPACK_INTERNAL_ERROR = 9
+  integer, parameter, public :: MATHPACK_BAD_CONSTANT = 10
+  integer, parameter, public :: MATHPACK_NO_ROOM = 11
+
+  integer, parameter, public :: MATHPACK_LOWER = 1
+  integer, parameter, public :: MATHPACK_UPPER = 2
+
+  ! The old routines ------------------------------------------------------------------------------
+
+  ! With 8-byte REAL the program links mathpack_r8, which has no 32-bit TRIDMX, QR or TRANSF.
+  ! Their interfaces then ask for an integer that nobody passes, and a call to one does not compile.
+  integer, parameter :: i32 = merge(kind(0), int(c_int8_t), kind(0.0) == c_float)
+
+  interface tridmx
+    subroutine tridmx(n, m, t, a, b)
+      import :: c_float, i32
+      integer(i32), intent(in) :: n, m
+      real(c_float), intent(inout) :: t(m, *)
+      real(c_float), intent(out) :: a(n), b(n)
+    end subroutine
+    subroutine dtridmx(n, m, t, a, b)
+      import :: c_double
+      integer, intent(in) :: n, m
+      real(c_double), intent(inout) :: t(m, *)
+      real(c_double), intent(out) :: a(n), b(n)
+    end subroutine
+  end interface
+
+  interface qr
+    subroutine qr(n, a, b, e, x, w1, w2, w3, m)
+      import :: c_float, i32
+      integer(i32), intent(in) :: n, m
+      real(c_float), intent(inout) :: a(n), b(n), e(n), x(m, *), w1(*), w2(*), w3(*)
+    end subroutine
+    subroutine dqr(n, a, b, e, x, w1, w2, w3, m)
+      import :: c_double
+      integer, intent(in) :: n, m
+      real(c_double), intent(inout) :: a(n), b(n), e(n), x(m, *), w1(*), w2(*), w3(*)
+    end subroutine
+  end interface
+
+  interface transf
+    subroutine transf(n, t, x, w, m)
+      import :: c_float, i32
+      integer(i32), intent(in) :: n, m
+      real(c_float), intent(in) :: t(m, *)
+      real(c_float), intent(inout) :: x(m, *), w(*)
+    end subroutine
+    subroutine dtransf(n, t, x, w, m)
+      import :: c_double
+      integer, intent(in) :: n, m
+      real(c_double), intent(in) :: t(m, *)
+      real(c_double), intent(inout) :: x(m, *), w(*)
+    end subroutine
+  end interface
+
+  interface householder
+    subroutine shouseholder(n, m1, m2, a, ev, x, eps1)
+      import :: c_float
+      integer, intent(in) :: n, m1, m2
+      real(c_float), intent(inout) :: a(*), x(m1:m2, *), eps1
+      real(c_float), intent(out) :: ev(m1:m2)
+    end subroutine
+    subroutine householder(n, m1, m2, a, ev, x, eps1)
+      import :: c_double
+      integer, intent(in) :: n, m1, m2
+      real(c_double), intent(inout) :: a(*), x(m1:m2, *), eps1
+      real(c_double), intent(out) :: ev(m1:m2)
+    end subroutine
+  end interface
+
+  ! The modern interface --------------------------------------------------------------------------
+  !
+  ! values and vectors are allocated to fit, and are left unallocated unless status is MATHPACK_OK.
+  ! Without selection all eigenvalues are found. Without triangle the lower is read.
+
+  ! (a, values, status [, vectors, selection, triangle, n]). With n, the matrix is a(1:n, 1:n).
+  interface mathpack_dense
+    module procedure dense_f32, dense_f64
+  end interface
+
+  ! (a, values, status [, vectors, selection, triangle]). a is one triangle, column after column.
+  interface mathpack_packed
+    module procedure packed_f32, packed_f64
+  end interface
+
+  ! (diagonal, off_diagonal, values, status [, vectors, selection])
+  interface mathpack_tridiagonal
+    module procedure tridiagonal_f32, tridiagonal_f64
+  end interface
+
+  ! (above, up_to) selects the eigenvalues with above < value <= up_to.
+  interface mathpack_interval
+    module procedure interval_f32, interval_f64
+  end interface
+
+  integer(c_int), parameter :: SELECT_ALL = 0
+  integer(c_int), parameter :: SELECT_INDICES = 1
+  integer(c_int), parameter :: SELECT_INTERVAL = 2
+
+  ! All eigenvalues, unless it was made by mathpack_indices or mathpack_interval.
+  type, bind(c), public :: mathpack_selection
+    private
+    integer(c_int) :: kind = SELECT_ALL
+    integer(c_size_t) :: begin = 0, end = 0
+    real(c_double) :: above = 0, up_to = 0
+  end type
+
+  abstract interface
+    subroutine mathpack_error_handler(status, message)
+      integer, intent(in) :: status
+      character(*), intent(in) :: message
+    end subroutine
+  end interface
+
+  ! The C library ---------------------------------------------------------------------------------
+
+  integer, parameter :: AS_DENSE = 1, AS_PACKED = 2, AS_TRIDIAGONAL = 3
+
+  ! How a matrix is stored. An order of -1, which C refuses, stands for sizes that do not fit.
+  type :: layout
+    integer :: storage
+    integer(c_size_t) :: order = -1, stride = 0
+    integer(c_int) :: triangle = MATHPACK_LOWER
+  end type
+
+  abstract interface
+    integer(c_int) function c_dense(n, a, lda, triangle, selection, room, found, values, vectors, ldv) bind(c)
+      import :: c_int, c_size_t, mathpack_selection
+      integer(c_size_t), value, intent(in) :: n, lda, room, ldv
+      type(*), intent(in) :: a(*)
+      integer(c_int), value, intent(in) :: triangle
+      type(mathpack_selection), optional, intent(in) :: selection
+      integer(c_size_t), intent(out) :: found
+      type(*), optional, intent(inout) :: values(*), vectors(*)
+    end function
+    integer(c_int) function c_packed(n, a, triangle, selection, room, found, values, vectors, ldv) bind(c)
+      import :: c_int, c_size_t, mathpack_selection
+      integer(c_size_t), value, intent(in) :: n, room, ldv
+      type(*), intent(in) :: a(*)
+      integer(c_int), value, intent(in) :: triangle
+      type(mathpack_selection), optional, intent(in) :: selection
+      integer(c_size_t), intent(out) :: found
+      type(*), optional, intent(inout) :: values(*), vectors(*)
+    end function
+    integer(c_int) function c_tridiagonal(n, d, e, selection, room, found, values, vectors, ldv) bind(c)
+      import :: c_int, c_size_t, mathpack_selection
+      integer(c_size_t), value, intent(in) :: n, room, ldv
+      type(*), intent(in) :: d(*), e(*)
+      type(mathpack_selection), optional, intent(in) :: selection
+      integer(c_size_t), intent(out) :: found
+      type(*), optional, intent(inout) :: values(*), vectors(*)
+    end function
+  end interface
+  procedure(c_dense), bind(c, name="mathpack_dense_f32") :: c_dense_f32
+  procedure(c_dense), bind(c, name="mathpack_dense_f64") :: c_dense_f64
+  procedure(c_packed), bind(c, name="mathpack_packed_f32") :: c_packed_f32
+  procedure(c_packed), bind(c, name="mathpack_packed_f64") :: c_packed_f64
+  procedure(c_tridiagonal), bind(c, name="mathpack_tridiagonal_f32") :: c_tridiagonal_f32
+  procedure(c_tridiagonal), bind(c, name="mathpack_tridiagonal_f64") :: c_tridiagonal_f64
+
+  interface
+    integer(c_int) function mathpack_last_status() bind(c)
+      import :: c_int
+    end function
+    type(c_ptr) function c_status_message(status) bind(c, name="mathpack_status_message")
+      import :: c_int, c_ptr
+      integer(c_int), value, intent(in) :: status
+    end function
+    type(c_ptr) function c_version() bind(c, name="mathpack_version")
+      import :: c_ptr
+    end function
+    subroutine c_set_num_threads(count) bind(c, name="mathpack_set_num_threads")
+      import :: c_int
+      integer(c_int), value, intent(in) :: count
+    end subroutine
+    type(c_funptr) function c_set_error_handler(handler) bind(c, name="mathpack_set_error_handler")
+      import :: c_funptr
+      type(c_funptr), value, intent(in) :: handler
+    end function
+    integer(c_size_t) function strlen(text) bind(c)
+      import :: c_ptr, c_size_t
+      type(c_ptr), value, intent(in) :: text
+    end function
+  end interface
+
+  procedure(mathpack_error_handler), pointer :: current_handler => null()
+
+contains
+
+  function mathpack_status_message(status) result(message)
+    integer, intent(in) :: status
+    character(:), allocatable :: message
+    call from_c(c_status_message(int(status, c_int)), message)
+  end function
+
+  function mathpack_version() result(version)
+    character(:), allocatable :: version
+    call from_c(c_version(), version)
+  end function
+
+  ! Zero restores the default.
+  subroutine mathpack_set_num_threads(count)
+    integer, intent(in) :: count
+    call c_set_num_threads(int(count, c_int))
+  end subroutine
+
+  ! Sends the old routines' refusals to the handler, or with none to standard error again.
+  subroutine mathpack_set_error_handler(handler)
+    procedure(mathpack_error_handler), optional :: handler
+    type(c_funptr) :: previous
+    if (present(handler)) then
+      current_handler => handler
+      previous = c_set_error_handler(c_funloc(mathpack_forward_refusal))
+    else
+      previous = c_set_error_handler(c_null_funptr)
+    end if
+  end subroutine
+
+  recursive subroutine mathpack_forward_refusal(status, message) bind(c)
+    integer(c_int), value, intent(in) :: status
+    type(c_ptr), value, intent(in) :: message
+    character(:), allocatable :: text
+    call from_c(message, text)
+    call current_handler(int(status), text)
+  end subroutine
+
+  subroutine from_c(address, text)
+    type(c_ptr), intent(in) :: address
+    character(:), allocatable, intent(out) :: text
+    character(kind=c_char), pointer :: characters(:)
+    integer :: i
+    call c_f_pointer(address, characters, [strlen(address)])
+    allocate (character(size(characters)) :: text)
+    do i = 1, size(characters)
+      text(i:i) = characters(i)
+    end do
+  end subroutine
+
+  ! Selects eigenvalues number first to last, counting from 1 at the smallest.
+  pure type(mathpack_selection) function mathpack_indices(first, last) result(selection)
+    integer, intent(in) :: first, last
+    selection = mathpack_selection(SELECT_INDICES, begin=first - 1, end=last)
+  end function
+
+  pure type(mathpack_selection) function interval_f32(above, up_to) result(selection)
+    real(c_float), intent(in) :: above, up_to
+    selection = interval_f64(real(above, c_double), real(up_to, c_double))
+  end function
+
+  pure type(mathpack_selection) function interval_f64(above, up_to) result(selection)
+    real(c_double), intent(in) :: above, up_to
+    selection = mathpack_selection(SELECT_INTERVAL, above=above, up_to=up_to)
+  end function
+
+  pure integer(c_size_t) function most_selected(n, selection) result(most)
+    integer(c_size_t), intent(in) :: n
+    type(mathpack_selection), optional, intent(in) :: selection
+    most = n
+    if (.not. present(selection)) return
+    if (selection%kind == SELECT_INDICES) most = min(n, max(selection%end - selection%begin, 0_c_size_t))
+  end function
+
+  pure type(layout) function dense(extents, n, triangle) result(matrix)
+    integer, intent(in) :: extents(2)
+    integer, optional, intent(in) :: n, triangle
+    matrix = layout(AS_DENSE, stride=extents(1))
+    if (present(triangle)) matrix%triangle = int(triangle, c_int)
+    if (present(n)) then
+      if (n <= extents(2)) matrix%order = n
+    else if (extents(1) == extents(2)) then
+      matrix%order = extents(1)
+    end if
+  end function
+
+  pure type(layout) function packed(length, triangle) result(matrix)
+    integer(c_size_t), intent(in) :: length
+    integer, optional, intent(in) :: triangle
+    integer(c_size_t) :: n
+    matrix = layout(AS_PACKED)
+    if (present(triangle)) matrix%triangle = int(triangle, c_int)
+    ! In integers, since a square root would raise the caller's inexact flag.
+    n = 0
+    do while (n * (n + 1) / 2 < length)
+      n = n + 1
+    end do
+    if (n * (n + 1) / 2 == length) matrix%order = n
+  end function
+
+  pure type(layout) function tridiagonal(n, beside) result(matrix)
+    integer, intent(in) :: n, beside
+    matrix = layout(AS_TRIDIAGONAL)
+    if (beside == max(n - 1, 0)) matrix%order = n
+  end function
+
+  subroutine dense_f32(a, values, status, vectors, selection, triangle, n)
+    real(c_float), contiguous, intent(in) :: a(:, :)
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle, n
+    call solve_f32(dense(shape(a), n, triangle), a, a, values, status, vectors, selection)
+  end subroutine
+
+  subroutine packed_f32(a, values, status, vectors, selection, triangle)
+    real(c_float), contiguous, intent(in) :: a(:)
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle
+    call solve_f32(packed(size(a, kind=c_size_t), triangle), a, a, values, status, vectors, selection)
+  end subroutine
+
+  subroutine tridiagonal_f32(diagonal, off_diagonal, values, status, vectors, selection)
+    real(c_float), contiguous, intent(in) :: diagonal(:), off_diagonal(:)
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    call solve_f32(tridiagonal(size(diagonal), size(off_diagonal)), diagonal, off_diagonal, &
+                   values, status, vectors, selection)
+  end subroutine
+
+  subroutine solve_f32(matrix, a, off_diagonal, values, status, vectors, selection)
+    type(layout), intent(in) :: matrix
+    real(c_float), intent(in) :: a(*), off_diagonal(*)
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    ! While x is not allocated, C sees a null pointer.
+    real(c_float), allocatable :: e(:), x(:, :)
+    integer(c_size_t) :: n, room, found
+    integer :: failure
+
+    n = max(matrix%order, 0_c_size_t)
+    room = most_selected(n, selection)
+    found = 0
+    allocate (e(room), stat=failure)
+    if (failure == 0 .and. present(vectors)) allocate (x(n, room), stat=failure)
+    if (failure /= 0) then
+      status = MATHPACK_NO_MEMORY
+    else if (matrix%storage == AS_DENSE) then
+      status = c_dense_f32(matrix%order, a, matrix%stride, matrix%triangle, selection, room, found, e, x, n)
+    else if (matrix%storage == AS_PACKED) then
+      status = c_packed_f32(matrix%order, a, matrix%triangle, selection, room, found, e, x, n)
+    else
+      status = c_tridiagonal_f32(matrix%order, a, off_diagonal, selection, room, found, e, x, n)
+    end if
+
+    if (present(vectors) .and. status == MATHPACK_OK) then
+      if (found == room) then
+        call move_alloc(x, vectors)
+      else
+        allocate (vectors(n, found), source=x(:, :found), stat=failure)
+        if (failure /= 0) status = MATHPACK_NO_MEMORY
+      end if
+    end if
+    if (status == MATHPACK_OK) values = e(:found)
+  end subroutine
+
+  subroutine dense_f64(a, values, status, vectors, selection, triangle, n)
+    real(c_double), contiguous, intent(in) :: a(:, :)
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle, n
+    call solve_f64(dense(shape(a), n, triangle), a, a, values, status, vectors, selection)
+  end subroutine
+
+  subroutine packed_f64(a, values, status, vectors, selection, triangle)
+    real(c_double), contiguous, intent(in) :: a(:)
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle
+    call solve_f64(packed(size(a, kind=c_size_t), triangle), a, a, values, status, vectors, selection)
+  end subroutine
+
+  subroutine tridiagonal_f64(diagonal, off_diagonal, values, status, vectors, selection)
+    real(c_double), contiguous, intent(in) :: diagonal(:), off_diagonal(:)
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    call solve_f64(tridiagonal(size(diagonal), size(off_diagonal)), diagonal, off_diagonal, &
+                   values, status, vectors, selection)
+  end subroutine
+
+  subroutine solve_f64(matrix, a, off_diagonal, values, status, vectors, selection)
+    type(layout), intent(in) :: matrix
+    real(c_double), intent(in) :: a(*), off_diagonal(*)
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    ! While x is not allocated, C sees a null pointer.
+    real(c_double), allocatable :: e(:), x(:, :)
+    integer(c_size_t) :: n, room, found
+    integer :: failure
+
+    n = max(matrix%order, 0_c_size_t)
+    room = most_selected(n, selection)
+    found = 0
+    allocate (e(room), stat=failure)
+    if (failure == 0 .and. present(vectors)) allocate (x(n, room), stat=failure)
+    if (failure /= 0) then
+      status = MATHPACK_NO_MEMORY
+    else if (matrix%storage == AS_DENSE) then
+      status = c_dense_f64(matrix%order, a, matrix%stride, matrix%triangle, selection, room, found, e, x, n)
+    else if (matrix%storage == AS_PACKED) then
+      status = c_packed_f64(matrix%order, a, matrix%triangle, selection, room, found, e, x, n)
+    else
+      status = c_tridiagonal_f64(matrix%order, a, off_diagonal, selection, room, found, e, x, n)
+    end if
+
+    if (present(vectors) .and. status == MATHPACK_OK) then
+      if (found == room) then
+        call move_alloc(x, vectors)
+      else
+        allocate (vectors(n, found), source=x(:, :found), stat=failure)
+        if (failure /= 0) status = MATHPACK_NO_MEMORY
+      end if
+    end if
+    if (status == MATHPACK_OK) values = e(:found)
+  end subroutine
+
+end module

@@ -1,0 +1,24 @@
+#!/bin/sh
+# require.sh TOOL...: installs those that are missing, or names them where it cannot.
+# Each is a command and also the name of a Debian package.
+set -eu
+
+missing=
+for tool in "$@"; do
+    case $tool in
+        python3-venv) python3 -c 'import ensurepip' 2>/dev/null ;;
+        *) command -v "$tool" >/dev/null ;;
+    esac || missing="$missing $tool"
+done
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+if command -v apt-get >/dev/null && command -v "${as_root:-true}" >/dev/null; then
+    echo "Installing with apt-get:$missing"
+    # A source that cannot be reached is no reason not to try the others.
+    $as_root apt-get update -qq || true
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing && exit 0
+fi
+echo "Please install these, and run make again:$missing" >&2
+exit 1

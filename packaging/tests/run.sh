@@ -1,0 +1,108 @@
+# The installed files, and each way of getting the library. tests/installed.sh reads this file.
+
+exports_only_the_api() {
+    {
+        for name in {,d}{tridmx,qr,transf} {,s}householder; do printf '%s\n' $name ${name}_ ${name^^}; done
+        printf '%s\n' mathpack_{dense,packed,tridiagonal}_f{32,64} mathpack_last_status{,_,__} MATHPACK_LAST_STATUS \
+            mathpack_{status_message,set_error_handler,set_num_threads,version}
+    } | sort > expected
+    nm --dynamic --defined-only "$prefix/lib/lib$1.so" | awk '{ print $3 }' | sort | diff - expected
+    nm --extern-only --defined-only "$prefix/lib/lib$1.a" | awk 'NF == 3 { print $3 }' | sort | diff - expected
+    # Nothing inside refers to these names, since a program may take them over.
+    readelf --relocs --wide "$prefix/lib/lib$1.a" | awk '{ print $5 }' | sort -u | comm -12 - expected | diff - /dev/null
+    readelf --dynamic "$prefix/lib/lib$1.so" > output
+    grep "SONAME.*lib$1.so.0" output
+    lacks "NEEDED.*(fortran|blas|lapack)" output
+    [ "$(pkg-config --modversion "$1")" = "$version" ]
+}
+check "exports of mathpack" exports_only_the_api mathpack
+check "exports of mathpack_r8" exports_only_the_api mathpack_r8
+
+keeps_its_libm() {
+    c_program static mathpack own_names.c
+    nm program > output
+    grep "U fmod" output
+    grep "U cbrt" output
+}
+check "a program keeps its libm" keeps_its_libm
+
+second_rust_library() {
+    echo '#[no_mangle] pub extern "C" fn other() { assert!(std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(1))).is_err()) }' > other.rs
+    rustc --crate-type staticlib other.rs
+    echo 'void other(void); __attribute__((constructor)) static void call(void) { other(); }' > other.c
+    for libraries in "libother.a $(link_flags static)" "$(link_flags static) libother.a"; do
+        $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/vandergraft.c" other.c $libraries -lm -o program
+        silently ./program
+    done
+}
+check "a second Rust library links beside it" second_rust_library
+
+fully_static() {
+    $strict_c -static -Wl,--fatal-warnings $(pkg-config --cflags mathpack) "$source/c_tests/threads.c" \
+        $(pkg-config --static --libs mathpack) -o program
+    silently ./program
+}
+check "C, -static" fully_static
+
+# cmake_project OPTIONS...
+cmake_project() {
+    rm -rf project
+    cmake -S "$source/packaging/tests" -B project -DSOURCE="$source" -DVERSION="$version" "$@"
+    cmake --build project
+    (cd project && ctest --output-on-failure --no-tests=error)
+}
+check "CMake: find_package" cmake_project -DCMAKE_PREFIX_PATH="$prefix"
+
+staged_install() {
+    make -C "$source" install DESTDIR="$scratch/staged area" PREFIX=/opt/mathpack
+    grep -x prefix=/opt/mathpack "staged area/opt/mathpack/lib/pkgconfig/mathpack.pc"
+    diff <(cd "$prefix" && find . | sort) <(cd "staged area/opt/mathpack" && find . | sort)
+    make -C "$source" uninstall DESTDIR="$scratch/staged area" PREFIX=/opt/mathpack
+    find "staged area" ! -type d | diff - /dev/null
+}
+check "DESTDIR and uninstall" staged_install
+
+tarball() {
+    make -C "$source" dist
+    mkdir unpacked
+    tar -C unpacked --strip-components=1 -xzf "$source"/build/mathpack-"$version"-*.tar.gz
+    prefix=$scratch/unpacked
+    export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
+    pkg-config --libs mathpack | grep unpacked
+    old_program shared mathpack vandergraft.f
+    old_program static mathpack vandergraft.f
+    cmake_project -DCMAKE_PREFIX_PATH="$prefix"
+}
+check "the tarball, unpacked elsewhere" tarball
+
+# A repository of the working tree, so that changes not yet committed are what is tested.
+publish() {
+    mkdir repository
+    tar -C "$source" --exclude=target --exclude=./build --exclude=.git -cf - . | tar -C repository -xf -
+    cd repository
+    git init -q -b main
+    git add .
+    git -c user.name=test -c user.email=test@example.invalid commit -qm "Test"
+}
+check "a git repository of the source" publish
+check "CMake: FetchContent" cmake_project -DGIT_URL="file://$scratch/repository"
+
+# rust_project DEPENDENCY
+rust_project() {
+    rm -rf user
+    mkdir -p user/src/bin
+    cp "$source/examples/modern.rs" "$source/packaging/tests/three_calls.rs" user/src/bin
+    printf '[package]\nname = "user"\nedition = "2024"\n[dependencies]\nmathpack-eigen = { %s }\n' "$1" > user/Cargo.toml
+    cd user
+    export CARGO_TARGET_DIR=$scratch/target
+    ${CARGO:-cargo} run --bin three_calls
+    ${CARGO:-cargo} run --bin modern | diff - "$source/examples/modern.out"
+}
+check "Cargo: a git dependency, and the example" rust_project "git = \"file://$scratch/repository\""
+
+cargo_package() {
+    ${CARGO:-cargo} package --no-verify --manifest-path repository/Cargo.toml --target-dir packaged
+    tar -xzf packaged/package/mathpack-eigen-"$version".crate
+    rust_project "path = \"../mathpack-eigen-$version\""
+}
+check "Cargo: the package" cargo_package

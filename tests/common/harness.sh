@@ -1,0 +1,57 @@
+# What the scripts that link programs share. tests/installed.sh sets $source, $prefix and $scratch,
+# and runs them in $scratch.
+
+passed=0 failed=0
+strict_c="${CC:-cc} -std=c99 -O1 -Wall -Wextra -Wpedantic -Werror"
+strict_fortran="${FC:-gfortran} -O1 -Wall -Wextra -Wpedantic -Werror -std=f2018"
+old_fortran="${FC:-gfortran} -O1 -std=legacy"
+
+# check NAME COMMAND...: one test. The command stops at its first failure, and only then is its
+# output shown, unless VERBOSE is set.
+check() {
+    local name=$1
+    shift
+    (set -ex; "$@") > log 2>&1
+    if [ $? = 0 ]; then
+        passed=$((passed + 1))
+        echo "ok      $name"
+        [ -z "${VERBOSE:-}" ] || grep -v '^+' log
+    else
+        failed=$((failed + 1))
+        echo "FAILED  $name"
+        tail -n 40 log
+    fi
+}
+
+# link_flags shared|static [NAME]
+link_flags() {
+    local name=${2:-mathpack}
+    case $1 in
+        shared) echo "$(pkg-config --libs "$name") -Wl,-rpath,$prefix/lib" ;;
+        static) pkg-config --static --libs "$name" | sed "s/-l$name /-l:lib$name.a /" ;;
+    esac
+}
+
+# silently COMMAND...: runs it, and fails if it prints on standard error.
+silently() {
+    timeout 300 "$@" 2> errors || { cat errors; return 1; }
+    if [ -s errors ]; then cat errors; return 1; fi
+}
+
+# lacks PATTERN FILE
+lacks() {
+    [ -f "$2" ] && ! grep -E "$1" "$2"
+}
+
+# c_program shared|static LIBRARY "SOURCES" [ARGUMENTS...]
+c_program() {
+    $strict_c $(pkg-config --cflags "$2") $(printf "$source/c_tests/%s " $3) $(link_flags "$1" "$2") -lm -pthread -o program
+    silently ./program "${@:4}"
+}
+
+# old_program shared|static LIBRARY "SOURCES" [FLAGS...]
+old_program() {
+    $old_fortran "${@:4}" $(printf "$source/fortran_tests/%s " $3) $(link_flags "$1" "$2") -o program
+    silently ./program > output
+    grep PASSED output
+}
