@@ -50,7 +50,8 @@ contains
       call householder(n, first, n, packed, ev, y, eps1)
       if (mathpack_last_status() /= 0) error stop 2
     end do
+    if (scaling /= 0) return
     trace = sum([(real(element(family, i, i), 8), i=1, n)])
-    if (scaling == 0 .and. .not. max(abs(sum(ev) - trace), abs(sum(real(e, 8)) - trace)) < 1e-5 * n) error stop 3
+    if (.not. max(abs(sum(ev) - trace), abs(sum(real(e, 8)) - trace)) < 1e-5 * n) error stop 3
   end subroutine
 end program

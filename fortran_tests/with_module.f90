@@ -47,7 +47,7 @@ contains
     call qr(3, a, b, e, x, w, w, w, 3)
     call transf(3, t, x, w, 3)
     call expect(near(real(e, real64), [3, 1, 0]) .and. abs(x(3, 1) - sqrt(0.5)) < 1e-6, 'three calls')
-    packed = [2, 0, 0, 1, 0, 2]
+    packed = [2., 0., 0., 1., 0., 2.]
     eps1 = 0
     call householder(3, 2, 3, packed, e, y, eps1)
     call expect(near(real(e(:2), real64), [1, 3]) .and. abs(y(3, 1) - sqrt(0.5)) < 1e-6, 'householder')
@@ -108,7 +108,7 @@ contains
     call mathpack_set_error_handler(remember)
     t = 1
     call dtridmx(-1, 1, t, a, b)
-    call expect(logged_status == MATHPACK_BAD_DIMENSION .and. mathpack_last_status() == logged_status, 'handler')
+    call expect(all([logged_status, mathpack_last_status()] == MATHPACK_BAD_DIMENSION), 'handler')
     call expect(index(logged_message, 'DTRIDMX: N is -1') > 0, 'the message')
     call mathpack_set_error_handler()
   end subroutine

@@ -29,11 +29,17 @@ readelf --syms --wide $archive | awk '$5 == "GLOBAL" && $7 != "UND" { print $8 }
 grep -iE '^(d?(tridmx|qr|transf)|s?householder)_?$' $name.symbols > $name.old
 grep -i '^mathpack_' $name.symbols | grep -v '_float_env$' | cat - $name.old > $name.api
 
-ld -r --gc-sections --force-group-allocation $(sed 's/^/--undefined=/' $name.api) $archive -o $name.o
+# Once a -static program holds some thread functions, gfortran's runtime calls all of these. It
+# refers to them only weakly, so they would be null unless we asked for them.
+printf 'pthread_%s\n' cond_broadcast cond_destroy cond_init cond_wait create getspecific join key_create \
+    key_delete mutex_destroy mutex_init mutex_lock mutex_trylock mutex_unlock self setspecific |
+    cat - $name.api > $name.kept
+
+ld -r --gc-sections --force-group-allocation $(sed 's/^/--undefined=/' $name.kept) $archive -o $name.o
 objcopy --strip-debug --remove-section=.llvmbc --remove-section=.llvmcmd \
     --keep-global-symbols=$name.api $name.o
 # References from the sections that were dropped would otherwise have to be resolved.
-objcopy --strip-unneeded --keep-symbols=$name.api $name.o
+objcopy --strip-unneeded --keep-symbols=$name.kept $name.o
 
 ${CC:-cc} -shared $name.o -Wl,-soname,$soname,-z,nodelete,-z,defs,-z,relro,-z,now,--as-needed \
     -lpthread -ldl -lm -o lib/lib$name.so.$version
@@ -43,4 +49,4 @@ ln -sf $soname lib/lib$name.so
 objcopy --weaken-symbols=$name.old $name.o
 rm -f lib/lib$name.a
 ar rcsD lib/lib$name.a $name.o
-rm $name.o $name.symbols $name.old $name.api
+rm $name.o $name.symbols $name.old $name.api $name.kept

@@ -3,13 +3,20 @@
 use std::fs;
 
 const HEADER: &str = "include/mathpack.h";
-const EXPORTS: [&str; 5] =
-    ["src/status.rs", "src/ffi/univac.rs", "src/ffi/rc4000.rs", "src/ffi/control.rs", "src/ffi/modern.rs"];
+const EXPORTS: [&str; 5] = [
+    "src/status.rs",
+    "src/ffi/univac.rs",
+    "src/ffi/rc4000.rs",
+    "src/ffi/control.rs",
+    "src/ffi/modern.rs",
+];
 
 #[test]
 fn the_header_is_not_stale() {
     let config = cbindgen::Config::from_file("packaging/cbindgen.toml").unwrap();
-    let builder = EXPORTS.iter().fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
+    let builder = EXPORTS
+        .iter()
+        .fold(cbindgen::Builder::new().with_config(config), cbindgen::Builder::with_src);
     let mut generated = Vec::new();
     builder.generate().unwrap().write(&mut generated);
     if std::env::var_os("MATHPACK_WRITE_HEADER").is_some() {

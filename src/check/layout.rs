@@ -37,8 +37,8 @@ impl<T: Float> Guess<'_, T> {
             .flat_map(|column| (column..self.order).map_while(move |row| self.get(row, column)));
         let tolerance =
             ROUNDINGS * T::ULP * lower.fold(0.0, |largest: f64, x| largest.max(x.abs()));
-        self.mirrored()
-            .find(|&(.., lower, upper)| lower.is_finite() && !((lower - upper).abs() <= tolerance))
+        let agree = |lower: f64, upper: f64| (lower - upper).abs() <= tolerance;
+        self.mirrored().find(|&(.., lower, upper)| lower.is_finite() && !agree(lower, upper))
     }
 
     fn is_upper_unfilled(&self) -> bool {
@@ -61,7 +61,7 @@ impl<T: Float> Guess<'_, T> {
             && diagonal.all(|x| x != 0.0)
     }
 
-    /// Whether only the first column holds anything, as when the second starts far beyond.
+    /// Whether only the first column holds anything, as when the others are sought in the wrong place.
     fn has_one_column(&self) -> bool {
         let is_zero = |column| (0..self.order).all(|row| self.get(row, column) == Some(0.0));
         self.order >= 3
@@ -83,17 +83,18 @@ pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize
     let say =
         |text: std::fmt::Arguments| Line::new(format_args!("{routine}: check: {text}")).print();
     if given.has_one_column() {
-        return say(format_args!(
-            "only the first column of T holds anything: M is {stride}, but must be T's declared first dimension, which seems larger"
+        say(format_args!(
+            "only the first column of T holds anything: M must be T's declared first dimension"
+        ));
+    } else if given.is_upper_unfilled() {
+        return;
+    } else {
+        let (row, column) = (row + 1, column + 1);
+        say(format_args!(
+            "T's two triangles disagree: T({row},{column}) is {lower:.7e} \
+             but T({column},{row}) is {upper:.7e}; only the lower is used"
         ));
     }
-    if given.is_upper_unfilled() {
-        return;
-    }
-    let (row, column) = (row + 1, column + 1);
-    say(format_args!(
-        "T's two triangles disagree: T({row},{column}) is {lower:.7e} but T({column},{row}) is {upper:.7e}; only the lower is used"
-    ));
     let guesses = (order..array.len())
         .filter(|&other| other != stride)
         .map(|stride| Guess { stride, ..given });
@@ -129,7 +130,10 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
     });
     // Only what a correct caller must have filled counts as evidence against it.
     let is_filled = given.first_disagreement().is_some() && !given.is_upper_unfilled();
-    is_filled
-        && ((order > 2 && singles.is_plainly_symmetric())
-            || width::look_like_singles(columns.flat_map(pairs)))
+    let lower = (0..order).map(|j| width::words(&array[j * stride + j..j * stride + order]));
+    let is_in_reach = |column: &&[u32]| column.as_ptr_range().end <= words.as_ptr_range().end;
+    width::look_like_singles(lower.take_while(is_in_reach).flat_map(pairs))
+        || is_filled
+            && ((order > 2 && singles.is_plainly_symmetric())
+                || width::look_like_singles(columns.flat_map(pairs)))
 }

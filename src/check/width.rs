@@ -54,18 +54,15 @@ pub fn look_like_doubles(pairs: impl Iterator<Item = (u32, u32)>) -> bool {
             return false;
         }
         count += 1;
-        if !is_nearly_empty(low) {
-            huge += usize::from(exponent(low) > WILD);
-            *(if exponent(low).abs() > WILD { &mut wild } else { &mut ordinary }) += 1;
-        } else if low << 1 != 0 {
-            // This is 2.0, or a power of two far from it, as a 4-byte real.
+        huge += usize::from(!is_nearly_empty(low) && exponent(low) > WILD);
+        if low << 1 != 0 {
             *(if exponent(low).abs() > WILD { &mut wild } else { &mut ordinary }) += 1;
         }
     }
     // Two thirds of random words are wild. A tiny one alone could be a true small element.
     count >= 2
         && (wild + ordinary == 0
-            || (2 * wild >= ordinary + 1 && (huge > 0 || (ordinary == 0 && count >= 3))))
+            || (2 * wild > ordinary && (huge > 0 || (ordinary == 0 && count >= 3))))
 }
 
 /// Whether 8-byte reals are more likely pairs of 4-byte reals: their low words, which should be

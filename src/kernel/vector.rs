@@ -1,7 +1,7 @@
 //! Loops over one or two vectors. Each is inlined into a caller that is already `vectorized!`.
 #![forbid(unsafe_code)]
 
-use super::{Simd, Vector};
+use super::{Simd, Vector, inlined};
 use crate::float::Float;
 
 #[inline(always)]
@@ -49,6 +49,25 @@ pub fn scale<S: Simd>(simd: S, x: &mut [S::Real], factor: S::Real) {
     }
 }
 
+/// `target = map(source)`, converting the precision on the way.
+#[inline(always)]
+fn copy_mapped<S: Simd, A: Float, B: Float>(
+    simd: S,
+    target: &mut [A],
+    source: &[B],
+    map: impl Fn(S::Vector) -> S::Vector,
+) {
+    let (source, source_rest) =
+        source[..target.len()].split_at(target.len() - target.len() % S::LANES);
+    let (target, target_rest) = target.split_at_mut(source.len());
+    for (target, source) in target.chunks_exact_mut(S::LANES).zip(source.chunks_exact(S::LANES)) {
+        simd.store_some(target, map(simd.load_some(source)));
+    }
+    if !target_rest.is_empty() {
+        simd.store_some(target_rest, map(simd.load_some(source_rest)));
+    }
+}
+
 /// `target = factor * source`, converting the precision on the way.
 #[inline(always)]
 pub fn copy_scaled<S: Simd, A: Float, B: Float>(
@@ -57,16 +76,23 @@ pub fn copy_scaled<S: Simd, A: Float, B: Float>(
     factor: S::Real,
     source: &[B],
 ) {
-    let factor = simd.splat(factor);
-    let (source, source_rest) =
-        source[..target.len()].split_at(target.len() - target.len() % S::LANES);
-    let (target, target_rest) = target.split_at_mut(source.len());
-    for (target, source) in target.chunks_exact_mut(S::LANES).zip(source.chunks_exact(S::LANES)) {
-        simd.store_some(target, simd.load_some(source) * factor);
-    }
-    if !target_rest.is_empty() {
-        simd.store_some(target_rest, simd.load_some(source_rest) * factor);
-    }
+    copy_mapped(simd, target, source, inlined!(|x: S::Vector| x * simd.splat(factor)));
+}
+
+/// Components of a unit vector, with zero for those whose squares would underflow in `R`.
+///
+/// The eigenvectors of a tridiagonal matrix fall off exponentially. Left as they are, their tails
+/// would raise flags in the caller's own arithmetic, and are slow to multiply on some CPUs.
+#[inline(always)]
+pub fn without_tails<S: Simd, R: Float>(simd: S, components: S::Vector) -> S::Vector {
+    components.abs().if_below(simd.constant(R::SMALLEST_NORMAL.sqrt()), simd.zero(), components)
+}
+
+/// Copies a unit vector without its tails, signed so that its first component is not negative.
+#[inline(always)]
+pub fn copy_eigenvector<S: Simd, R: Float>(simd: S, target: &mut [R], source: &[S::Real]) {
+    let sign = simd.splat(S::Real::ONE.copysign(source[0]));
+    copy_mapped(simd, target, source, inlined!(|x| without_tails::<S, R>(simd, sign * x)));
 }
 
 /// `(x, y) = (cosine x + sine y, cosine y - sine x)`

@@ -64,7 +64,8 @@ impl Workspace {
         // SAFETY: the bytes are aligned, lie in a block that outlives the borrow of `self`, and
         // are handed out only once. They are initialised before they are seen as `T`s.
         unsafe {
-            std::slice::from_raw_parts_mut(start.cast(), count).fill(MaybeUninit::new(T::default()));
+            std::slice::from_raw_parts_mut(start.cast(), count)
+                .fill(MaybeUninit::new(T::default()));
             Ok(std::slice::from_raw_parts_mut(start.cast(), count))
         }
     }

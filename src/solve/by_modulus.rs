@@ -3,7 +3,7 @@
 use super::{ScaledTridiagonal, merge_room, with_precision};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::vector::copy_scaled;
+use crate::kernel::vector::copy_eigenvector;
 use crate::kernel::{Simd, vectorized};
 use crate::runtime::{Context, tuning};
 use crate::scale::Scale;
@@ -42,8 +42,7 @@ fn run<'w, S: Simd, R: Float>(
     let (values, columns) = arrange(cx, pairs.spectrum, scale, is_symmetric)?;
     vectorized!(simd, {
         for (k, &column) in columns.iter().enumerate() {
-            let vector = pairs.vectors.column(column as usize);
-            copy_scaled(simd, vectors.column_mut(k), S::Real::ONE.copysign(vector[0]), vector);
+            copy_eigenvector(simd, vectors.column_mut(k), pairs.vectors.column(column as usize));
         }
     });
     Ok(values)
@@ -103,7 +102,7 @@ fn permute<S: Simd>(
                 } else {
                     vectors.two_columns_mut(k, source)
                 };
-                copy_scaled(simd, target, S::Real::ONE.copysign(vector[0]), vector);
+                copy_eigenvector(simd, target, vector);
                 if source == start {
                     break;
                 }

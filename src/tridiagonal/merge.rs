@@ -10,6 +10,7 @@ use super::secular::{self, Equation, PADDING};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::{Tile, strip_width, with_registers};
+use crate::kernel::vector::without_tails;
 use crate::kernel::{MAX_LANES, Simd, vectorized};
 use crate::runtime::tuning::{MERGE_BLOCK, THREADED_MERGE_FROM};
 use crate::runtime::{Team, Workspace};
@@ -206,10 +207,9 @@ impl<'w, S: Simd> Merger<'w, S> {
                 for (&column, row) in columns.iter().zip(strip.chunks_exact_mut(W * S::LANES)) {
                     let source = vectors.part_of_column(column as usize, rows.clone());
                     for r in 0..W {
-                        simd.store(
-                            &mut row[r * S::LANES..],
-                            simd.load_some(&source[r * S::LANES..]),
-                        );
+                        let components = simd.load_some(&source[r * S::LANES..]);
+                        let components = without_tails::<S, S::Real>(simd, components);
+                        simd.store(&mut row[r * S::LANES..], components);
                     }
                 }
             }))

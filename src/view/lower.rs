@@ -112,11 +112,8 @@ impl<'a, T: Float> LowerMut<'a, T> {
     /// matrix there is writable, and nothing else uses it during `'a`.
     pub unsafe fn from_raw(start: *mut T, order: usize, stride: usize) -> Self {
         // SAFETY: the caller promises more than a reader needs.
-        Self {
-            whole: unsafe { LowerRef::from_raw(start, order, stride) },
-            columns: 0..order,
-            borrow: PhantomData,
-        }
+        let whole = unsafe { LowerRef::from_raw(start, order, stride) };
+        Self { whole, columns: 0..order, borrow: PhantomData }
     }
 
     #[inline(always)]
