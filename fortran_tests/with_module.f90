@@ -108,7 +108,7 @@ contains
     call mathpack_set_error_handler(remember)
     t = 1
     call dtridmx(-1, 1, t, a, b)
-    call expect(all([logged_status, mathpack_last_status()] == MATHPACK_BAD_DIMENSION), 'handler')
+    call expect(all([logged_status, int(mathpack_last_status())] == MATHPACK_BAD_DIMENSION), 'handler')
     call expect(index(logged_message, 'DTRIDMX: N is -1') > 0, 'the message')
     call mathpack_set_error_handler()
   end subroutine

@@ -67,3 +67,14 @@ impl Call {
 pub fn contain_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(Fault::Panic))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        let outcome = Call { routine: "TEST", bits: 64, order: 1 }.run(|_, _| panic!("a defect"));
+        assert_eq!(status::of(&outcome), status::MATHPACK_INTERNAL_ERROR);
+    }
+}

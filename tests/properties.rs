@@ -26,7 +26,7 @@ macro_rules! property {
 
 fn sample<T: Precision>(seed: u64) -> Symmetric {
     let random = &mut Random(seed);
-    let order = 1 + random.below(if seed % 8 == 0 { 300 } else { 60 });
+    let order = 1 + random.below(if seed.is_multiple_of(8) { 300 } else { 60 });
     let mut kinds = kinds::all::<T>(order, random);
     let (name, matrix) = kinds.swap_remove(seed as usize % kinds.len());
     eprintln!("seed {seed}: {name}, order {order}, f{}", T::BITS);

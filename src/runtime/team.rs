@@ -73,3 +73,31 @@ impl Team {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::call::contain_panic;
+    use crate::error::Fault;
+
+    #[test]
+    fn a_panic_on_either_thread_becomes_a_fault_and_leaves_the_pool_usable() {
+        let team = Team(Lease::take(1));
+        assert_eq!(team.threads(), 2);
+        for (mut panics, expected) in [
+            ([false, true], Err(Fault::Panic)),
+            ([true, false], Err(Fault::Panic)),
+            ([false, false], Ok(())),
+        ] {
+            let outcome = contain_panic(|| {
+                team.split(&mut panics, |own| {
+                    // Long enough for the worker to take its share.
+                    std::thread::sleep(std::time::Duration::from_millis(50));
+                    assert!(!own[0]);
+                });
+                Ok(())
+            });
+            assert_eq!(outcome, expected);
+        }
+    }
+}

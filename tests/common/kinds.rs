@@ -27,7 +27,8 @@ pub fn all<T: Precision>(n: usize, random: &mut Random) -> Vec<(String, Symmetri
     let x: Vec<f64> = (0..2 * n).map(|_| random.uniform()).collect();
     let grade = |i: usize| T::ULP.powf(fraction(i));
     let dense = Symmetric::random(n, random);
-    let elements: [(&str, &dyn Fn(usize, usize) -> f64); 14] = [
+    type Formula<'a> = &'a dyn Fn(usize, usize) -> f64;
+    let elements: [(&str, Formula); 14] = [
         ("zero", &|_, _| 0.0),
         ("identity", &|i, j| f64::from(i == j)),
         ("nearly the identity", &|i, j| f64::from(i == j) + dense.at(i, j) * T::ULP),
