@@ -70,7 +70,7 @@ pub fn add_row<S: Simd, const W: usize>(
 ) {
     let factor = simd.splat(factor);
     for r in 0..W {
-        sum[r] = sum[r].plus_product(factor, row[r]);
+        sum[r] = sum[r].plus_product(factor, row[r]).settled();
     }
 }
 

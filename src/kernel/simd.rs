@@ -30,6 +30,13 @@ pub trait Vector<T>:
     /// The sum of all lanes.
     fn sum(self) -> T;
 
+    /// The same value, which the compiler must finish, in a register, before it goes on. In a loop
+    /// that needs every register, it would otherwise start later loads early, and spill.
+    #[inline(always)]
+    fn settled(self) -> Self {
+        self
+    }
+
     /// The sums of neighbouring lanes of `self` followed by `next`.
     #[inline(always)]
     fn sum_pairs(self, next: Self) -> Self {

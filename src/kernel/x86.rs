@@ -7,6 +7,7 @@ use super::{Simd, Vector};
 use crate::float::Float;
 use bytemuck::{cast, cast_slice, cast_slice_mut, pod_read_unaligned};
 use pulp::x86::{V3, V4};
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Sub};
@@ -32,7 +33,8 @@ impl<T> Avx512<T> {
 /// Defines a register type and its [`Simd`] from the instructions that differ. `$cpu` is the proof.
 macro_rules! instruction_set {
     (
-        $simd:ident<$real:ty>: $name:ident($proof:ty, $register:ty), $lanes:literal lanes, groups of $group:literal;
+        $simd:ident<$real:ty>: $name:ident($proof:ty, $register:ty),
+        in $class:ident of $feature:literal, $lanes:literal lanes, groups of $group:literal;
         |$cpu:ident, $a:ident, $b:ident, $c:ident, $d:ident, $slice:ident|
         splat: $splat:expr, add: $add:expr, sub: $sub:expr, mul: $mul:expr, div: $div:expr,
         plus_product: $plus:expr, minus_product: $minus:expr, sqrt: $sqrt:expr, abs: $abs:expr,
@@ -95,6 +97,18 @@ macro_rules! instruction_set {
                 let Self($cpu, $a) = self;
                 $sum
             }
+            #[inline(always)]
+            fn settled(self) -> Self {
+                #[inline]
+                #[target_feature(enable = $feature)]
+                fn through_register(mut value: $register) -> $register {
+                    // SAFETY: there is no instruction.
+                    unsafe { asm!("/* {} */", inout($class) value, options(nomem, nostack, preserves_flags)) };
+                    value
+                }
+                // SAFETY: `self.0` proves the feature.
+                Self(self.0, unsafe { through_register(self.1) })
+            }
         }
 
         impl Simd for $simd<$real> {
@@ -154,7 +168,7 @@ macro_rules! instruction_set {
 }
 
 instruction_set! {
-    Avx512<f64>: F64x8(V4, __m512d), 8 lanes, groups of 8;
+    Avx512<f64>: F64x8(V4, __m512d), in zmm_reg of "avx512f", 8 lanes, groups of 8;
     |cpu, a, b, c, d, slice|
     splat: cpu.avx512f._mm512_set1_pd(a),
     add: cpu.avx512f._mm512_add_pd(a, b),
@@ -186,7 +200,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    Avx512<f32>: F32x16(V4, __m512), 16 lanes, groups of 8;
+    Avx512<f32>: F32x16(V4, __m512), in zmm_reg of "avx512f", 16 lanes, groups of 8;
     |cpu, a, b, c, d, slice|
     splat: cpu.avx512f._mm512_set1_ps(a),
     add: cpu.avx512f._mm512_add_ps(a, b),
@@ -210,7 +224,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    Avx2<f64>: F64x4(V3, __m256d), 4 lanes, groups of 4;
+    Avx2<f64>: F64x4(V3, __m256d), in ymm_reg of "avx", 4 lanes, groups of 4;
     |cpu, a, b, c, d, slice|
     splat: cpu.avx._mm256_set1_pd(a),
     add: cpu.avx._mm256_add_pd(a, b),
@@ -243,7 +257,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    Avx2<f32>: F32x8(V3, __m256), 8 lanes, groups of 4;
+    Avx2<f32>: F32x8(V3, __m256), in ymm_reg of "avx", 8 lanes, groups of 4;
     |cpu, a, b, c, d, slice|
     splat: cpu.avx._mm256_set1_ps(a),
     add: cpu.avx._mm256_add_ps(a, b),
