@@ -95,4 +95,17 @@ macro_rules! inlined {
     };
 }
 
-pub(crate) use {inlined, vectorized, with_simd};
+/// Evaluates `$body` with the constant `$name` equal to `$value`, which is one of those listed.
+macro_rules! with_constant {
+    ($value:expr, [$($case:literal),+], |$name:ident| $body:expr) => {
+        match $value {
+            $($case => {
+                const $name: usize = $case;
+                $body
+            })+
+            _ => unreachable!(),
+        }
+    };
+}
+
+pub(crate) use {inlined, vectorized, with_constant, with_simd};

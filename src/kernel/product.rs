@@ -18,20 +18,7 @@ pub const fn strip_width<S: Simd>() -> usize {
 /// Evaluates `$body` with the constant `$name` equal to `$registers`, from 1 to 3.
 macro_rules! with_registers {
     ($registers:expr, |$name:ident| $body:expr) => {
-        match $registers {
-            1 => {
-                const $name: usize = 1;
-                $body
-            }
-            2 => {
-                const $name: usize = 2;
-                $body
-            }
-            _ => {
-                const $name: usize = $crate::kernel::product::STRIP_REGISTERS;
-                $body
-            }
-        }
+        $crate::kernel::with_constant!($registers, [1, 2, 3], |$name| $body)
     };
 }
 pub(crate) use with_registers;

@@ -1,7 +1,7 @@
 //! AVX2 and AVX-512 as implementations of [`Simd`].
 //!
 //! Every register carries pulp's zero-sized proof that the CPU has its instructions, which makes
-//! the arithmetic safe. Only the masked loads and stores need `unsafe`.
+//! the arithmetic safe. What is left for `unsafe` is mostly masked loads and stores.
 
 use super::{Simd, Vector};
 use crate::float::Float;
@@ -195,7 +195,7 @@ instruction_set! {
     store_some: if R::BITS == 64 {
         store_64_bytes(cpu, cast_slice_mut(slice), cast(a))
     } else {
-        store_32_bytes(*cpu, cast_slice_mut(slice), cpu.avx512f._mm512_cvtpd_ps(a))
+        store_32_bytes(cast_slice_mut(slice), cpu.avx512f._mm512_cvtpd_ps(a))
     },
 }
 
@@ -246,13 +246,16 @@ instruction_set! {
     load_some: if R::BITS == 64 {
         cast(load_32_bytes(cpu, cast_slice(slice)))
     } else {
-        cpu.avx._mm256_cvtps_pd(cpu.avx._mm256_castps256_ps128(load_32_bytes(cpu, cast_slice(slice))))
+        let source = cast_slice(slice);
+        cpu.avx._mm256_cvtps_pd(match source.first_chunk::<4>() {
+            Some(whole) => cast(*whole),
+            None => cpu.avx._mm256_castps256_ps128(load_32_bytes(cpu, source)),
+        })
     },
     store_some: if R::BITS == 64 {
-        store_32_bytes(cpu, cast_slice_mut(slice), cast(a))
+        store_32_bytes(cast_slice_mut(slice), cast(a))
     } else {
-        let (count, rounded) = (slice.len().min(4), cpu.avx._mm256_cvtpd_ps(a));
-        store_32_bytes(cpu, cast_slice_mut(&mut slice[..count]), cast([rounded; 2]))
+        store_16_bytes(cast_slice_mut(slice), cpu.avx._mm256_cvtpd_ps(a))
     },
 }
 
@@ -277,7 +280,7 @@ instruction_set! {
     ),
     sum: pulp::Simd::reduce_sum_f32s(cpu, cast(a)),
     load_some: load_32_bytes(cpu, cast_slice(slice)),
-    store_some: store_32_bytes(cpu, cast_slice_mut(slice), a),
+    store_some: store_32_bytes(cast_slice_mut(slice), a),
 }
 
 #[inline(always)]
@@ -301,14 +304,29 @@ fn load_32_bytes(cpu: V3, source: &[f32]) -> __m256 {
     }
 }
 
+/// Stores in halves, since AMD's masked store takes dozens of micro-operations.
 #[inline(always)]
-fn store_32_bytes(cpu: V3, target: &mut [f32], register: __m256) {
-    match target.first_chunk_mut::<8>() {
-        Some(whole) => *whole = cast(register),
-        // SAFETY: `cpu` proves AVX, and the mask selects only elements of `target`.
-        None => unsafe {
-            _mm256_maskstore_ps(target.as_mut_ptr(), first_lanes(cpu, target.len()), register)
-        },
+fn store_32_bytes(target: &mut [f32], register: __m256) {
+    let [low, high] = cast(register);
+    if let Some(whole) = target.first_chunk_mut::<8>() {
+        *whole = cast(register);
+    } else if let Some((half, rest)) = target.split_first_chunk_mut::<4>() {
+        *half = cast(low);
+        store_16_bytes(rest, high);
+    } else {
+        store_16_bytes(target, low);
+    }
+}
+
+#[inline(always)]
+fn store_16_bytes(target: &mut [f32], register: __m128) {
+    let lanes: [f32; 4] = cast(register);
+    match target {
+        [] => {}
+        [first] => *first = lanes[0],
+        [_, _] => target.copy_from_slice(&lanes[..2]),
+        [_, _, _] => target.copy_from_slice(&lanes[..3]),
+        _ => target[..4].copy_from_slice(&lanes),
     }
 }
 

@@ -13,14 +13,18 @@ mod fused;
 mod parts;
 mod reflector;
 mod staircase;
+mod unrolled;
 
-pub use reflector::Negligible;
+pub use reflector::{Negligible, reflector_factor};
 pub use staircase::Staircase;
+pub use unrolled::Unrolled;
+pub(crate) use unrolled::with_order;
 
 use crate::error::Result;
+use crate::float::Float;
 use crate::kernel::product::with_registers;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::runtime::{Context, tuning};
+use crate::runtime::{Context, Method, tuning};
 use crate::tridiagonal::Tridiagonal;
 use crate::view::{LowerMut, Panels};
 use blocked::Blocked;
@@ -32,6 +36,26 @@ pub fn blocked_columns(order: usize) -> usize {
     order.saturating_sub(tuning::FUSED_UP_TO).next_multiple_of(tuning::REDUCTION_BLOCK)
 }
 
+/// Whether this order is left to [`Unrolled`], which computes in `f64`.
+#[inline(always)]
+pub fn is_unrolled<S: Simd>(order: usize) -> bool {
+    S::Real::BITS == 64 && order <= tuning::UNROLLED_UP_TO
+}
+
+fn one_stage_unrolled<R: Float>(
+    matrix: LowerMut<R>,
+    negligible: Negligible,
+    result: &mut Tridiagonal,
+) {
+    with_order!(matrix.order(), |N| {
+        let mut triangle = Unrolled::<N>::read(matrix.as_ref(), 1.0);
+        let [diagonal, off_diagonal] = triangle.reduce(negligible);
+        result.diagonal.copy_from_slice(&diagonal);
+        result.off_diagonal.copy_from_slice(&off_diagonal);
+        triangle.write(matrix);
+    })
+}
+
 /// Reduces the matrix with one reflector per column.
 #[inline]
 pub fn one_stage<'w, S: Simd>(
@@ -41,6 +65,11 @@ pub fn one_stage<'w, S: Simd>(
     mut negligible: Negligible,
 ) -> Result<Tridiagonal<'w>> {
     let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
+    if is_unrolled::<S>(matrix.order()) {
+        cx.record(Method::UnrolledReduction);
+        one_stage_unrolled(matrix.lower_mut(), negligible, &mut result);
+        return Ok(result);
+    }
     let first = blocked_columns(matrix.order());
     if first > 0 {
         Blocked::new(cx, simd, matrix.order())?.reduce(

@@ -59,6 +59,13 @@ impl<T: Float> Reflector<T> {
     }
 }
 
+/// The multiple of `w w'` in the reflector of a stored `w`, or 0 for one that is zero. Dividing by
+/// the true length keeps the reflector orthogonal when `w` has been rounded to 32 bits.
+#[inline(always)]
+pub fn reflector_factor<T: Float>(squared_length: T) -> T {
+    if squared_length > T::of(0.5) { T::of(-2.0) / squared_length } else { T::ZERO }
+}
+
 /// Replaces `column` by the unit vector of its reflector, or by zeros if it needs none.
 /// Returns the first element of its image, and whether it did need one.
 #[inline(always)]

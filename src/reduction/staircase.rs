@@ -20,8 +20,7 @@ pub struct Staircase<'a, S: Simd> {
     gap: usize,
     /// The leading reflectors, which are taken in groups. The rest are taken one at a time.
     grouped: usize,
-    /// `-2 / |w|^2` for each reflector, or 0 for one that is zero. Dividing by the true length
-    /// keeps the product orthogonal when the reflectors have been rounded to 32 bits.
+    /// Each reflector is `I + factor w w'`.
     factors: &'a [S::Real],
     /// For each grouped reflector, its inner products with the later ones of its group.
     couplings: &'a [S::Real],
@@ -50,9 +49,7 @@ impl<'a, S: Simd> Staircase<'a, S> {
             for j in 0..count {
                 let reflector = &triangle.column(j)[gap..];
                 squared_lengths[j] = vector::dot(simd, reflector, reflector);
-                if squared_lengths[j] > S::Real::of(0.5) {
-                    factors[j] = S::Real::of(-2.0) / squared_lengths[j];
-                }
+                factors[j] = super::reflector_factor(squared_lengths[j]);
                 if j < grouped {
                     for later in j + 1..(j + 1).next_multiple_of(S::GROUP) {
                         let coupling = vector::dot(

@@ -8,6 +8,7 @@ use std::fmt;
 
 #[derive(Clone, Copy)]
 pub enum Method {
+    UnrolledReduction,
     FusedReduction,
     BlockedReduction,
     TwoStageReduction,
@@ -19,7 +20,8 @@ pub enum Method {
     BackTransformation,
 }
 
-const METHOD_NAMES: [&str; 9] = [
+const METHOD_NAMES: [&str; 10] = [
+    "unrolled",
     "fused",
     "blocked",
     "two-stage",

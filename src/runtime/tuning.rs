@@ -3,11 +3,11 @@
 //! They depend on the order alone, never on the thread count, which is what keeps results the
 //! same bits on any number of threads. The tests read this file, to try both sides of each.
 
-/// The largest order solved by QR iteration alone.
-pub const QR_UP_TO: usize = 32;
+/// The largest order that is reduced, and transformed back, by straight-line code.
+pub const UNROLLED_UP_TO: usize = 8;
 
-/// The largest leaf of divide and conquer.
-pub const LEAF_UP_TO: usize = 16;
+/// The largest order solved by QR iteration, alone or as a leaf of divide and conquer.
+pub const QR_UP_TO: usize = 24;
 
 /// The eigenvectors that one task of a merge computes. They share each pass over the old ones.
 pub const MERGE_BLOCK: usize = 64;
@@ -47,7 +47,7 @@ pub const MAX_THREADS: usize = 64;
 pub const STACK_BYTES: usize = 32 << 10;
 
 /// The smallest order at which applying reflectors in groups repays their inner products.
-pub const GROUP_REFLECTORS_FROM: usize = 33;
+pub const GROUP_REFLECTORS_FROM: usize = 14;
 
 /// The fewest secular roots that are shared among threads.
 pub const THREADED_MERGE_FROM: usize = 80;

@@ -18,6 +18,15 @@ pub struct Size {
     pub negligible: Negligible,
 }
 
+impl Size {
+    /// For a matrix with this largest magnitude, that is reduced in `T`.
+    #[inline(always)]
+    pub fn of<T: Float>(largest: f64) -> Self {
+        let scale = Scale::normalizing::<T>(largest);
+        Self { largest, scale, negligible: Negligible::beside(largest * scale.inward) }
+    }
+}
+
 #[inline]
 pub fn measure<S: Simd, R: Float>(simd: S, matrix: Symmetric<R>) -> Result<Size> {
     let largest = vectorized!(simd, {
@@ -35,8 +44,15 @@ pub fn measure<S: Simd, R: Float>(simd: S, matrix: Symmetric<R>) -> Result<Size>
         largest.finite()
     });
     let largest = largest.ok_or_else(|| Fault::first_not_finite(matrix.entries()))?;
-    let scale = Scale::normalizing::<S::Real>(largest);
-    Ok(Size { largest, scale, negligible: Negligible::beside(largest * scale.inward) })
+    Ok(Size::of::<S::Real>(largest))
+}
+
+/// The largest magnitude, unless a value is not finite. For too few values to repay a SIMD loop.
+#[inline(always)]
+pub fn largest_of_few<R: Float>(values: &[R]) -> Option<f64> {
+    // As integers, magnitudes keep their order, with infinity and NaN above the rest.
+    let bits = values.iter().fold(0, |largest, x| x.wide().abs().to_bits().max(largest));
+    Some(f64::from_bits(bits)).filter(|largest| largest.is_finite())
 }
 
 /// `factor` times the matrix, with its indices reversed if it is stored as an upper triangle.
@@ -77,20 +93,13 @@ impl<'w> ScaledTridiagonal<'w> {
     /// `off_diagonal` is one shorter than `diagonal`.
     #[inline]
     pub fn read<R: Float>(cx: &Context<'w>, diagonal: &[R], off_diagonal: &[R]) -> Result<Self> {
-        // As integers, magnitudes keep their order, with infinity and NaN above the rest.
-        let largest = diagonal
-            .iter()
-            .chain(off_diagonal)
-            .fold(0, |largest, x| x.wide().abs().to_bits().max(largest));
-        if !f64::from_bits(largest).is_finite() {
+        let (Some(on), Some(off)) = (largest_of_few(diagonal), largest_of_few(off_diagonal)) else {
             let diagonal = (0..).map(Entry::Diagonal).zip(diagonal.iter().copied());
             let off_diagonal = (0..).map(Entry::OffDiagonal).zip(off_diagonal.iter().copied());
             return Err(Fault::first_not_finite(diagonal.chain(off_diagonal)));
-        }
-        let (matrix, scale) = (
-            Tridiagonal::zeros(cx.workspace, diagonal.len())?,
-            Scale::normalizing::<f64>(f64::from_bits(largest)),
-        );
+        };
+        let matrix = Tridiagonal::zeros(cx.workspace, diagonal.len())?;
+        let scale = Scale::normalizing::<f64>(on.max(off));
         for (target, source) in
             [(&mut *matrix.diagonal, diagonal), (&mut *matrix.off_diagonal, off_diagonal)]
         {

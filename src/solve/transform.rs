@@ -8,8 +8,8 @@ use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
 use crate::kernel::vector::Largest;
 use crate::kernel::{Simd, vectorized};
-use crate::reduction::Staircase;
-use crate::runtime::Context;
+use crate::reduction::{Staircase, Unrolled, is_unrolled, reflector_factor, with_order};
+use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
 
@@ -32,6 +32,12 @@ fn run<S: Simd, R: Float>(
     mut vectors: MatMut<R>,
 ) -> Result<()> {
     let (order, threads) = (triangle.order(), cx.team.threads());
+    if is_unrolled::<S>(order)
+        && with_order!(order, |N| try_unrolled::<R, N>(triangle, &mut vectors))
+    {
+        cx.record(Method::BackTransformation);
+        return Ok(());
+    }
     let copy = if R::BITS == S::Real::BITS { 0 } else { order / 2 + 16 };
     cx.workspace.expect::<S::Real>((copy + 16 + threads * strip_width::<S>()) * order);
     let widened;
@@ -46,8 +52,7 @@ fn run<S: Simd, R: Float>(
     for (column, squared_length) in
         staircase.squared_lengths.iter().map(|length| length.wide()).enumerate()
     {
-        if !((squared_length - 1.0).abs() <= LENGTH_TOLERANCE || squared_length <= R::ULP * R::ULP)
-        {
+        if !is_reflector::<R>(squared_length) {
             return Err(not_a_reflector(triangle, column, squared_length));
         }
     }
@@ -86,6 +91,33 @@ fn run<S: Simd, R: Float>(
         strip_to_columns(simd, block, S::Real::of(scale.outward), strip, width);
     });
     Ok(())
+}
+
+/// Does the job, or changes nothing and returns false if the input needs scaling or refusing.
+fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut MatMut<R>) -> bool {
+    let triangle = Unrolled::<N>::read(triangle, 1.0);
+    let squared_lengths = triangle.squared_lengths();
+    let mut squares = [0.0; N];
+    for j in 0..N {
+        let column = &vectors.column_mut(j)[..N];
+        (0..N).for_each(|i| squares[i] += column[i].wide().powi(2));
+    }
+    let is_moderate = (R::SMALLEST_NORMAL..R::LARGEST).contains(&squares.iter().sum());
+    if !is_moderate || !squared_lengths.into_iter().all(is_reflector::<R>) {
+        return false;
+    }
+    let factors = squared_lengths.map(reflector_factor);
+    for j in 0..N {
+        let column = &mut vectors.column_mut(j)[..N];
+        let product = triangle.apply(&factors, std::array::from_fn(|i| column[i].wide()));
+        (1..N).for_each(|i| column[i] = R::of(product[i]));
+    }
+    true
+}
+
+#[inline(always)]
+fn is_reflector<R: Float>(squared_length: f64) -> bool {
+    (squared_length - 1.0).abs() <= LENGTH_TOLERANCE || squared_length <= R::ULP * R::ULP
 }
 
 #[cold]

@@ -1,12 +1,12 @@
 //! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
 
-use super::input::{measure, to_panels};
+use super::input::{Size, largest_of_few, measure, to_panels};
 use super::with_precision;
-use crate::error::Result;
+use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::reduction;
-use crate::runtime::Context;
+use crate::reduction::{self, Unrolled, with_order};
+use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::tridiagonal::Tridiagonal;
 use crate::view::{LowerMut, Symmetric};
@@ -26,8 +26,13 @@ fn run<'w, S: Simd, R: Float>(
     mut matrix: LowerMut<R>,
 ) -> Result<(&'w [R], &'w [R])> {
     let order = matrix.order();
-    let size = measure(simd, Symmetric::Lower(matrix.as_ref()))?;
     let (diagonal, off_diagonal) = cx.workspace.zeros(2 * order)?.split_at_mut(order);
+    if reduction::is_unrolled::<S>(order) {
+        cx.record(Method::UnrolledReduction);
+        with_order!(order, |N| run_unrolled::<R, N>(matrix, diagonal, off_diagonal))?;
+        return Ok((diagonal, off_diagonal));
+    }
+    let size = measure(simd, Symmetric::Lower(matrix.as_ref()))?;
     let mut restore = |result: Tridiagonal, scale: Scale| {
         scale.restore(order, result.diagonal, diagonal)?;
         scale.restore(order, result.off_diagonal, &mut off_diagonal[1..])
@@ -66,4 +71,21 @@ fn run<'w, S: Simd, R: Float>(
         }
     }
     Ok((diagonal, off_diagonal))
+}
+
+fn run_unrolled<R: Float, const N: usize>(
+    matrix: LowerMut<R>,
+    diagonal: &mut [R],
+    off_diagonal: &mut [R],
+) -> Result<()> {
+    let source = matrix.as_ref();
+    let largest = largest_of_few(Unrolled::<N>::read(source, 1.0).elements())
+        .ok_or_else(|| Fault::first_not_finite(Symmetric::Lower(source).entries()))?;
+    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
+    let mut triangle = Unrolled::<N>::read(source, scale.inward);
+    let result = triangle.reduce(negligible);
+    scale.restore(N, &result[0], &mut diagonal[..N])?;
+    scale.restore(N, &result[1], &mut off_diagonal[1..N])?;
+    triangle.write(matrix);
+    Ok(())
 }

@@ -10,7 +10,7 @@ use super::{Spectrum, Tridiagonal, copy_vectors, qr};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
-use crate::runtime::tuning::{LEAF_UP_TO, MAX_PARTS};
+use crate::runtime::tuning::{MAX_PARTS, QR_UP_TO};
 use crate::runtime::{Context, Team};
 use crate::view::MatMut;
 
@@ -73,7 +73,7 @@ struct Solver<'w, S: Simd> {
 
 impl<'w, S: Simd> Solver<'w, S> {
     fn new(cx: &Context<'w>, simd: S, order: usize, largest: f64, threads: usize) -> Result<Self> {
-        let leaf_room = cx.workspace.zeros(qr::room_for_vectors::<S::Wide>(LEAF_UP_TO))?;
+        let leaf_room = cx.workspace.zeros(qr::room_for_vectors::<S::Wide>(QR_UP_TO))?;
         Ok(Self {
             simd,
             largest,
@@ -83,7 +83,7 @@ impl<'w, S: Simd> Solver<'w, S> {
     }
 
     fn solve(&mut self, mut block: Block<S::Real>) -> Result<()> {
-        if block.matrix.order() <= LEAF_UP_TO {
+        if block.matrix.order() <= QR_UP_TO {
             self.leaf_room.fill(0.0);
             let vectors = qr::solve_block(
                 self.simd.wide(),

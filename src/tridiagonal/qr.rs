@@ -15,7 +15,7 @@
 
 use super::{Spectrum, Tridiagonal};
 use crate::error::{Fault, Result};
-use crate::kernel::{Simd, Vector, vectorized};
+use crate::kernel::{Simd, Vector, vectorized, with_constant};
 use crate::runtime::{Context, Method, tuning};
 use crate::view::MatRef;
 
@@ -25,52 +25,65 @@ const MAX_SWEEPS_PER_EIGENVALUE: usize = 30;
 /// `n` is kept within this factor of 1. A step changes it by far less.
 const RANGE: f64 = f64::from_bits((1023 + 300) << 52);
 
-/// Receives the transformations.
+/// Receives the rotations of each sweep.
 trait Accumulator {
-    /// Rotates columns `i` and `i + 1`.
-    fn rotate(&mut self, i: usize, cosine_squared: f64, cosine_sign: f64, sine_squared: f64);
-    /// Gives column `i` the sign of `sign`, as a factor.
-    fn multiply_by_sign(&mut self, i: usize, sign: f64);
+    /// Notes the sweep's rotation number `i`. Its cosine is `p` times the root of `inverse_n`.
+    fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64);
+    /// Applies `count` rotations from column `first` on, and the sign of `sign` to the last column.
+    fn apply(&mut self, first: usize, count: usize, sign: f64);
 }
 
 struct ValuesOnly;
 
 impl Accumulator for ValuesOnly {
     #[inline(always)]
-    fn rotate(&mut self, _: usize, _: f64, _: f64, _: f64) {}
+    fn note(&mut self, _: usize, _: f64, _: f64, _: f64) {}
     #[inline(always)]
-    fn multiply_by_sign(&mut self, _: usize, _: f64) {}
+    fn apply(&mut self, _: usize, _: usize, _: f64) {}
 }
 
-/// Columns padded to whole registers.
-struct Vectors<'a, S> {
+/// Columns of `HEIGHT` rows, a whole number of registers.
+struct Vectors<'a, S: Simd, const HEIGHT: usize> {
     simd: S,
-    data: &'a mut [f64],
-    height: usize,
+    columns: &'a mut [[f64; HEIGHT]],
+    // The sweep's rotations as they were noted. Their roots are taken together, in SIMD lanes.
+    p: [f64; HEIGHT],
+    inverse_n: [f64; HEIGHT],
+    sines_squared: [f64; HEIGHT],
 }
 
-impl<S: Simd<Real = f64>> Accumulator for Vectors<'_, S> {
+impl<S: Simd<Real = f64>, const HEIGHT: usize> Accumulator for Vectors<'_, S, HEIGHT> {
     #[inline(always)]
-    fn rotate(&mut self, i: usize, cosine_squared: f64, cosine_sign: f64, sine_squared: f64) {
-        let simd = self.simd;
-        let (cosine, sine) = (
-            simd.splat(cosine_squared.sqrt().copysign(cosine_sign)),
-            simd.splat(sine_squared.sqrt()),
-        );
-        let (left, right) =
-            self.data[i * self.height..][..2 * self.height].split_at_mut(self.height);
-        for (left, right) in left.chunks_exact_mut(S::LANES).zip(right.chunks_exact_mut(S::LANES)) {
-            let (x, y) = (simd.load(left), simd.load(right));
-            simd.store(left, (sine * y).plus_product(cosine, x));
-            simd.store(right, (cosine * y).minus_product(sine, x));
-        }
+    fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64) {
+        (self.p[i], self.inverse_n[i], self.sines_squared[i]) = (p, inverse_n, sine_squared);
     }
 
     #[inline(always)]
-    fn multiply_by_sign(&mut self, i: usize, sign: f64) {
-        let sign = self.simd.splat(1.0_f64.copysign(sign));
-        for rows in self.data[i * self.height..][..self.height].chunks_exact_mut(S::LANES) {
-            self.simd.store(rows, self.simd.load(rows) * sign);
+    fn apply(&mut self, first: usize, count: usize, sign: f64) {
+        let simd = self.simd;
+        let (mut cosines, mut sines) = ([0.0; HEIGHT], [0.0; HEIGHT]);
+        for i in (0..HEIGHT).step_by(S::LANES).take_while(|&i| i < count) {
+            let root = simd.load(&self.inverse_n[i..]).sqrt();
+            simd.store(&mut cosines[i..], simd.load(&self.p[i..]) * root);
+            simd.store(&mut sines[i..], simd.load(&self.sines_squared[i..]).sqrt());
+        }
+        let columns = &mut self.columns[first..][..=count];
+        // The column that two successive rotations share stays in registers.
+        let mut carried = [simd.zero(); HEIGHT];
+        for r in 0..HEIGHT / S::LANES {
+            carried[r] = simd.load(&columns[0][r * S::LANES..]);
+        }
+        for i in 0..count {
+            let (cosine, sine) = (simd.splat(cosines[i]), simd.splat(sines[i]));
+            for r in 0..HEIGHT / S::LANES {
+                let (x, y) = (carried[r], simd.load(&columns[i + 1][r * S::LANES..]));
+                simd.store(&mut columns[i][r * S::LANES..], (sine * y).plus_product(cosine, x));
+                carried[r] = (cosine * y).minus_product(sine, x).settled();
+            }
+        }
+        let sign = simd.splat(1.0_f64.copysign(sign));
+        for r in 0..HEIGHT / S::LANES {
+            simd.store(&mut columns[count][r * S::LANES..], carried[r] * sign);
         }
     }
 }
@@ -97,6 +110,7 @@ fn iterate<S: Simd>(
         }
         while first < last {
             sweeps_left = sweeps_left.checked_sub(1).ok_or(Fault::NoConvergence)?;
+            let is_pair = first + 1 == last;
             first += sweep(
                 simd,
                 &mut diagonal[first..=last],
@@ -105,6 +119,10 @@ fn iterate<S: Simd>(
                 first,
                 vectors,
             );
+            // The shift of a block of order 2 is its eigenvalue, so what is left is rounding error.
+            if is_pair {
+                squares[first] = 0.0;
+            }
             if squares[last - 1] <= negligible {
                 break;
             }
@@ -147,7 +165,7 @@ fn sweep<S: Simd>(
         }
         inverse_n = 1.0 / next_n;
         sine_squared = square * n * inverse_n;
-        vectors.rotate(offset + i, p * p * inverse_n, p, sine_squared);
+        vectors.note(i, p, inverse_n, sine_squared);
         let next_gamma = next_p * p * inverse_n;
         diagonal[i] = gamma + (next_diagonal - next_gamma);
         (previous_p, p, n, gamma) = (p, next_p, next_n, next_gamma);
@@ -160,7 +178,7 @@ fn sweep<S: Simd>(
     squares[last - 1] = sine_squared * (p * p * inverse_n);
     diagonal[last] = gamma + shift;
     // The off-diagonal is kept positive, since only its square is stored.
-    vectors.multiply_by_sign(offset + last, p);
+    vectors.apply(offset, last, p);
     split
 }
 
@@ -231,9 +249,14 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
     })
 }
 
+/// The rows of each column of vectors. Few values are possible, since each is compiled by itself.
+fn padded_height<S: Simd>(order: usize) -> usize {
+    order.next_multiple_of(S::LANES.max(4))
+}
+
 /// The room that [`solve_block`] needs for the vectors.
 pub fn room_for_vectors<S: Simd>(order: usize) -> usize {
-    order.next_multiple_of(S::LANES) * order
+    padded_height::<S>(order) * order
 }
 
 /// Turns the diagonal into the eigenvalues, lists their positions in ascending order, and returns
@@ -245,26 +268,35 @@ pub fn solve_block<'a, S: Simd<Real = f64>>(
     ascending: &mut [u32],
     room: &'a mut [f64],
 ) -> Result<MatRef<'a, f64>> {
+    const { assert!(tuning::QR_UP_TO <= 24) };
+    let (order, height) = (block.order(), padded_height::<S>(block.order()));
+    with_constant!(height, [4, 8, 12, 16, 20, 24], |HEIGHT| {
+        solve_in::<S, HEIGHT>(simd, block, largest, ascending, room.as_chunks_mut().0)
+    })?;
+    Ok(MatRef::new(room, order, order, height))
+}
+
+#[inline(always)]
+fn solve_in<S: Simd<Real = f64>, const HEIGHT: usize>(
+    simd: S,
+    Tridiagonal { diagonal, off_diagonal }: Tridiagonal,
+    largest: f64,
+    ascending: &mut [u32],
+    columns: &mut [[f64; HEIGHT]],
+) -> Result<()> {
     vectorized!(simd, {
-        let (order, Tridiagonal { diagonal, off_diagonal }) = (block.order(), block);
-        let height = order.next_multiple_of(S::LANES);
         // Start from the diagonal matrix of signs that makes the off-diagonal positive.
-        let mut sign = 1.0_f64;
-        let mut squares = [0.0; tuning::QR_UP_TO];
-        for i in 0..order {
-            room[i * height + i] = sign;
+        let (mut sign, mut squares) = (1.0, [0.0; HEIGHT]);
+        for i in 0..diagonal.len() {
+            columns[i][i] = sign;
             sign *= 1.0_f64.copysign(off_diagonal[i]);
             squares[i] = off_diagonal[i].powi(2);
         }
-        iterate(
-            simd,
-            diagonal,
-            &mut squares,
-            negligible_square(largest),
-            &mut Vectors { simd, data: room, height },
-        )?;
+        let ones = [1.0; HEIGHT];
+        let mut vectors = Vectors { simd, columns, p: ones, inverse_n: ones, sines_squared: ones };
+        iterate(simd, diagonal, &mut squares, negligible_square(largest), &mut vectors)?;
         rank(simd, diagonal, ascending);
-        Ok(MatRef::new(room, order, order, height))
+        Ok(())
     })
 }
 
