@@ -4,6 +4,7 @@
 //! with the filters `orders=`, `jobs=`, `threads=` and `rounds=`, and `chart=FILE`.
 
 #[path = "../../tests/common/abi.rs"]
+#[allow(dead_code)]
 mod abi;
 #[path = "../../tests/common/matrices.rs"]
 #[allow(dead_code)]

@@ -195,7 +195,7 @@ instruction_set! {
     store_some: if R::BITS == 64 {
         store_64_bytes(cpu, cast_slice_mut(slice), cast(a))
     } else {
-        store_32_bytes(cast_slice_mut(slice), cpu.avx512f._mm512_cvtpd_ps(a))
+        store_32_bytes(*cpu, cast_slice_mut(slice), cpu.avx512f._mm512_cvtpd_ps(a))
     },
 }
 
@@ -253,7 +253,7 @@ instruction_set! {
         })
     },
     store_some: if R::BITS == 64 {
-        store_32_bytes(cast_slice_mut(slice), cast(a))
+        store_32_bytes(cpu, cast_slice_mut(slice), cast(a))
     } else {
         store_16_bytes(cast_slice_mut(slice), cpu.avx._mm256_cvtpd_ps(a))
     },
@@ -280,7 +280,7 @@ instruction_set! {
     ),
     sum: pulp::Simd::reduce_sum_f32s(cpu, cast(a)),
     load_some: load_32_bytes(cpu, cast_slice(slice)),
-    store_some: store_32_bytes(cast_slice_mut(slice), a),
+    store_some: store_32_bytes(cpu, cast_slice_mut(slice), a),
 }
 
 #[inline(always)]
@@ -306,7 +306,7 @@ fn load_32_bytes(cpu: V3, source: &[f32]) -> __m256 {
 
 /// Stores in halves, since AMD's masked store takes dozens of micro-operations.
 #[inline(always)]
-fn store_32_bytes(target: &mut [f32], register: __m256) {
+fn store_32_bytes(_proof: V3, target: &mut [f32], register: __m256) {
     let [low, high] = cast(register);
     if let Some(whole) = target.first_chunk_mut::<8>() {
         *whole = cast(register);
