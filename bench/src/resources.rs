@@ -68,7 +68,7 @@ pub fn print_busy_core() {
     for is_busy in [false, true] {
         let is_running = AtomicBool::new(is_busy);
         std::thread::scope(|scope| {
-            #[expect(clippy::missing_spin_loop, reason = "it stands for a program that is working")]
+            #[expect(clippy::missing_spin_loop, reason = "it stands for a busy program")]
             scope.spawn(|| while is_running.load(Relaxed) {});
             for (n, repeats) in [(100, 100), (120, 100), (200, 30), (500, 5), (1300, 1)] {
                 let packed = Symmetric::random(n, &mut Random(1)).packed();
