@@ -1,8 +1,11 @@
 //! Products and updates of a symmetric matrix, each reading its lower triangle once.
 #![forbid(unsafe_code)]
 
-use super::product::{Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width};
-use super::{MAX_GROUP, Simd, Vector, inlined, vectorized};
+use super::product::{
+    Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width, unroll,
+};
+use super::vector::add_multiple;
+use super::{MAX_GROUP, MAX_LANES, Simd, Vector, inlined, vectorized};
 use crate::float::Float;
 use crate::view::{LowerMut, LowerRef};
 use std::ops::Range;
@@ -84,11 +87,42 @@ fn columns_under_triangle<'a, S: Simd>(
     columns
 }
 
-/// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
-pub fn multiply_vector<S: Simd>(
+/// Adds to `y` what the triangle at the head of a group of columns contributes to `A x`. With no
+/// loop to mispredict, the cache misses of all the columns overlap.
+#[inline(always)]
+fn multiply_triangle<S: Simd>(
     simd: S,
     matrix: LowerRef<S::Real>,
     first: usize,
+    x: &[S::Real],
+    y: &mut [S::Real],
+) {
+    let size = S::GROUP.min(matrix.order().saturating_sub(first));
+    let (x, y) = (&x[first.min(matrix.order())..][..size], &mut y[first..][..size]);
+    unroll(
+        size,
+        inlined!(|j: usize| {
+            let column = &matrix.column(first + j)[..size - j];
+            let mut sum = simd.mul_add(column[0], x[j], y[j]);
+            unroll(
+                size - j - 1,
+                inlined!(|below: usize| {
+                    let (i, entry) = (j + 1 + below, column[1 + below]);
+                    sum = simd.mul_add(entry, x[i], sum);
+                    y[i] = simd.mul_add(entry, x[j], y[i]);
+                }),
+            );
+            y[j] = sum;
+        }),
+    );
+}
+
+/// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
+/// The group that starts at `next` is likely to follow.
+pub fn multiply_vector<S: Simd>(
+    simd: S,
+    matrix: LowerRef<S::Real>,
+    [first, next]: [usize; 2],
     x: &[S::Real],
     y: &mut [S::Real],
 ) {
@@ -96,15 +130,7 @@ pub fn multiply_vector<S: Simd>(
     const PREFETCH_BYTES: usize = 384;
     vectorized!(simd, {
         let (order, under) = (matrix.order(), first + S::GROUP);
-        for j in first..under.min(order) {
-            let column = matrix.column(j);
-            let mut sum = column[0] * x[j];
-            for i in j + 1..under.min(order) {
-                sum += column[i - j] * x[i];
-                y[i] += column[i - j] * x[j];
-            }
-            y[j] += sum;
-        }
+        multiply_triangle::<S>(simd, matrix, first, x, y);
         if under >= order {
             return;
         }
@@ -116,23 +142,29 @@ pub fn multiply_vector<S: Simd>(
             factors[g] = simd.splat(x[first + g]);
         }
         let mut sums = [simd.zero(); MAX_GROUP];
-        let mut tile = inlined!(|rows: Range<usize>| {
+        let mut tile = inlined!(|rows: Range<usize>, upcoming: &Columns<S::Real>, ahead: usize| {
             let x_i = simd.load_some(&x_under[rows.clone()]);
             let mut y_i = [simd.load_some(&y_under[rows.clone()]), simd.zero()];
             for g in 0..S::GROUP {
-                let stored = &columns[g][rows.clone()];
-                simd.prefetch(stored, PREFETCH_BYTES / size_of::<S::Real>());
-                let a = simd.load_some(stored);
+                simd.prefetch(upcoming[g], ahead);
+                let a = simd.load_some(&columns[g][rows.clone()]);
                 y_i[g % 2] = y_i[g % 2].plus_product(a, factors[g]);
                 sums[g] = sums[g].plus_product(a, x_i);
             }
             simd.store_some(&mut y_under[rows], y_i[0] + y_i[1]);
         });
-        for i in 0..height / S::LANES {
-            tile(i * S::LANES..(i + 1) * S::LANES);
+        // Near the end of these columns, the requests turn to the next ones.
+        let lead = PREFETCH_BYTES / size_of::<S::Real>();
+        let turn = height.saturating_sub(lead) / S::LANES;
+        for i in 0..turn {
+            tile(i * S::LANES..(i + 1) * S::LANES, &columns, i * S::LANES + lead);
         }
-        if height % S::LANES != 0 {
-            tile(height - height % S::LANES..height);
+        let mut upcoming = columns;
+        for g in 0..S::GROUP {
+            upcoming[g] = matrix.column((next + g).min(order - 1));
+        }
+        for (i, top) in (turn * S::LANES..height).step_by(S::LANES).enumerate() {
+            tile(top..height.min(top + S::LANES), &upcoming, i * S::LANES);
         }
         for g in 0..S::GROUP {
             y[first + g] += sums[g].sum();
@@ -186,41 +218,57 @@ pub fn update_block<S: Simd>(
     rank: usize,
 ) {
     vectorized!(simd, {
-        let width = strip_width::<S>();
-        let Range { start: left, end: right } = block.column_range();
-        let (u_left, w_left) = strips[..2 * rank * width].split_at(rank * width);
-        for (top, strip) in
-            (left..block.order()).step_by(width).zip(strips.chunks_exact(2 * rank * width))
-        {
+        let (width, left) = (strip_width::<S>(), block.column_range().start);
+        let mut strips = strips.chunks_exact(2 * rank * width);
+        let own = strips.next().expect("a strip for the block's own rows");
+        let (u_left, w_left) = own.split_at(rank * width);
+        let product = inlined!(|strip: &[S::Real], first: usize| {
             let (u, w) = strip.split_at(rank * width);
-            for first in (left..right).step_by(S::GROUP) {
-                let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
-                tile.add_packed_product(u, w_left, width, first - left);
-                tile.add_packed_product(w, u_left, width, first - left);
-                if top > left && top + width <= block.order() {
-                    for g in 0..S::GROUP {
-                        let column = &mut block.column_mut(first + g)[top - first - g..];
-                        let mut row = load_row::<S, STRIP_REGISTERS>(simd, column);
-                        add_row(simd, &mut row, -S::Real::ONE, tile.rows[g]);
-                        store_row(simd, column, row);
-                        for r in 0..STRIP_REGISTERS {
-                            simd.prefetch(column, width + (r + 1) * S::LANES - 1);
-                        }
-                    }
+            let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
+            tile.add_packed_product(u, w_left, width, first);
+            tile.add_packed_product(w, u_left, width, first);
+            tile.rows
+        });
+
+        // The triangle on the diagonal is updated a number at a time.
+        let mut under: [&mut [S::Real]; STRIP_REGISTERS * MAX_LANES] =
+            std::array::from_fn(|_| Default::default());
+        let mut products = [[S::Real::ZERO; STRIP_REGISTERS * MAX_LANES]; MAX_GROUP];
+        let height = (block.order() - left).saturating_sub(width);
+        for (j, column) in block.columns_mut().enumerate() {
+            if j % S::GROUP == 0 {
+                let rows = product(own, j);
+                unroll(S::GROUP, inlined!(|g: usize| store_row(simd, &mut products[g], rows[g])));
+            }
+            let head;
+            (head, under[j]) = column.split_at_mut(column.len() - height);
+            head.iter_mut().zip(&products[j % S::GROUP][j..]).for_each(|(a, &by)| *a -= by);
+        }
+
+        for (top, strip) in (0..height).step_by(width).zip(strips) {
+            for (first, columns) in
+                (0..width).step_by(S::GROUP).zip(under.chunks_exact_mut(S::GROUP))
+            {
+                if top + width <= height {
+                    let rows = product(strip, first);
+                    unroll(
+                        S::GROUP,
+                        inlined!(|g: usize| {
+                            let column = &mut columns[g][top..][..width];
+                            for (r, stored) in column.chunks_exact_mut(S::LANES).enumerate() {
+                                simd.store(stored, simd.load(stored) - rows[g][r]);
+                                simd.prefetch(stored, width + S::LANES - 1);
+                            }
+                        }),
+                    );
                 } else {
-                    let mut products =
-                        [[S::Real::ZERO; STRIP_REGISTERS * super::MAX_LANES]; MAX_GROUP];
-                    for g in 0..S::GROUP {
-                        store_row(simd, &mut products[g], tile.rows[g]);
-                    }
-                    for j in first..right.min(first + S::GROUP) {
-                        let (skipped, from) = (j.saturating_sub(top), top.saturating_sub(j));
-                        for (a, &product) in block.column_mut(j)[from..]
-                            .iter_mut()
-                            .zip(&products[j - first][skipped..width])
-                        {
-                            *a -= product;
-                        }
+                    let rows = product(strip, first);
+                    unroll(
+                        S::GROUP,
+                        inlined!(|g: usize| store_row(simd, &mut products[g], rows[g])),
+                    );
+                    for (column, product) in columns.iter_mut().zip(&products) {
+                        add_multiple(simd, &mut column[top..], -S::Real::ONE, product);
                     }
                 }
             }

@@ -59,7 +59,9 @@ impl<'w, S: Simd> Blocked<'w, S> {
                         top,
                         S::GROUP,
                         |_| &mut [],
-                        |part, j| multiply_vector(simd, stored, j, reflector, part.sums),
+                        |part, j| {
+                            multiply_vector(simd, stored, [j, part.next], reflector, part.sums)
+                        },
                     );
                     delayed.w.column_mut(rank)[top..]
                         .copy_from_slice(&product.result()[top..order]);

@@ -21,6 +21,8 @@ pub fn count(order: usize) -> usize {
 /// One part's columns, and its sums: `row_length` of them for each row of the matrix.
 pub struct Part<'a, T> {
     pub columns: Range<usize>,
+    /// Where the next step starts, or would if the part went on.
+    pub next: usize,
     pub sums: &'a mut [T],
     /// The storage of the columns, for a pass that also writes them.
     pub storage: &'a mut [T],
@@ -72,13 +74,17 @@ impl<'w, S: Simd> Product<'w, S> {
             let remaining = height as f64 * ((count - p) as f64 / count as f64).sqrt();
             padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
         };
-        let mut parts: [Part<S::Real>; MAX_PARTS] =
-            std::array::from_fn(|_| Part { columns: 0..0, sums: &mut [], storage: &mut [] });
+        let mut parts: [Part<S::Real>; MAX_PARTS] = std::array::from_fn(|_| Part {
+            columns: 0..0,
+            next: 0,
+            sums: &mut [],
+            storage: &mut [],
+        });
         for (p, sums) in
             self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
         {
             let columns = edge(p)..edge(p + 1);
-            parts[p] = Part { storage: storage_of(columns.clone()), columns, sums };
+            parts[p] = Part { storage: storage_of(columns.clone()), columns, next: 0, sums };
         }
 
         let work = &work;
@@ -90,7 +96,9 @@ impl<'w, S: Simd> Product<'w, S> {
                     part.sums[part.columns.start * row_length..].fill(S::Real::ZERO);
                     let steps = part.columns.len() / step;
                     for i in 0..steps {
-                        work(part, part.columns.start + along(i, steps) * step);
+                        let j = part.columns.start + along(i, steps) * step;
+                        part.next = if is_backward { j.saturating_sub(step) } else { j + step };
+                        work(part, j);
                     }
                 }
             })

@@ -151,6 +151,16 @@ impl<'a, T: Float> LowerMut<'a, T> {
         unsafe { slice::from_raw_parts_mut(start.cast_mut().add(layout.diagonal(j)), order - j) }
     }
 
+    /// Each column of the block.
+    #[inline(always)]
+    pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        self.column_range().map(|j| {
+            let column: *mut [T] = self.column_mut(j);
+            // SAFETY: different columns do not overlap, and `self` stays borrowed.
+            unsafe { &mut *column }
+        })
+    }
+
     /// The columns from `first` on, in blocks of `width`; the last may be narrower.
     pub fn column_blocks(
         &mut self,
