@@ -176,7 +176,7 @@ pub fn multiply_vector<S: Simd>(
 pub fn multiply_strip<S: Simd, const W: usize>(
     simd: S,
     matrix: LowerRef<S::Real>,
-    first: usize,
+    [first, next]: [usize; 2],
     x: &[S::Real],
     y: &mut [S::Real],
 ) {
@@ -192,6 +192,10 @@ pub fn multiply_strip<S: Simd, const W: usize>(
         }
         if under >= order {
             return;
+        }
+        for j in next..order.min(next + S::GROUP) {
+            simd.prefetch(matrix.column(j), 0);
+            simd.prefetch(matrix.column(j), S::LANES);
         }
         let columns = columns_under_triangle::<S>(matrix, first);
         let mut tile = Tile::<S, W>::zero(simd, S::GROUP);

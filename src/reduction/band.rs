@@ -61,7 +61,11 @@ pub fn reduce<S: Simd>(
                 |_| &mut [],
                 |part, j| {
                     with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
-                        simd, stored, j, strip, part.sums
+                        simd,
+                        stored,
+                        [j, part.next],
+                        strip,
+                        part.sums
                     ));
                 },
             );

@@ -62,8 +62,11 @@ impl<'w, S: Simd> Band<'w, S> {
                     if let Some(kept) = kept.next() {
                         store_row(simd, kept, reflector);
                     }
+                    // The diagonal block goes between, while the next reflector waits for its roots.
+                    let (y, next) = self.open_bulge::<W>(top, reflector);
                     self.reflect_diagonal_block::<W>(top, reflector);
-                    reflector = self.push_bulge::<W>(top, reflector);
+                    self.update_bulge::<W>(top, reflector, y, next);
+                    reflector = next;
                 }
             }
         }))
@@ -113,31 +116,37 @@ impl<'w, S: Simd> Band<'w, S> {
         }
     }
 
-    /// Applies the reflector from the right to the block under the diagonal block at `top`, then
-    /// clears that block's first column from the left. Returns the reflector that did so.
+    /// From the right, `v` adds `v[j] y` to column `j` of the block under the diagonal block at
+    /// `top`. Returns `y` and the next reflector, with which it clears the block's first column.
     #[inline(always)]
-    fn push_bulge<const W: usize>(&mut self, top: usize, v: Row<S, W>) -> Row<S, W> {
+    fn open_bulge<const W: usize>(&mut self, top: usize, v: Row<S, W>) -> (Row<S, W>, Row<S, W>) {
         let (simd, block) = (self.simd, self.block(top + Self::WIDTH, top));
         let v_lanes = spill::<S, W>(simd, v);
-        let mut halves = [[simd.zero(); W]; 2];
-        for j in 0..Self::WIDTH {
-            add_row(
-                simd,
-                &mut halves[j % 2],
-                v_lanes[j],
-                load_row::<S, W>(simd, &block[j * Self::STRIDE..]),
-            );
+        let [mut y, mut odd] = [[simd.zero(); W]; 2];
+        for j in (0..Self::WIDTH / 2).map(|pair| 2 * pair) {
+            let columns = &block[j * Self::STRIDE..];
+            add_row(simd, &mut y, v_lanes[j], load_row::<S, W>(simd, columns));
+            let columns = &columns[Self::STRIDE..];
+            add_row(simd, &mut odd, v_lanes[j + 1], load_row::<S, W>(simd, columns));
         }
-        // From the right, column `j` gains `v[j] y`.
-        let mut y = halves[0];
         for r in 0..W {
-            y[r] = (halves[0][r] + halves[1][r]) * simd.constant(-2.0);
+            y[r] = (y[r] + odd[r]) * simd.constant(-2.0);
         }
         let mut first_column = load_row::<S, W>(simd, block);
         add_row(simd, &mut first_column, v_lanes[0], y);
-        let next = clear::<S, W>(simd, first_column, block);
+        (y, clear::<S, W>(simd, first_column, block))
+    }
 
-        // From the left, it then gains `z[j] next`.
+    /// Applies both reflectors to that block's other columns: each gains `v[j] y + z[j] next`.
+    #[inline(always)]
+    fn update_bulge<const W: usize>(
+        &mut self,
+        top: usize,
+        v: Row<S, W>,
+        y: Row<S, W>,
+        next: Row<S, W>,
+    ) {
+        let (simd, block) = (self.simd, self.block(top + Self::WIDTH, top));
         let (along_y, mut z) = (simd.splat(dot::<S, W>(next, y)), v);
         for t in 0..W {
             let mut sums = [simd.zero(); MAX_LANES];
@@ -149,7 +158,7 @@ impl<'w, S: Simd> Band<'w, S> {
             }
             z[t] = simd.sum_each(sums, S::LANES).plus_product(along_y, v[t]) * simd.constant(-2.0);
         }
-        let z_lanes = spill::<S, W>(simd, z);
+        let (v_lanes, z_lanes) = (spill::<S, W>(simd, v), spill::<S, W>(simd, z));
         for j in 1..Self::WIDTH {
             let stored = &mut block[j * Self::STRIDE..];
             let mut column = load_row::<S, W>(simd, stored);
@@ -157,7 +166,6 @@ impl<'w, S: Simd> Band<'w, S> {
             add_row(simd, &mut column, z_lanes[j], next);
             store_row(simd, stored, column);
         }
-        next
     }
 }
 
