@@ -3,7 +3,7 @@
 #![forbid(unsafe_code)]
 
 use crate::error::{Fault, Result};
-use crate::runtime::{Context, Line, Workspace, float_env, settings};
+use crate::runtime::{Context, Line, Underflow, Workspace, float_env, settings};
 use crate::status;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -21,7 +21,7 @@ impl Call {
     /// Runs `body`, which gets the order once that is known to be valid and not zero.
     #[inline]
     pub fn run(self, body: impl FnOnce(&Context, usize) -> Result<()>) -> Result<()> {
-        float_env::with_default(|| {
+        float_env::with(Underflow::Gradual, || {
             let settings = settings::get();
             let started = settings.verbose.then(Instant::now);
             let order =

@@ -1,7 +1,7 @@
 //! Tells an old program that a call was refused: a status, and a line in the routine's own terms.
 
 use crate::error::{Entry, Fault, MAX_ORDER, Result};
-use crate::runtime::{Line, float_env};
+use crate::runtime::{Line, Underflow, float_env};
 use crate::status;
 use std::cell::Cell;
 use std::ffi::{c_char, c_int};
@@ -55,7 +55,9 @@ pub fn finish(routine: &str, outcome: Result<()>) {
 #[cold]
 fn announce(routine: &str, fault: Fault, status: c_int) {
     static LINES: AtomicU64 = AtomicU64::new(0);
-    let line = float_env::with_default(|| Line::new(format_args!("{routine}: {}", Wording(fault))));
+    let line = float_env::with(Underflow::Gradual, || {
+        Line::new(format_args!("{routine}: {}", Wording(fault)))
+    });
     if let Some(handler) = as_handler(HANDLER.load(Ordering::Acquire)) {
         // SAFETY: whoever set the handler promised that it can be called so.
         return unsafe { handler(status, line.as_c_str().as_ptr()) };

@@ -85,6 +85,17 @@ macro_rules! vectorized {
     };
 }
 
+/// `(0..count).for_each(step)` as straight-line code, for a count of at most 8. The compiler would
+/// keep a loop that has loops inside, and with it keep its arrays in memory.
+#[inline(always)]
+pub fn unroll(count: usize, mut step: impl FnMut(usize)) {
+    macro_rules! steps {
+        ($($index:literal)+) => { $(if $index < count { step($index) })+ };
+    }
+    assert!(count <= 8);
+    steps!(0 1 2 3 4 5 6 7);
+}
+
 /// Marks a closure `#[inline(always)]`, which stable Rust allows only on an argument.
 macro_rules! inlined {
     ($closure:expr) => {

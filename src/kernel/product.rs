@@ -61,21 +61,6 @@ pub fn add_row<S: Simd, const W: usize>(
     }
 }
 
-/// Runs `step(0)` to `step(count - 1)` as straight-line code. The compiler gives up on unrolling
-/// nested loops over a large tile, and then keeps the tile in memory.
-#[inline(always)]
-pub fn unroll(count: usize, mut step: impl FnMut(usize)) {
-    const { assert!(MAX_GROUP == 8) };
-    macro_rules! steps {
-        ($($index:literal)*) => {$(
-            if $index < count {
-                step($index);
-            }
-        )*};
-    }
-    steps!(0 1 2 3 4 5 6 7);
-}
-
 /// Up to [`Simd::GROUP`] rows in registers. `count` must be a constant wherever it is passed, so
 /// that the loops unroll.
 pub struct Tile<S: Simd, const W: usize> {

@@ -1,11 +1,9 @@
 //! Products and updates of a symmetric matrix, each reading its lower triangle once.
 #![forbid(unsafe_code)]
 
-use super::product::{
-    Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width, unroll,
-};
+use super::product::{Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width};
 use super::vector::add_multiple;
-use super::{MAX_GROUP, MAX_LANES, Simd, Vector, inlined, vectorized};
+use super::{MAX_GROUP, MAX_LANES, Simd, Vector, inlined, unroll, vectorized};
 use crate::float::Float;
 use crate::view::{LowerMut, LowerRef};
 use std::ops::Range;

@@ -199,7 +199,7 @@ fn clear<S: Simd, const W: usize>(
     target: &mut [S::Real],
 ) -> Row<S, W> {
     // There are too many of these to drop a rounding error each, so only underflow is avoided.
-    let negligible = S::Real::of(S::Real::SMALLEST_NORMAL / S::Real::ULP);
+    let negligible = S::Real::of(S::Real::SMALLEST_NORMAL / S::Real::ULP.powi(2));
     let (rows, one) = (simd.indices(0), simd.constant(1.0));
     let head = simd.lanes(column[0])[0];
     column[0] = rows.if_below(one, simd.zero(), column[0]);

@@ -58,10 +58,12 @@ impl<'w, S: Simd> Fused<'w, S> {
                 result.off_diagonal[k] =
                     reflector.as_ref().map_or(head, |reflector| reflector.image).wide();
 
-                self.complete_direction(k, reflector.as_ref());
-                if reflector.is_some() || is_update_due {
-                    self.pass(&cx.team, matrix, k + 1);
+                if reflector.is_none() && !is_update_due {
+                    matrix.padded_column_mut(k).fill(S::Real::ZERO);
+                    continue;
                 }
+                self.complete_direction(k, reflector.as_ref());
+                self.pass(&cx.team, matrix, k + 1);
                 is_update_due = reflector.is_some();
                 self.hold_back_update(
                     matrix.padded_column_mut(k),

@@ -3,6 +3,7 @@
 //! A reflector is `I - 2 w w'`, where `w` has length 1 or is all zero. The reduction leaves the
 //! one that cleared column `j` in the part of that column which it cleared, as TRIDMX does.
 //! The matrix arrives scaled so that its largest element is near 1, and nothing can overflow.
+//! The fill-in of a sparse matrix decays through the subnormal numbers, so those are flushed.
 #![forbid(unsafe_code)]
 
 mod band;
@@ -24,7 +25,7 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::with_registers;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::runtime::{Context, Method, tuning};
+use crate::runtime::{Context, Method, Underflow, float_env, tuning};
 use crate::tridiagonal::Tridiagonal;
 use crate::view::{LowerMut, Panels};
 use blocked::Blocked;
@@ -40,6 +41,14 @@ pub fn blocked_columns(order: usize) -> usize {
 #[inline(always)]
 pub fn is_unrolled<S: Simd>(order: usize) -> bool {
     S::Real::BITS == 64 && order <= tuning::UNROLLED_UP_TO
+}
+
+/// Whether this order is reduced in two stages, where few vectors or none are wanted.
+#[inline(always)]
+pub fn gains_from_two_stages<S: Simd>(order: usize) -> bool {
+    let is_f64_on_avx512 = S::Real::BITS == 64 && S::LANES == 8;
+    order
+        >= if is_f64_on_avx512 { tuning::TWO_STAGE_ON_AVX512_FROM } else { tuning::TWO_STAGE_FROM }
 }
 
 fn one_stage_unrolled<R: Float>(
@@ -71,16 +80,15 @@ pub fn one_stage<'w, S: Simd>(
         return Ok(result);
     }
     let first = blocked_columns(matrix.order());
-    if first > 0 {
-        Blocked::new(cx, simd, matrix.order())?.reduce(
-            cx,
-            matrix.lower_mut(),
-            first,
-            &mut negligible,
-            &mut result,
-        );
-    }
-    Fused::new(cx, simd, matrix.order())?.reduce(cx, matrix, first, negligible, result.tail(0));
+    float_env::with(Underflow::Flush, || {
+        if first > 0 {
+            let blocked = Blocked::new(cx, simd, matrix.order())?;
+            blocked.reduce(cx, matrix.lower_mut(), first, &mut negligible, &mut result);
+        }
+        let fused = Fused::new(cx, simd, matrix.order())?;
+        fused.reduce(cx, matrix, first, negligible, result.tail(0));
+        Ok(())
+    })?;
     Ok(result)
 }
 
@@ -97,20 +105,22 @@ pub fn one_stage_in_place<'w, S: Simd>(
     let mut result = Tridiagonal::zeros(cx.workspace, order)?;
     let mut tail = Panels::<S>::zeros(cx.workspace, order - first)?;
     let (blocked, fused) = (Blocked::new(cx, simd, order)?, Fused::new(cx, simd, order - first)?);
-    vectorized!(simd, {
-        for j in 0..order {
-            vector::scale(simd, matrix.column_mut(j), factor);
-        }
-        let whole = matrix.as_type().expect("the same type");
-        blocked.reduce(cx, whole, first, &mut negligible, &mut result);
-        for j in first..order {
-            tail.lower_mut().column_mut(j - first).copy_from_slice(matrix.column_mut(j));
-        }
-        fused.reduce(cx, &mut tail, 0, negligible, result.tail(first));
-        for j in first..order {
-            matrix.column_mut(j).copy_from_slice(tail.lower().column(j - first));
-        }
-        Ok(result)
+    float_env::with(Underflow::Flush, || {
+        vectorized!(simd, {
+            for j in 0..order {
+                vector::scale(simd, matrix.column_mut(j), factor);
+            }
+            let whole = matrix.as_type().expect("the same type");
+            blocked.reduce(cx, whole, first, &mut negligible, &mut result);
+            for j in first..order {
+                tail.lower_mut().column_mut(j - first).copy_from_slice(matrix.column_mut(j));
+            }
+            fused.reduce(cx, &mut tail, 0, negligible, result.tail(first));
+            for j in first..order {
+                matrix.column_mut(j).copy_from_slice(tail.lower().column(j - first));
+            }
+            Ok(result)
+        })
     })
 }
 
@@ -139,15 +149,18 @@ impl<'w, S: Simd> Reduced<'w, S> {
         negligible: Negligible,
         vectors: VectorsWanted,
     ) -> Result<(Self, Tridiagonal<'w>)> {
-        if matrix.order() < tuning::TWO_STAGE_FROM || vectors == VectorsWanted::Many {
+        if !gains_from_two_stages::<S>(matrix.order()) || vectors == VectorsWanted::Many {
             let result = one_stage(cx, simd, &mut matrix, negligible)?;
             return Ok((Self { reflectors: matrix, sweeps: None }, result));
         }
         let mut sweeps = Sweeps::new(cx, simd, matrix.order(), vectors == VectorsWanted::Few)?;
         let mut band = bulge::Band::zeros(cx, simd, matrix.order())?;
         let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
-        band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band)?;
-        band.chase(&mut sweeps, &mut result);
+        float_env::with(Underflow::Flush, || {
+            band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band)?;
+            band.chase(&mut sweeps, &mut result);
+            Ok(())
+        })?;
         Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
     }
 

@@ -8,8 +8,8 @@
 
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::{Columns, Tile, add_row, load_row, store_row, unroll, with_registers};
-use crate::kernel::{Simd, inlined, vector, vectorized};
+use crate::kernel::product::{Columns, Tile, add_row, load_row, store_row, with_registers};
+use crate::kernel::{Simd, inlined, unroll, vector, vectorized};
 use crate::runtime::{Context, Method, tuning};
 use crate::view::LowerRef;
 

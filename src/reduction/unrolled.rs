@@ -4,27 +4,16 @@
 
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
-use crate::kernel::inlined;
-use crate::runtime::tuning::UNROLLED_UP_TO;
+use crate::kernel::{inlined, unroll};
 use crate::view::{LowerMut, LowerRef};
 
-/// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to [`UNROLLED_UP_TO`].
+/// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to `UNROLLED_UP_TO`.
 macro_rules! with_order {
     ($order:expr, |$name:ident| $body:expr) => {
         $crate::kernel::with_constant!($order, [1, 2, 3, 4, 5, 6, 7, 8], |$name| $body)
     };
 }
 pub(crate) use with_order;
-
-/// `(0..N).for_each(body)`, written out. The compiler would keep a loop that has loops inside.
-#[inline(always)]
-fn for_each_index<const N: usize>(mut body: impl FnMut(usize)) {
-    macro_rules! calls {
-        ($($index:literal)+) => { $(if $index < N { body($index) })+ };
-    }
-    const { assert!(N <= UNROLLED_UP_TO && UNROLLED_UP_TO == 8) };
-    calls!(0 1 2 3 4 5 6 7);
-}
 
 /// A lower triangle, by columns. The rest is zero.
 pub struct Unrolled<const N: usize>([[f64; N]; N]);
@@ -34,11 +23,14 @@ impl<const N: usize> Unrolled<N> {
     #[inline(always)]
     pub fn read<R: Float>(source: LowerRef<R>, factor: f64) -> Self {
         let mut columns = [[0.0; N]; N];
-        for_each_index::<N>(inlined!(|j: usize| {
-            for (target, source) in columns[j][j..].iter_mut().zip(&source.column(j)[..N - j]) {
-                *target = source.wide() * factor;
-            }
-        }));
+        unroll(
+            N,
+            inlined!(|j: usize| {
+                for (target, source) in columns[j][j..].iter_mut().zip(&source.column(j)[..N - j]) {
+                    *target = source.wide() * factor;
+                }
+            }),
+        );
         Self(columns)
     }
 
@@ -49,24 +41,32 @@ impl<const N: usize> Unrolled<N> {
 
     #[inline(always)]
     pub fn write<R: Float>(&self, mut target: LowerMut<R>) {
-        for_each_index::<N>(inlined!(|j: usize| {
-            for (target, &source) in target.column_mut(j)[..N - j].iter_mut().zip(&self.0[j][j..]) {
-                *target = R::of(source);
-            }
-        }));
+        unroll(
+            N,
+            inlined!(|j: usize| {
+                for (target, &source) in
+                    target.column_mut(j)[..N - j].iter_mut().zip(&self.0[j][j..])
+                {
+                    *target = R::of(source);
+                }
+            }),
+        );
     }
 
     /// Returns the diagonal and the off-diagonal, and leaves the reflectors in the triangle.
     #[inline(always)]
     pub fn reduce(&mut self, mut negligible: Negligible) -> [[f64; N]; 2] {
         let (mut diagonal, mut off_diagonal) = ([0.0; N], [0.0; N]);
-        for_each_index::<N>(inlined!(|k: usize| {
-            diagonal[k] = self.0[k][k];
-            negligible.observe(diagonal[k]);
-            if k + 1 < N {
-                off_diagonal[k] = self.clear_column(k, negligible.length_squared());
-            }
-        }));
+        unroll(
+            N,
+            inlined!(|k: usize| {
+                diagonal[k] = self.0[k][k];
+                negligible.observe(diagonal[k]);
+                if k + 1 < N {
+                    off_diagonal[k] = self.clear_column(k, negligible.length_squared());
+                }
+            }),
+        );
         [diagonal, off_diagonal]
     }
 
@@ -93,11 +93,14 @@ impl<const N: usize> Unrolled<N> {
             w[i] = (w[i] - along_v * v[i]) * (2.0 * weight);
             a[k][i] = v[i] * weight.sqrt();
         }
-        for_each_index::<N>(inlined!(|j: usize| if j >= top {
-            for i in j..N {
-                a[j][i] -= v[i] * w[j] + w[i] * v[j];
-            }
-        }));
+        unroll(
+            N,
+            inlined!(|j: usize| if j >= top {
+                for i in j..N {
+                    a[j][i] -= v[i] * w[j] + w[i] * v[j];
+                }
+            }),
+        );
         image
     }
 
@@ -105,22 +108,28 @@ impl<const N: usize> Unrolled<N> {
     #[inline(always)]
     pub fn squared_lengths(&self) -> [f64; N] {
         let mut squared_lengths = [0.0; N];
-        for_each_index::<N>(inlined!(|j: usize| if j + 2 < N {
-            squared_lengths[j] = dot(&self.0[j][j + 1..], &self.0[j][j + 1..]);
-        }));
+        unroll(
+            N,
+            inlined!(|j: usize| if j + 2 < N {
+                squared_lengths[j] = dot(&self.0[j][j + 1..], &self.0[j][j + 1..]);
+            }),
+        );
         squared_lengths
     }
 
     /// Multiplies `x` by the product of the reflectors, each of which is `I + factor w w'`.
     #[inline(always)]
     pub fn apply(&self, factors: &[f64; N], mut x: [f64; N]) -> [f64; N] {
-        for_each_index::<N>(inlined!(|from_last: usize| if from_last >= 2 {
-            let j = N - 1 - from_last;
-            let multiple = factors[j] * dot(&self.0[j][j + 1..], &x[j + 1..]);
-            for i in j + 1..N {
-                x[i] += multiple * self.0[j][i];
-            }
-        }));
+        unroll(
+            N,
+            inlined!(|from_last: usize| if from_last >= 2 {
+                let j = N - 1 - from_last;
+                let multiple = factors[j] * dot(&self.0[j][j + 1..], &x[j + 1..]);
+                for i in j + 1..N {
+                    x[i] += multiple * self.0[j][i];
+                }
+            }),
+        );
         x
     }
 }

@@ -1,4 +1,6 @@
-/* Swaps the caller's floating-point environment for the default one, and back. */
+/* Swaps the caller's floating-point environment for ours, and back. */
+
+#include <stdbool.h>
 
 #if defined(__x86_64__) || defined(_M_X64)
 
@@ -6,13 +8,15 @@
    cheaper than fegetenv, which shows at small orders. */
 #include <xmmintrin.h>
 
-enum { DEFAULT_CONTROL = 0x1f80, RAISED_FLAGS = 0x3f };
+enum { DEFAULT_CONTROL = 0x1f80, FLUSH_TO_ZERO = 0x8000, RAISED_FLAGS = 0x3f };
 
-void mathpack_enter_float_env(void *saved) {
-    unsigned callers = _mm_getcsr();
+void mathpack_enter_float_env(void *saved, bool flush) {
+    unsigned callers = _mm_getcsr(), ours = DEFAULT_CONTROL | (flush ? FLUSH_TO_ZERO : 0);
     *(unsigned *)saved = callers;
-    if ((callers & ~(unsigned)RAISED_FLAGS) != DEFAULT_CONTROL) _mm_setcsr(DEFAULT_CONTROL);
+    if ((callers & ~(unsigned)RAISED_FLAGS) != ours) _mm_setcsr(ours | (callers & RAISED_FLAGS));
 }
+
+bool mathpack_is_flushing_float_env(void) { return _mm_getcsr() & FLUSH_TO_ZERO; }
 
 void mathpack_leave_float_env(const void *saved) { _mm_setcsr(*(const unsigned *)saved); }
 
@@ -23,7 +27,11 @@ void mathpack_leave_float_env(const void *saved) { _mm_setcsr(*(const unsigned *
 /* The room that float_env.rs provides. */
 typedef char fenv_fits[sizeof(fenv_t) <= 64 ? 1 : -1];
 
-void mathpack_enter_float_env(void *saved) {
+/* Standard C cannot flush, which only saves time. */
+bool mathpack_is_flushing_float_env(void) { return false; }
+
+void mathpack_enter_float_env(void *saved, bool flush) {
+    (void)flush;
     fegetenv((fenv_t *)saved);
     fesetenv(FE_DFL_ENV);
 }

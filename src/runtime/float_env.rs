@@ -7,8 +7,25 @@ use std::ffi::c_void;
 use std::mem::MaybeUninit;
 
 unsafe extern "C" {
-    fn mathpack_enter_float_env(saved: *mut c_void);
+    fn mathpack_enter_float_env(saved: *mut c_void, flush: bool);
+    safe fn mathpack_is_flushing_float_env() -> bool;
     fn mathpack_leave_float_env(saved: *const c_void);
+}
+
+/// What becomes of a result that is too small to be a normal number.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Underflow {
+    Gradual,
+    /// It may become zero. This is for data that has been scaled to a norm near 1, where such a
+    /// result is far below a rounding error, and costs some CPUs a hundred cycles or more.
+    Flush,
+}
+
+impl Underflow {
+    /// This thread's choice, for a worker to follow.
+    pub fn current() -> Self {
+        if mathpack_is_flushing_float_env() { Self::Flush } else { Self::Gradual }
+    }
 }
 
 /// Room for any platform's `fenv_t`.
@@ -17,14 +34,14 @@ struct Saved(MaybeUninit<[u8; 64]>);
 
 impl Drop for Saved {
     fn drop(&mut self) {
-        // SAFETY: `with_default` filled the buffer before anything could drop it.
+        // SAFETY: `with` filled the buffer before anything could drop it.
         unsafe { mathpack_leave_float_env(self.0.as_ptr().cast()) }
     }
 }
 
-/// Runs `body` in the default environment, then restores the caller's, flags included.
+/// Runs `body` in our environment, then restores the caller's, flags included.
 #[inline]
-pub fn with_default<T>(body: impl FnOnce() -> T) -> T {
+pub fn with<T>(underflow: Underflow, body: impl FnOnce() -> T) -> T {
     /// A call that the compiler cannot see into keeps arithmetic between the two switches.
     #[inline(never)]
     fn isolated<T>(body: impl FnOnce() -> T) -> T {
@@ -32,6 +49,6 @@ pub fn with_default<T>(body: impl FnOnce() -> T) -> T {
     }
     let mut saved = Saved(MaybeUninit::uninit());
     // SAFETY: the C file asserts that the buffer is large enough.
-    unsafe { mathpack_enter_float_env(saved.0.as_mut_ptr().cast()) };
+    unsafe { mathpack_enter_float_env(saved.0.as_mut_ptr().cast(), underflow == Underflow::Flush) };
     isolated(body)
 }

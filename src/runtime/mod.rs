@@ -11,6 +11,7 @@ pub mod tuning;
 mod workspace;
 
 pub use context::{Context, Method};
+pub use float_env::Underflow;
 pub use line::Line;
 pub use team::Team;
 pub use workspace::Workspace;

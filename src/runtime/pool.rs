@@ -5,7 +5,7 @@
 //! takes back any share that is still on offer: a worker that is late or asleep delays nothing.
 
 use super::tuning::MAX_THREADS;
-use super::{float_env, threads};
+use super::{Underflow, float_env, threads};
 use std::alloc::{Layout, alloc};
 use std::cell::{Cell, UnsafeCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -75,7 +75,7 @@ impl Bell {
 struct Mailbox {
     state: AtomicU8,
     /// Written by the caller before an offer, and read by whoever takes it.
-    job: UnsafeCell<Option<(Job<'static>, usize)>>,
+    job: UnsafeCell<Option<(Job<'static>, usize, Underflow)>>,
     offered: Bell,
     finished: Bell,
 }
@@ -97,7 +97,8 @@ impl threads::Daemon for Mailbox {
             if self.claim(TAKEN) {
                 // SAFETY: while the state is `TAKEN` the caller neither writes the job nor returns.
                 let job = unsafe { *self.job.get() };
-                let work = || job.map(|(job, share)| float_env::with_default(|| job(share)));
+                let work =
+                    || job.map(|(job, share, underflow)| float_env::with(underflow, || job(share)));
                 let outcome = catch_unwind(AssertUnwindSafe(work));
                 self.state.store(if outcome.is_ok() { EMPTY } else { PANICKED }, SeqCst);
                 self.finished.ring();
@@ -185,7 +186,11 @@ impl Lease {
             // SAFETY: the mailbox is empty, so nobody reads the job. Its lifetime is erased, but
             // this function neither returns nor unwinds while the mailbox is offered or taken.
             unsafe {
-                *mailbox.job.get() = Some((std::mem::transmute::<Job, Job<'static>>(job), share))
+                *mailbox.job.get() = Some((
+                    std::mem::transmute::<Job, Job<'static>>(job),
+                    share,
+                    Underflow::current(),
+                ))
             };
             mailbox.state.store(OFFERED, SeqCst);
             mailbox.offered.ring();

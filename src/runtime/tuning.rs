@@ -31,6 +31,9 @@ pub const REDUCTION_BLOCK: usize = 16;
 /// The smallest order reduced in two stages, where few vectors or none are wanted.
 pub const TWO_STAGE_FROM: usize = 1201;
 
+/// The same for `f64` on AVX-512, which multiplies twice as fast but reads memory no faster.
+pub const TWO_STAGE_ON_AVX512_FROM: usize = 850;
+
 /// The smallest order that gains from a second thread.
 pub const THREADS_FROM: usize = 96;
 
@@ -59,6 +62,7 @@ pub const ORDERS_OF_NOTE: &[usize] = &[
     FUSED_UP_TO,
     FUSED_UP_TO + REDUCTION_BLOCK,
     TWO_STAGE_FROM,
+    TWO_STAGE_ON_AVX512_FROM,
     THREADS_FROM,
     2 * MERGE_BLOCK,
     SPLIT_PRODUCT_FROM,

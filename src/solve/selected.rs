@@ -8,7 +8,7 @@ use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
 use crate::kernel::vector::copy_scaled;
 use crate::kernel::{Simd, vectorized};
-use crate::reduction::{Reduced, Transformation, VectorsWanted};
+use crate::reduction::{Reduced, Transformation, VectorsWanted, gains_from_two_stages};
 use crate::runtime::{Context, tuning};
 use crate::tridiagonal::{self, Pairs};
 use crate::view::{MatMut, Symmetric};
@@ -151,7 +151,7 @@ fn room<S: Simd, R: Float>(
     let order = request.problem.order();
     let triangle =
         if let Problem::Dense(_) = request.problem { (order / 2 + 16) * order } else { 0 };
-    let is_blocked = order >= tuning::TWO_STAGE_FROM.min(tuning::FUSED_UP_TO);
+    let is_blocked = gains_from_two_stages::<S>(order) || order > tuning::FUSED_UP_TO;
     let arrays =
         (if is_blocked { 36 * S::LANES } else { 0 } + 48 + threads * strip_width::<S>()) * order;
     let for_vectors = match (vectors_wanted, &request.wanted) {
