@@ -7,6 +7,7 @@ pub mod product;
 mod simd;
 pub mod symmetric;
 pub mod transpose;
+pub mod update;
 pub mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -85,10 +86,21 @@ macro_rules! vectorized {
     };
 }
 
-/// `(0..count).for_each(step)` as straight-line code, for a count of at most 8. The compiler would
-/// keep a loop that has loops inside, and with it keep its arrays in memory.
+/// `for $index in 0..$count { $body }` as straight-line code, for a count of at most 8. The
+/// compiler would keep a loop that has loops inside, and with it keep its arrays in memory.
+macro_rules! unroll {
+    ($count:expr, |$index:ident| $body:expr) => {
+        $crate::kernel::each_below(
+            $count,
+            #[inline(always)]
+            |$index| $body,
+        )
+    };
+}
+
+/// The steps of `unroll!`.
 #[inline(always)]
-pub fn unroll(count: usize, mut step: impl FnMut(usize)) {
+pub fn each_below(count: usize, mut step: impl FnMut(usize)) {
     macro_rules! steps {
         ($($index:literal)+) => { $(if $index < count { step($index) })+ };
     }
@@ -119,4 +131,4 @@ macro_rules! with_constant {
     };
 }
 
-pub(crate) use {inlined, vectorized, with_constant, with_simd};
+pub(crate) use {inlined, unroll, vectorized, with_constant, with_simd};

@@ -1,11 +1,9 @@
-//! Products and updates of a symmetric matrix, each reading its lower triangle once.
+//! Products with a symmetric matrix, each reading its lower triangle once.
 #![forbid(unsafe_code)]
 
-use super::product::{Columns, STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width};
-use super::vector::add_multiple;
-use super::{MAX_GROUP, MAX_LANES, Simd, Vector, inlined, unroll, vectorized};
-use crate::float::Float;
-use crate::view::{LowerMut, LowerRef};
+use super::product::{Columns, Tile, add_row, load_row, store_row};
+use super::{MAX_GROUP, Simd, Vector, inlined, unroll, vectorized};
+use crate::view::LowerRef;
 use std::ops::Range;
 
 /// The vectors of one fused pass: `A -= u w' + w u'`, and then a product with `v`.
@@ -97,22 +95,16 @@ fn multiply_triangle<S: Simd>(
 ) {
     let size = S::GROUP.min(matrix.order().saturating_sub(first));
     let (x, y) = (&x[first.min(matrix.order())..][..size], &mut y[first..][..size]);
-    unroll(
-        size,
-        inlined!(|j: usize| {
-            let column = &matrix.column(first + j)[..size - j];
-            let mut sum = simd.mul_add(column[0], x[j], y[j]);
-            unroll(
-                size - j - 1,
-                inlined!(|below: usize| {
-                    let (i, entry) = (j + 1 + below, column[1 + below]);
-                    sum = simd.mul_add(entry, x[i], sum);
-                    y[i] = simd.mul_add(entry, x[j], y[i]);
-                }),
-            );
-            y[j] = sum;
-        }),
-    );
+    unroll!(size, |j| {
+        let column = &matrix.column(first + j)[..size - j];
+        let mut sum = simd.mul_add(column[0], x[j], y[j]);
+        unroll!(size - j - 1, |below| {
+            let (i, entry) = (j + 1 + below, column[1 + below]);
+            sum = simd.mul_add(entry, x[i], sum);
+            y[i] = simd.mul_add(entry, x[j], y[i]);
+        });
+        y[j] = sum;
+    });
 }
 
 /// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
@@ -206,74 +198,5 @@ pub fn multiply_strip<S: Simd, const W: usize>(
             tile.rows[g] = load_row::<S, W>(simd, &x[(first + g) * width..]);
         }
         tile.scatter(&columns, &mut y[under * width..order * width]);
-    })
-}
-
-/// `A -= U W' + W U'` on a block of columns that is at most one strip wide.
-///
-/// `strips` holds `U` and `W` from the block's first row down. Each of its strips covers the next
-/// `strip_width` rows of the matrix: first `rank` columns of `U`, then as many of `W`.
-pub fn update_block<S: Simd>(
-    simd: S,
-    mut block: LowerMut<S::Real>,
-    strips: &[S::Real],
-    rank: usize,
-) {
-    vectorized!(simd, {
-        let (width, left) = (strip_width::<S>(), block.column_range().start);
-        let mut strips = strips.chunks_exact(2 * rank * width);
-        let own = strips.next().expect("a strip for the block's own rows");
-        let (u_left, w_left) = own.split_at(rank * width);
-        let product = inlined!(|strip: &[S::Real], first: usize| {
-            let (u, w) = strip.split_at(rank * width);
-            let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
-            tile.add_packed_product(u, w_left, width, first);
-            tile.add_packed_product(w, u_left, width, first);
-            tile.rows
-        });
-
-        // The triangle on the diagonal is updated a number at a time.
-        let mut under: [&mut [S::Real]; STRIP_REGISTERS * MAX_LANES] =
-            std::array::from_fn(|_| Default::default());
-        let mut products = [[S::Real::ZERO; STRIP_REGISTERS * MAX_LANES]; MAX_GROUP];
-        let height = (block.order() - left).saturating_sub(width);
-        for (j, column) in block.columns_mut().enumerate() {
-            if j % S::GROUP == 0 {
-                let rows = product(own, j);
-                unroll(S::GROUP, inlined!(|g: usize| store_row(simd, &mut products[g], rows[g])));
-            }
-            let head;
-            (head, under[j]) = column.split_at_mut(column.len() - height);
-            head.iter_mut().zip(&products[j % S::GROUP][j..]).for_each(|(a, &by)| *a -= by);
-        }
-
-        for (top, strip) in (0..height).step_by(width).zip(strips) {
-            for (first, columns) in
-                (0..width).step_by(S::GROUP).zip(under.chunks_exact_mut(S::GROUP))
-            {
-                if top + width <= height {
-                    let rows = product(strip, first);
-                    unroll(
-                        S::GROUP,
-                        inlined!(|g: usize| {
-                            let column = &mut columns[g][top..][..width];
-                            for (r, stored) in column.chunks_exact_mut(S::LANES).enumerate() {
-                                simd.store(stored, simd.load(stored) - rows[g][r]);
-                                simd.prefetch(stored, width + S::LANES - 1);
-                            }
-                        }),
-                    );
-                } else {
-                    let rows = product(strip, first);
-                    unroll(
-                        S::GROUP,
-                        inlined!(|g: usize| store_row(simd, &mut products[g], rows[g])),
-                    );
-                    for (column, product) in columns.iter_mut().zip(&products) {
-                        add_multiple(simd, &mut column[top..], -S::Real::ONE, product);
-                    }
-                }
-            }
-        }
     })
 }

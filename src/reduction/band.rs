@@ -54,21 +54,15 @@ pub fn reduce<S: Simd>(
                 (&reflectors.column(l)[top..], S::Real::ONE)
             });
             let strip = &*strip;
-            product.form(
-                &cx.team,
-                top,
-                S::GROUP,
-                |_| &mut [],
-                |part, j| {
-                    with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
-                        simd,
-                        stored,
-                        [j, part.next],
-                        strip,
-                        part.sums
-                    ));
-                },
-            );
+            product.form(&cx.team, top, |part, j| {
+                with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
+                    simd,
+                    stored,
+                    [j, part.next],
+                    strip,
+                    part.sums
+                ));
+            });
             let products = delayed.w.reborrow().block(top..order, 0..count);
             strip_to_columns(simd, products, S::Real::ONE, &product.result()[top * width..], width);
             for _ in 0..count {

@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::strip_width;
-use crate::kernel::symmetric::update_block;
+use crate::kernel::update::update_block;
 use crate::kernel::vector::{add_multiple, copy_scaled, dot, scale};
 use crate::kernel::{Simd, vectorized};
 use crate::runtime::{Team, Workspace};
@@ -83,12 +83,8 @@ impl<'w, S: Simd> Delayed<'w, S> {
             }
         });
         let strips = &*self.strips;
-        team.drain(
-            matrix.column_blocks(first, width).enumerate(),
-            &mut [(); 0],
-            |(index, block), _| {
-                update_block(simd, block, &strips[index * 2 * rank * width..], rank);
-            },
-        );
+        team.drain(matrix.column_blocks(first, width).enumerate(), |(index, block)| {
+            update_block(simd, block, &strips[index * 2 * rank * width..], rank);
+        });
     }
 }

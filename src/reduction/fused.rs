@@ -127,7 +127,7 @@ impl<'w, S: Simd> Fused<'w, S> {
             }
             return;
         }
-        self.product.form(
+        self.product.form_in_storage(
             team,
             first,
             S::LANES,

@@ -53,10 +53,21 @@ impl<'w, S: Simd> Product<'w, S> {
 
     /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.
     ///
-    /// `work(part, j)` adds to `part.sums` what the `step` columns from `j` contribute.
+    /// `work(part, j)` adds to `part.sums` what the group of columns from `j` contributes.
+    #[inline(always)]
+    pub fn form(
+        &mut self,
+        team: &Team,
+        first: usize,
+        work: impl Fn(&mut Part<S::Real>, usize) + Sync,
+    ) {
+        self.form_in_storage(team, first, S::GROUP, |_| &mut [], work);
+    }
+
+    /// As [`Self::form`], for `work` that takes `step` columns at a time and also writes them.
     /// `storage_of(columns)` is asked, from left to right, for each part's `storage`.
     #[inline(always)]
-    pub fn form<'a>(
+    pub fn form_in_storage<'a>(
         &'a mut self,
         team: &Team,
         first: usize,

@@ -9,7 +9,7 @@
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::{Columns, Tile, add_row, load_row, store_row, with_registers};
-use crate::kernel::{Simd, inlined, unroll, vector, vectorized};
+use crate::kernel::{Simd, unroll, vector, vectorized};
 use crate::runtime::{Context, Method, tuning};
 use crate::view::LowerRef;
 
@@ -95,43 +95,34 @@ impl<'a, S: Simd> Staircase<'a, S> {
         }
 
         let mut tile = Tile::<S, W>::zero(simd, count);
-        unroll(
-            count - 1,
-            inlined!(|i: usize| {
-                let row = load_row::<S, W>(simd, &step_rows[i * width..]);
-                for g in 0..i + 1 {
-                    add_row(simd, &mut tile.rows[g], steps[g][i - g], row);
-                }
-            }),
-        );
+        unroll!(count - 1, |i| {
+            let row = load_row::<S, W>(simd, &step_rows[i * width..]);
+            for g in 0..i + 1 {
+                add_row(simd, &mut tile.rows[g], steps[g][i - g], row);
+            }
+        });
         tile.gather(&under, rows_under);
 
         let couplings =
             if count > 1 { &self.couplings[first * count..][..count * count] } else { &[] };
-        unroll(
-            count,
-            inlined!(|done: usize| {
-                let later = count - 1 - done;
-                for r in 0..W {
-                    tile.rows[later][r] = tile.rows[later][r] * simd.splat(factors[later]);
-                }
-                let multiples = tile.rows[later];
-                for g in 0..later {
-                    add_row(simd, &mut tile.rows[g], couplings[g * count + later], multiples);
-                }
-            }),
-        );
+        unroll!(count, |done| {
+            let later = count - 1 - done;
+            for r in 0..W {
+                tile.rows[later][r] = tile.rows[later][r] * simd.splat(factors[later]);
+            }
+            let multiples = tile.rows[later];
+            for g in 0..later {
+                add_row(simd, &mut tile.rows[g], couplings[g * count + later], multiples);
+            }
+        });
 
-        unroll(
-            count - 1,
-            inlined!(|i: usize| {
-                let mut row = load_row::<S, W>(simd, &step_rows[i * width..]);
-                for g in 0..i + 1 {
-                    add_row(simd, &mut row, steps[g][i - g], tile.rows[g]);
-                }
-                store_row(simd, &mut step_rows[i * width..], row);
-            }),
-        );
+        unroll!(count - 1, |i| {
+            let mut row = load_row::<S, W>(simd, &step_rows[i * width..]);
+            for g in 0..i + 1 {
+                add_row(simd, &mut row, steps[g][i - g], tile.rows[g]);
+            }
+            store_row(simd, &mut step_rows[i * width..], row);
+        });
         tile.scatter(&under, rows_under);
     }
 }

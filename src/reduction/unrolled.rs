@@ -4,7 +4,7 @@
 
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
-use crate::kernel::{inlined, unroll};
+use crate::kernel::unroll;
 use crate::view::{LowerMut, LowerRef};
 
 /// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to `UNROLLED_UP_TO`.
@@ -23,14 +23,11 @@ impl<const N: usize> Unrolled<N> {
     #[inline(always)]
     pub fn read<R: Float>(source: LowerRef<R>, factor: f64) -> Self {
         let mut columns = [[0.0; N]; N];
-        unroll(
-            N,
-            inlined!(|j: usize| {
-                for (target, source) in columns[j][j..].iter_mut().zip(&source.column(j)[..N - j]) {
-                    *target = source.wide() * factor;
-                }
-            }),
-        );
+        unroll!(N, |j| {
+            for (target, source) in columns[j][j..].iter_mut().zip(&source.column(j)[..N - j]) {
+                *target = source.wide() * factor;
+            }
+        });
         Self(columns)
     }
 
@@ -41,32 +38,24 @@ impl<const N: usize> Unrolled<N> {
 
     #[inline(always)]
     pub fn write<R: Float>(&self, mut target: LowerMut<R>) {
-        unroll(
-            N,
-            inlined!(|j: usize| {
-                for (target, &source) in
-                    target.column_mut(j)[..N - j].iter_mut().zip(&self.0[j][j..])
-                {
-                    *target = R::of(source);
-                }
-            }),
-        );
+        unroll!(N, |j| {
+            for (target, &source) in target.column_mut(j)[..N - j].iter_mut().zip(&self.0[j][j..]) {
+                *target = R::of(source);
+            }
+        });
     }
 
     /// Returns the diagonal and the off-diagonal, and leaves the reflectors in the triangle.
     #[inline(always)]
     pub fn reduce(&mut self, mut negligible: Negligible) -> [[f64; N]; 2] {
         let (mut diagonal, mut off_diagonal) = ([0.0; N], [0.0; N]);
-        unroll(
-            N,
-            inlined!(|k: usize| {
-                diagonal[k] = self.0[k][k];
-                negligible.observe(diagonal[k]);
-                if k + 1 < N {
-                    off_diagonal[k] = self.clear_column(k, negligible.length_squared());
-                }
-            }),
-        );
+        unroll!(N, |k| {
+            diagonal[k] = self.0[k][k];
+            negligible.observe(diagonal[k]);
+            if k + 1 < N {
+                off_diagonal[k] = self.clear_column(k, negligible.length_squared());
+            }
+        });
         [diagonal, off_diagonal]
     }
 
@@ -93,14 +82,11 @@ impl<const N: usize> Unrolled<N> {
             w[i] = (w[i] - along_v * v[i]) * (2.0 * weight);
             a[k][i] = v[i] * weight.sqrt();
         }
-        unroll(
-            N,
-            inlined!(|j: usize| if j >= top {
-                for i in j..N {
-                    a[j][i] -= v[i] * w[j] + w[i] * v[j];
-                }
-            }),
-        );
+        unroll!(N, |j| if j >= top {
+            for i in j..N {
+                a[j][i] -= v[i] * w[j] + w[i] * v[j];
+            }
+        });
         image
     }
 
@@ -108,28 +94,22 @@ impl<const N: usize> Unrolled<N> {
     #[inline(always)]
     pub fn squared_lengths(&self) -> [f64; N] {
         let mut squared_lengths = [0.0; N];
-        unroll(
-            N,
-            inlined!(|j: usize| if j + 2 < N {
-                squared_lengths[j] = dot(&self.0[j][j + 1..], &self.0[j][j + 1..]);
-            }),
-        );
+        unroll!(N, |j| if j + 2 < N {
+            squared_lengths[j] = dot(&self.0[j][j + 1..], &self.0[j][j + 1..]);
+        });
         squared_lengths
     }
 
     /// Multiplies `x` by the product of the reflectors, each of which is `I + factor w w'`.
     #[inline(always)]
     pub fn apply(&self, factors: &[f64; N], mut x: [f64; N]) -> [f64; N] {
-        unroll(
-            N,
-            inlined!(|from_last: usize| if from_last >= 2 {
-                let j = N - 1 - from_last;
-                let multiple = factors[j] * dot(&self.0[j][j + 1..], &x[j + 1..]);
-                for i in j + 1..N {
-                    x[i] += multiple * self.0[j][i];
-                }
-            }),
-        );
+        unroll!(N, |from_last| if from_last >= 2 {
+            let j = N - 1 - from_last;
+            let multiple = factors[j] * dot(&self.0[j][j + 1..], &x[j + 1..]);
+            for i in j + 1..N {
+                x[i] += multiple * self.0[j][i];
+            }
+        });
         x
     }
 }

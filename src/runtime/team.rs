@@ -48,10 +48,15 @@ impl Team {
         });
     }
 
-    /// Has each thread take the next item until none is left. `scratch` is cut into one equal
-    /// piece for each thread.
+    /// Has each thread take the next item until none is left.
     #[inline]
-    pub fn drain<I, T: Send>(
+    pub fn drain<I>(&self, items: impl Iterator<Item = I> + Send, work: impl Fn(I) + Sync) {
+        self.drain_with(items, &mut [(); 0], |item, _| work(item));
+    }
+
+    /// As [`Self::drain`], with `scratch` cut into one equal piece for each thread.
+    #[inline]
+    pub fn drain_with<I, T: Send>(
         &self,
         items: impl Iterator<Item = I> + Send,
         scratch: &mut [T],

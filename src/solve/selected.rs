@@ -194,7 +194,7 @@ fn deliver<S: Simd, R: Float>(
         width
     };
     match vectors {
-        Vectors::Columns(target) => cx.team.drain(
+        Vectors::Columns(target) => cx.team.drain_with(
             target.column_blocks(full_width).zip(columns.chunks(full_width)),
             strips,
             |(mut block, columns), strip| {
@@ -205,7 +205,7 @@ fn deliver<S: Simd, R: Float>(
                 }
             },
         ),
-        Vectors::Rows(target) => cx.team.drain(
+        Vectors::Rows(target) => cx.team.drain_with(
             target.row_blocks(full_width).zip(columns.chunks(full_width)),
             strips,
             |(mut block, columns), strip| {

@@ -86,7 +86,7 @@ fn run<S: Simd, R: Float>(
             }
         }
     }
-    cx.team.drain(vectors.column_blocks(strip_width::<S>()), strips, |block, strip| {
+    cx.team.drain_with(vectors.column_blocks(strip_width::<S>()), strips, |block, strip| {
         let width = multiply(block.as_ref(), strip);
         strip_to_columns(simd, block, S::Real::of(scale.outward), strip, width);
     });

@@ -137,7 +137,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         let roots = self.origins[..padded]
             .chunks_mut(MERGE_BLOCK)
             .zip(self.offsets.chunks_mut(MERGE_BLOCK));
-        team.drain(roots.enumerate(), &mut [(); 0], |(task, (origins, offsets)), _| {
+        team.drain(roots.enumerate(), |(task, (origins, offsets))| {
             for i in (0..origins.len()).step_by(S::LANES) {
                 if let Err(fault) = equation.solve(
                     simd,
@@ -152,8 +152,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         let (origins, offsets) = (&*self.origins, &*self.offsets);
         team.drain(
             self.exact_weights[..padded].chunks_mut(MERGE_BLOCK).enumerate(),
-            &mut [(); 0],
-            |(task, weights), _| {
+            |(task, weights)| {
                 for i in (0..weights.len()).step_by(S::LANES) {
                     equation.exact_weights(
                         simd,
@@ -202,7 +201,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         let strips = strips.map(|((rows, size), columns)| {
             (rows, columns, room.split_off_mut(..size).expect("room for every strip"))
         });
-        team.drain(strips, &mut [(); 0], |(rows, columns, strip), _| {
+        team.drain(strips, |(rows, columns, strip)| {
             with_registers!(rows.len().div_ceil(S::LANES), |W| vectorized!(simd, {
                 for (&column, row) in columns.iter().zip(strip.chunks_exact_mut(W * S::LANES)) {
                     let source = vectors.part_of_column(column as usize, rows.clone());
@@ -239,7 +238,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         let (poles, z, strips) =
             (&self.grouped_poles[..height], &self.grouped_z[..height], &*self.strips);
         let (origins, offsets) = (&*self.origins, &*self.offsets);
-        team.drain(
+        team.drain_with(
             vectors.column_blocks(MERGE_BLOCK).enumerate(),
             self.factors,
             |(task, mut target), factors| {

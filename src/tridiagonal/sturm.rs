@@ -67,9 +67,8 @@ pub fn bisect<'w, S: Simd<Real = f64>>(
     });
     let tolerance = matrix.largest() * f64::EPSILON / 2.0;
     let batches = values.chunks_mut(SHIFTS).zip(wanted.step_by(SHIFTS));
-    cx.team.drain(batches, &mut [(); 0], |(values, first), _| {
-        narrow(simd, matrix, bounds, tolerance, first, values)
-    });
+    cx.team
+        .drain(batches, |(values, first)| narrow(simd, matrix, bounds, tolerance, first, values));
     // Equal eigenvalues from different batches may differ in the last place.
     values.sort_unstable_by(f64::total_cmp);
     Ok(values)
