@@ -111,15 +111,15 @@ property! {
 
 #[test]
 fn threads_leading_dimension_and_alignment_change_no_bit() {
-    fn check<T: Precision>(n: usize) {
-        let matrix = Symmetric::random(n, &mut Random(7));
+    fn check<T: Precision>(matrix: &Symmetric) {
+        let n = matrix.order;
         let solve = |threads: usize| {
             mathpack_set_num_threads(threads as _);
             let results = [
-                three_calls::<T>(&matrix, n + 5 * (threads - 1), threads - 1),
-                householder::<T>(&matrix, 0..n, 0.0).0,
-                householder::<T>(&matrix, 0..n, -1.0).0,
-                householder::<T>(&matrix, n - n / 20 - 1..n, 0.0).0,
+                three_calls::<T>(matrix, n + 5 * (threads - 1), threads - 1),
+                householder::<T>(matrix, 0..n, 0.0).0,
+                householder::<T>(matrix, 0..n, -1.0).0,
+                householder::<T>(matrix, n - n / 20 - 1..n, 0.0).0,
             ];
             results.map(|pairs| {
                 [pairs.values, pairs.vectors]
@@ -136,8 +136,16 @@ fn threads_leading_dimension_and_alignment_change_no_bit() {
     }
     on_every_kernel(&[], || {
         for order in [5, 21, 67, 130, 301, 620, tuning::FUSED_UP_TO + 37] {
-            check::<f32>(order);
-            check::<f64>(order);
+            let matrix = Symmetric::random(order, &mut Random(7));
+            check::<f32>(&matrix);
+            check::<f64>(&matrix);
         }
+        // The fill-in of a grid's Laplacian underflows, which every thread must treat alike.
+        let element = |i: usize, j: usize| match i - j {
+            0 => 4.0 + (i % 7) as f64 * 1e3,
+            1 | 20 => -1.0,
+            _ => 0.0,
+        };
+        check::<f32>(&Symmetric::from_fn(400, element));
     });
 }

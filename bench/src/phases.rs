@@ -35,7 +35,8 @@ fn read_time(length: usize) -> f64 {
             )
         })
     };
-    median((0..3).map(|_| seconds(read)).collect()) / (repeats * length) as f64
+    // A last-level cache takes several passes to settle on what it keeps.
+    (0..16).map(|_| seconds(read)).fold(f64::INFINITY, f64::min) / (repeats * length) as f64
 }
 
 /// Seconds for a square root and a division that wait for each other.
