@@ -5,7 +5,7 @@
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
 use crate::kernel::unroll;
-use crate::view::{LowerMut, LowerRef};
+use crate::view::{LowerMut, LowerRef, Symmetric};
 
 /// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to `UNROLLED_UP_TO`.
 macro_rules! with_order {
@@ -29,6 +29,29 @@ impl<const N: usize> Unrolled<N> {
             }
         });
         Self(columns)
+    }
+
+    /// The matrix, with its indices reversed if it is stored as an upper triangle.
+    #[inline(always)]
+    pub fn read_symmetric<R: Float>(source: Symmetric<R>) -> Self {
+        let mut columns = [[0.0; N]; N];
+        if source.is_upper() {
+            unroll!(N, |j| {
+                let column = &source.stored_column(N - 1 - j)[..N - j];
+                (j..N).for_each(|i| columns[j][i] = column[N - 1 - i].wide());
+            });
+        } else {
+            unroll!(N, |j| {
+                let column = &source.stored_column(j)[..N - j];
+                (j..N).for_each(|i| columns[j][i] = column[i - j].wide());
+            });
+        }
+        Self(columns)
+    }
+
+    #[inline(always)]
+    pub fn scale(&mut self, factor: f64) {
+        unroll!(N, |j| self.0[j][j..].iter_mut().for_each(|element| *element *= factor));
     }
 
     #[inline(always)]

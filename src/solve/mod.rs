@@ -7,6 +7,7 @@
 mod by_modulus;
 mod input;
 mod selected;
+mod smallest;
 mod transform;
 mod tridiagonalize;
 

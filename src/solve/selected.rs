@@ -1,14 +1,16 @@
 //! The whole problem in one call: chosen eigenvalues, ascending, and their vectors if wanted.
 
 use super::input::{measure, to_panels};
-use super::{ScaledTridiagonal, merge_room, with_precision};
+use super::{ScaledTridiagonal, merge_room, smallest, with_precision};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
 use crate::kernel::vector::copy_scaled;
 use crate::kernel::{Simd, vectorized};
-use crate::reduction::{Reduced, Transformation, VectorsWanted, gains_from_two_stages};
+use crate::reduction::{
+    Reduced, Transformation, VectorsWanted, gains_from_two_stages, is_unrolled, with_order,
+};
 use crate::runtime::{Context, tuning};
 use crate::tridiagonal::{self, Pairs};
 use crate::view::{MatMut, Symmetric};
@@ -57,7 +59,7 @@ pub struct Solution {
     /// The indices of the eigenvalues that were delivered.
     pub indices: Range<usize>,
     /// The infinity norm of the tridiagonal form, as a number and a power of two.
-    norm: (f64, f64),
+    pub(super) norm: (f64, f64),
 }
 
 impl Solution {
@@ -85,6 +87,18 @@ fn run<S: Simd, R: Float>(
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
     let order = request.problem.order();
+    if let (Problem::Dense(matrix), Wanted::Indices(indices)) = (request.problem, &request.wanted)
+        && is_unrolled::<S>(order)
+        && !indices.is_empty()
+    {
+        return with_order!(order, |N| smallest::run::<_, R, N>(
+            cx,
+            simd.wide(),
+            matrix,
+            indices.clone(),
+            destination
+        ));
+    }
     let vectors_wanted = match &request.wanted {
         _ if !request.with_vectors => VectorsWanted::None,
         Wanted::Indices(indices) if tridiagonal::are_few(indices.len(), order) => {
