@@ -5,8 +5,8 @@ mod common;
 
 use common::abi::Precision;
 use common::matrices::{Random, Symmetric};
-use common::ratios::{LIMIT, disagreement};
-use common::routes::{Worst, householder};
+use common::ratios::{LIMIT, disagreement, ratios, worse};
+use common::routes::{Worst, householder, three_calls};
 use common::{kinds, on_every_kernel, tuning};
 use std::f64::consts::PI;
 
@@ -84,6 +84,23 @@ fn large_crossovers() {
             worst.try_every_route::<f32>(name, &matrix);
         }
         worst.print();
+    });
+}
+
+/// A star's reflectors sum many equal terms. If their rounding errors add up, the ratios grow as the
+/// root of the order, and pass 10 only where a test would take minutes. So the limit here is lower.
+#[test]
+fn long_sums_of_equal_terms() {
+    on_every_kernel(&[], || {
+        let (order, mut worst) = (2500, 0.0);
+        let star = Symmetric::from_fn(order, |_, j| if j == 0 { 0.97 } else { 0.0 });
+        for pairs in
+            [householder::<f64>(&star, 0..order, 0.0).0, three_calls::<f64>(&star, order, 0)]
+        {
+            worst = ratios::<f64>(&star, &pairs).into_iter().fold(worst, worse);
+        }
+        println!("note: worst ratio {worst:.2}");
+        assert!(worst <= 2.0);
     });
 }
 

@@ -17,6 +17,10 @@ pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
 #[cfg(target_arch = "x86_64")]
 pub use x86::{Avx2, Avx512};
 
+/// The most terms that are added one after another; a longer sum is made of such runs. Equal terms
+/// all round the same way, so the error of a single run would grow as fast as its length.
+const LONGEST_SUM: usize = 256;
+
 /// An instruction set that this CPU is known to have.
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {

@@ -5,7 +5,8 @@
 //! alignment. A [`Tile`] is the `G` rows of the third operand that live in registers meanwhile.
 #![forbid(unsafe_code)]
 
-use super::{MAX_GROUP, Simd, Vector};
+use super::{LONGEST_SUM, MAX_GROUP, Simd, Vector, unroll};
+use crate::float::Float;
 
 /// Registers in a row of a full strip.
 pub const STRIP_REGISTERS: usize = 3;
@@ -97,8 +98,25 @@ impl<S: Simd, const W: usize> Tile<S, W> {
     /// `rows[g] += sum over i of columns[g][i] * strip[i]`
     #[inline(always)]
     pub fn gather(&mut self, columns: &Columns<S::Real>, strip: &[S::Real]) {
+        let mut runs = strip.chunks(LONGEST_SUM * W * S::LANES);
+        self.gather_run(columns, 0, runs.next().unwrap_or_default());
+        for (index, run) in runs.enumerate() {
+            let mut part = Self::zero(self.simd, self.count);
+            part.gather_run(columns, (index + 1) * LONGEST_SUM, run);
+            unroll!(self.count, |g| add_row(
+                self.simd,
+                &mut self.rows[g],
+                S::Real::ONE,
+                part.rows[g]
+            ));
+        }
+    }
+
+    /// As [`Self::gather`], for the columns from row `top` down.
+    #[inline(always)]
+    fn gather_run(&mut self, columns: &Columns<S::Real>, top: usize, strip: &[S::Real]) {
         let strip = strip.chunks_exact(W * S::LANES);
-        let columns = self.cut(columns, strip.len());
+        let columns = self.cut(columns, top, strip.len());
         for (i, row) in (0..strip.len()).zip(strip) {
             let row = load_row::<S, W>(self.simd, row);
             for g in 0..self.count {
@@ -111,7 +129,7 @@ impl<S: Simd, const W: usize> Tile<S, W> {
     #[inline(always)]
     pub fn scatter(&self, columns: &Columns<S::Real>, strip: &mut [S::Real]) {
         let strip = strip.chunks_exact_mut(W * S::LANES);
-        let columns = self.cut(columns, strip.len());
+        let columns = self.cut(columns, 0, strip.len());
         for (i, target) in (0..strip.len()).zip(strip) {
             let mut row = load_row::<S, W>(self.simd, target);
             for g in 0..self.count {
@@ -123,10 +141,15 @@ impl<S: Simd, const W: usize> Tile<S, W> {
 
     /// The columns with one length that the compiler can see, which frees the loops of checks.
     #[inline(always)]
-    fn cut<'a>(&self, columns: &Columns<'a, S::Real>, length: usize) -> Columns<'a, S::Real> {
+    fn cut<'a>(
+        &self,
+        columns: &Columns<'a, S::Real>,
+        top: usize,
+        length: usize,
+    ) -> Columns<'a, S::Real> {
         let mut columns = *columns;
         for g in 0..self.count {
-            columns[g] = &columns[g][..length];
+            columns[g] = &columns[g][top..][..length];
         }
         columns
     }

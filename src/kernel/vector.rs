@@ -1,13 +1,25 @@
 //! Loops over one or two vectors. Each is inlined into a caller that is already `vectorized!`.
 #![forbid(unsafe_code)]
 
-use super::{Simd, Vector, inlined};
+use super::{LONGEST_SUM, Simd, Vector, inlined};
 use crate::float::Float;
+
+/// The independent sums of an inner product: enough to hide the latency of a multiply-add.
+const CHAINS: usize = 4;
 
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
-    /// Independent sums, enough to hide the latency of a multiply-add.
-    const CHAINS: usize = 4;
+    let run = LONGEST_SUM * S::LANES;
+    let (first, rest) = x.split_at(x.len().min(run));
+    let mut sum = dot_of_run(simd, first, y);
+    for (index, x) in rest.chunks(run).enumerate() {
+        sum += dot_of_run(simd, x, &y[(index + 1) * run..]);
+    }
+    sum
+}
+
+#[inline(always)]
+fn dot_of_run<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
     let mut x = x.chunks_exact(CHAINS * S::LANES);
     let mut y =
         y[..x.len() * CHAINS * S::LANES + x.remainder().len()].chunks_exact(CHAINS * S::LANES);

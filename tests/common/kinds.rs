@@ -28,7 +28,7 @@ pub fn all<T: Precision>(n: usize, random: &mut Random) -> Vec<(String, Symmetri
     let grade = |i: usize| T::ULP.powf(fraction(i));
     let dense = Symmetric::random(n, random);
     type Formula<'a> = &'a dyn Fn(usize, usize) -> f64;
-    let elements: [(&str, Formula); 14] = [
+    let elements: [(&str, Formula); 15] = [
         ("zero", &|_, _| 0.0),
         ("identity", &|i, j| f64::from(i == j)),
         ("nearly the identity", &|i, j| f64::from(i == j) + dense.at(i, j) * T::ULP),
@@ -42,6 +42,7 @@ pub fn all<T: Precision>(n: usize, random: &mut Random) -> Vec<(String, Symmetri
         ("ones off the diagonal", &|i, j| f64::from(i != j)),
         ("Frank", &|i, _| (n - i) as f64),
         ("block diagonal", &|i, j| if i / 5 == j / 5 { dense.at(i % 5, j % 5) } else { 0.0 }),
+        ("star", &|_, j| if j == 0 { x[0] } else { 0.0 }),
         ("arrow", &|i, j| if j == 0 || i == j { x[i + j] } else { 0.0 }),
     ];
     for (name, element) in elements {
