@@ -58,7 +58,7 @@ uninstall:
 dist: all
 	rm -rf build/$(DIST)
 	sh packaging/install.sh install build/$(DIST) '$${pcfiledir}/../..'
-	cp -R README.md LICENSE-* docs build/$(DIST)
+	cp -R README.md LICENSE-* docs examples build/$(DIST)
 	tar -C build --owner=0 --group=0 -czf build/$(DIST).tar.gz $(DIST)
 	rm -rf build/$(DIST)
 

@@ -18,6 +18,14 @@ is_diagnosed() {
     done
 }
 check "check: triangles that disagree" is_diagnosed real4_mathpack 1 "1 2" "3 5 12" "triangles disagree: T\(3,2\)"
+right_m_is_not_blamed() {
+    for input in {1,7}" "{1,2}" "{3,5,12,20}; do
+        echo "$input" | MATHPACK_CHECK=1 ./real4_mathpack > output 2> errors
+        grep "triangles disagree" errors
+        lacks "first dimension|looks like" errors
+    done
+}
+check "check: a right M is not blamed for them" right_m_is_not_blamed
 check "check: M given as N" is_diagnosed real4_mathpack 2 "1 2 3" "3 5 8 12 19" "must be T's declared first dimension"
 check "check: the declared dimension is found" is_diagnosed real8_mathpack_r8 2 "1 2 3" "8 12 19" "seems to be 20"
 check "check: M too large" is_diagnosed real4_mathpack 3 "1 2 3" "3 5 12 19" "seems to be 20"
@@ -32,7 +40,7 @@ check "check: 8-byte reals to SHOUSEHOLDER" is_diagnosed real8_mathpack 6 "1 2" 
 # is_passed PROGRAM "MISTAKES": only good verdicts, and the same bits as without the check.
 is_passed() {
     for mistake in $2; do
-        for input in {1,2,3}" "{1,2,3,4,5,12,20}; do
+        for input in {1,2,3,4,5}" "{1,2,3,4,5,12,20}; do
             echo "$mistake $input" | silently "./$1" > unchecked
             echo "$mistake $input" | MATHPACK_CHECK=1 "./$1" > output 2> errors
             cmp output unchecked

@@ -11,6 +11,10 @@ use crate::runtime::Line;
 /// Two triangles that were computed separately may differ by this many roundings of the largest element.
 const ROUNDINGS: f64 = 1000.0;
 
+fn are_close<T: Float>(lower: f64, upper: f64) -> bool {
+    (lower - upper).abs() <= ROUNDINGS * T::ULP * lower.abs()
+}
+
 /// A column-major matrix that may run past the end of the memory that can be read.
 #[derive(Clone, Copy)]
 struct Guess<'a, T> {
@@ -48,9 +52,15 @@ impl<T: Float> Guess<'_, T> {
 
     /// Whether enough elements equal their mirrors, and none differs, to rule out chance.
     fn is_plainly_symmetric(&self) -> bool {
-        self.mirrored()
-            .all(|(.., lower, upper)| (lower - upper).abs() <= ROUNDINGS * T::ULP * lower.abs())
+        self.mirrored().all(|(.., lower, upper)| are_close::<T>(lower, upper))
             && self.mirrored().any(|(.., lower, _)| lower != 0.0)
+    }
+
+    /// Whether nearly all the pairs that hold anything agree, as they would not with a wrong stride.
+    fn is_mostly_symmetric(&self) -> bool {
+        let used = || self.mirrored().filter(|&(.., lower, upper)| lower != 0.0 || upper != 0.0);
+        let differing = used().filter(|&(.., lower, upper)| !are_close::<T>(lower, upper));
+        4 * differing.count() <= used().count()
     }
 
     /// Whether the diagonal is full and there are only zeros above it.
@@ -59,6 +69,27 @@ impl<T: Float> Guess<'_, T> {
         self.get(1, 1).is_some()
             && self.mirrored().all(|(.., upper)| upper == 0.0)
             && diagonal.all(|x| x != 0.0)
+    }
+
+    /// Whether the rows between one column and the next hold only zeros.
+    fn has_empty_padding(&self) -> bool {
+        let mut columns = self.array.chunks(self.stride);
+        columns.all(|column| column.iter().skip(self.order).all(|x| x.wide() == 0.0))
+    }
+
+    /// Whether the data shows that this is how it is laid out. A wrong stride can make a few
+    /// elements match, but leaves the others in what it takes for padding.
+    fn is_convincing(&self) -> bool {
+        /// The different values that must equal their mirrors, if the padding is in use.
+        const ENOUGH: usize = 12;
+        if self.is_plainly_symmetric() {
+            let mut last = 0.0;
+            let values = self.mirrored().map(|(.., lower, _)| lower).filter(|&x| x != 0.0);
+            let changes = values.filter(|&x| x != std::mem::replace(&mut last, x));
+            changes.count() >= ENOUGH || self.has_empty_padding()
+        } else {
+            self.is_plainly_lower() && self.has_empty_padding()
+        }
     }
 
     /// Whether only the first column holds anything, as when the others are sought in the wrong place.
@@ -95,14 +126,11 @@ pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize
              but T({column},{row}) is {upper:.7e}; only the lower is used"
         ));
     }
-    let guesses = (order..array.len())
-        .filter(|&other| other != stride)
-        .map(|stride| Guess { stride, ..given });
-    if let Some(guess) = guesses
-        .clone()
-        .find(Guess::is_plainly_symmetric)
-        .or_else(|| guesses.clone().find(Guess::is_plainly_lower))
-    {
+    if given.is_mostly_symmetric() {
+        return;
+    }
+    let mut guesses = (order..array.len()).map(|stride| Guess { stride, ..given });
+    if let Some(guess) = guesses.find(|guess| guess.stride != stride && guess.is_convincing()) {
         say(format_args!(
             "M is {stride}, but must be T's declared first dimension, which seems to be {}",
             guess.stride
@@ -122,7 +150,18 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
         let is_wide = given
             .mirrored()
             .any(|(row, column, lower, upper)| upper != 0.0 || (row > column + 1 && lower != 0.0));
-        return order > 2 && is_wide && width::look_like_doubles(columns.flat_map(pairs));
+        // So could the zeros of one triangle, unless the 8-byte reals are plainly one too.
+        let fits_triangle = |(index, (low, high)): (usize, (u32, u32))| {
+            let (row, column) = (index % stride, index / stride);
+            low == 0 && ((column < row && row < order) || (row == column) == (high != 0))
+        };
+        let is_clear = !given.is_upper_unfilled()
+            || columns.clone().flat_map(pairs).any(|(low, _)| low != 0)
+            || pairs(words).enumerate().all(fits_triangle);
+        return order > 2
+            && is_wide
+            && is_clear
+            && width::look_like_doubles(columns.flat_map(pairs));
     }
     let singles = Guess::<f32> { array: bytemuck::cast_slice(words), order, stride };
     let columns = (0..order).map(|j| {

@@ -106,7 +106,7 @@ impl fmt::Display for Wording {
             Fault::NotReflector { column, length } => {
                 write!(
                     out,
-                    "T({}..N,{}) has length {length:.3e}, not 0 or 1: T did not come from TRIDMX with this N and M",
+                    "T({}..N,{}) has length {length:.3e}, not 0 or 1: T did not come from a successful TRIDMX with this N and M",
                     column + 2,
                     column + 1
                 )
