@@ -20,8 +20,11 @@
 //! ```
 //!
 //! Large problems use a private pool of threads, which `MATHPACK_NUM_THREADS` limits.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
 
 // Calls go down this list, never up.
+// The unit tests call no entry point, and would otherwise compile the whole solver again.
+#[cfg(not(test))]
 mod ffi;
 
 mod api;

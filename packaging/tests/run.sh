@@ -85,7 +85,13 @@ publish() {
     git -c user.name=test -c user.email=test@example.invalid commit -qm "Test"
 }
 check "a git repository of the source" publish
-check "CMake: FetchContent" cmake_project -DGIT_URL="file://$scratch/repository"
+
+fetch_content() {
+    # The optimised code is tested above, and this builds in half the time.
+    export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
+    cmake_project -DGIT_URL="file://$scratch/repository"
+}
+check "CMake: FetchContent" fetch_content
 
 # rust_project DEPENDENCY
 rust_project() {
