@@ -5,15 +5,19 @@
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
 use crate::kernel::unroll;
+use crate::runtime::tuning::UNROLLED_UP_TO;
 use crate::view::{LowerMut, LowerRef, Symmetric};
 
-/// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to `UNROLLED_UP_TO`.
+/// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to [`UNROLLED_UP_TO`].
 macro_rules! with_order {
     ($order:expr, |$name:ident| $body:expr) => {
         $crate::kernel::with_constant!($order, [1, 2, 3, 4, 5, 6, 7, 8], |$name| $body)
     };
 }
 pub(crate) use with_order;
+
+// `with_order!` and `unroll!` each list their cases.
+const _: () = assert!(UNROLLED_UP_TO == 8);
 
 /// A lower triangle, by columns. The rest is zero.
 pub struct Unrolled<const N: usize>([[f64; N]; N]);
