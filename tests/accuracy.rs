@@ -104,6 +104,40 @@ fn long_sums_of_equal_terms() {
     });
 }
 
+/// Two values on the diagonal and a speck in every element: each sum has one large term, then many
+/// equal ones. The residual is taken from that structure, so that the test's own sums are short.
+#[test]
+fn specks_on_a_diagonal_of_signs() {
+    on_every_kernel(&[], || {
+        let (mut worst, random) = (0.0, &mut Random(1));
+        let neighbours = (0..24).map(|_| {
+            let n = 40 + random.below(400);
+            (n, random.below(n), 10_f64.powf(-12.5 + 3.0 * random.uniform()))
+        });
+        for (n, negatives, speck) in [(275, 34, 6.8e-14), (275, 241, 6.8e-14), (1300, 160, 6.8e-14)]
+            .into_iter()
+            .chain(neighbours)
+        {
+            let sign = |i: usize| if i < negatives { -1.0 } else { 1.0 };
+            let matrix = Symmetric::from_fn(n, |i, j| f64::from(i == j) * sign(i) + speck);
+            for pairs in
+                [householder::<f64>(&matrix, 0..n, 0.0).0, three_calls::<f64>(&matrix, n, 0)]
+            {
+                for (value, x) in pairs.values.iter().zip(pairs.vectors.chunks(n)) {
+                    let sum: f64 = x.iter().sum();
+                    let element =
+                        |i: usize| (matrix.at(i, i) - value) * x[i] + speck * (sum - x[i]);
+                    let residual: f64 = (0..n).map(|i| element(i).abs()).sum();
+                    worst = worse(worst, residual / (n as f64 * f64::EPSILON));
+                }
+                worst = worse(worst, ratios::<f64>(&matrix, &pairs)[1]);
+            }
+        }
+        println!("note: worst ratio {worst:.2}");
+        assert!(worst <= 3.0);
+    });
+}
+
 /// Small inputs that broke other eigensolvers.
 #[test]
 fn faults_of_other_solvers() {

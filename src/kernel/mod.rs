@@ -18,8 +18,11 @@ pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
 pub use x86::{Avx2, Avx512};
 
 /// The most terms that are added one after another; a longer sum is made of such runs. Equal terms
-/// all round the same way, so the error of a single run would grow as fast as its length.
-const LONGEST_SUM: usize = 256;
+/// all round the same way, so the error of a single run would grow as fast as its length. Ending a
+/// run costs less with narrow registers, which also make the sums down a column longer.
+pub const fn longest_sum<S: Simd>() -> usize {
+    16 * S::LANES
+}
 
 /// An instruction set that this CPU is known to have.
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,7 @@
 //! alignment. A [`Tile`] is the `G` rows of the third operand that live in registers meanwhile.
 #![forbid(unsafe_code)]
 
-use super::{LONGEST_SUM, MAX_GROUP, Simd, Vector, unroll};
+use super::{MAX_GROUP, Simd, Vector, longest_sum, unroll};
 use crate::float::Float;
 
 /// Registers in a row of a full strip.
@@ -98,11 +98,11 @@ impl<S: Simd, const W: usize> Tile<S, W> {
     /// `rows[g] += sum over i of columns[g][i] * strip[i]`
     #[inline(always)]
     pub fn gather(&mut self, columns: &Columns<S::Real>, strip: &[S::Real]) {
-        let mut runs = strip.chunks(LONGEST_SUM * W * S::LANES);
+        let mut runs = strip.chunks(longest_sum::<S>() * W * S::LANES);
         self.gather_run(columns, 0, runs.next().unwrap_or_default());
         for (index, run) in runs.enumerate() {
             let mut part = Self::zero(self.simd, self.count);
-            part.gather_run(columns, (index + 1) * LONGEST_SUM, run);
+            part.gather_run(columns, (index + 1) * longest_sum::<S>(), run);
             unroll!(self.count, |g| add_row(
                 self.simd,
                 &mut self.rows[g],

@@ -2,7 +2,8 @@
 #![forbid(unsafe_code)]
 
 use super::product::{Columns, Tile, add_row, load_row, store_row};
-use super::{MAX_GROUP, Simd, Vector, inlined, unroll, vectorized};
+use super::{MAX_GROUP, Simd, Vector, inlined, longest_sum, unroll, vectorized};
+use crate::float::Float;
 use crate::view::LowerRef;
 use std::ops::Range;
 
@@ -36,38 +37,45 @@ pub fn update_and_multiply<S: Simd>(
             let j = group * S::GROUP + g;
             factors[g] = [simd.splat(u[j]), simd.splat(w[j]), simd.splat(v[j])];
         }
-        let mut sums = [simd.zero(); MAX_GROUP];
-        let mut tile = inlined!(|i: usize, is_mirrored: bool| {
+        let mut tile = inlined!(|i: usize, mut sums: Option<&mut [S::Vector; MAX_GROUP]>| {
             let rows = i..i + S::LANES;
             let (u_i, w_i, v_i) = (
                 simd.load(&u[rows.clone()]),
                 simd.load(&w[rows.clone()]),
                 simd.load(&v[rows.clone()]),
             );
-            let mut y_i = [simd.load(&y[rows.clone()]), simd.zero()];
+            let mut y_i = [simd.zero(); 2];
             for g in 0..S::GROUP {
                 let [u_j, w_j, v_j] = factors[g];
                 let stored = &mut columns[g][rows.clone()];
                 let a = simd.load(stored).minus_product(u_i, w_j).minus_product(w_i, u_j);
                 simd.store(stored, a);
                 y_i[g % 2] = y_i[g % 2].plus_product(a, v_j);
-                if is_mirrored {
+                if let Some(sums) = &mut sums {
                     sums[g] = sums[g].plus_product(a, v_i);
                 }
             }
-            simd.store(&mut y[rows], y_i[0] + y_i[1]);
+            add_to(simd, &mut y[rows], y_i[0] + y_i[1]);
         });
         // The diagonal tile is stored whole. Each tile under it stands for its transpose too.
-        tile(0, false);
-        for i in 1..height / S::LANES {
-            tile(i * S::LANES, true);
-        }
-        if height > S::LANES {
-            group_sums[group] = simd.sum_each(sums, S::GROUP);
+        tile(0, None);
+        let (tiles, mut start) = (height / S::LANES, 1);
+        while start < tiles {
+            let (end, mut sums) = (tiles.min(start + longest_sum::<S>()), [simd.zero(); MAX_GROUP]);
+            for i in start..end {
+                tile(i * S::LANES, Some(&mut sums));
+            }
+            (group_sums[group], start) = (group_sums[group] + simd.sum_each(sums, S::GROUP), end);
         }
     }
     let sums = simd.sum_each(group_sums, S::LANES / S::GROUP);
-    simd.store(y, simd.load(y) + sums);
+    add_to(simd, y, sums);
+}
+
+#[inline(always)]
+fn add_to<S: Simd>(simd: S, target: &mut [S::Real], addend: S::Vector) {
+    let sum = simd.load_some(target) + addend;
+    simd.store_some(target, sum);
 }
 
 /// The group of columns that starts at `first`, from the row under its triangle downwards.
@@ -131,33 +139,41 @@ pub fn multiply_vector<S: Simd>(
         for g in 0..S::GROUP {
             factors[g] = simd.splat(x[first + g]);
         }
-        let mut sums = [simd.zero(); MAX_GROUP];
-        let mut tile = inlined!(|rows: Range<usize>, upcoming: &Columns<S::Real>, ahead: usize| {
+        type Sums<S> = [<S as Simd>::Vector; MAX_GROUP];
+        let (mut sums, mut totals) = ([simd.zero(); MAX_GROUP], [S::Real::ZERO; MAX_GROUP]);
+        let mut tile = inlined!(|sums: &mut Sums<S>,
+                                 rows: Range<usize>,
+                                 upcoming: &Columns<S::Real>,
+                                 ahead: usize| {
             let x_i = simd.load_some(&x_under[rows.clone()]);
-            let mut y_i = [simd.load_some(&y_under[rows.clone()]), simd.zero()];
+            let mut y_i = [simd.zero(); 2];
             for g in 0..S::GROUP {
                 simd.prefetch(upcoming[g], ahead);
                 let a = simd.load_some(&columns[g][rows.clone()]);
                 y_i[g % 2] = y_i[g % 2].plus_product(a, factors[g]);
                 sums[g] = sums[g].plus_product(a, x_i);
             }
-            simd.store_some(&mut y_under[rows], y_i[0] + y_i[1]);
+            add_to(simd, &mut y_under[rows], y_i[0] + y_i[1]);
         });
         // Near the end of these columns, the requests turn to the next ones.
         let lead = PREFETCH_BYTES / size_of::<S::Real>();
         let turn = height.saturating_sub(lead) / S::LANES;
         for i in 0..turn {
-            tile(i * S::LANES..(i + 1) * S::LANES, &columns, i * S::LANES + lead);
+            tile(&mut sums, i * S::LANES..(i + 1) * S::LANES, &columns, i * S::LANES + lead);
+            if (i + 1) % longest_sum::<S>() == 0 {
+                unroll!(S::GROUP, |g| totals[g] +=
+                    std::mem::replace(&mut sums[g], simd.zero()).sum());
+            }
         }
         let mut upcoming = columns;
         for g in 0..S::GROUP {
             upcoming[g] = matrix.column((next + g).min(order - 1));
         }
         for (i, top) in (turn * S::LANES..height).step_by(S::LANES).enumerate() {
-            tile(top..height.min(top + S::LANES), &upcoming, i * S::LANES);
+            tile(&mut sums, top..height.min(top + S::LANES), &upcoming, i * S::LANES);
         }
         for g in 0..S::GROUP {
-            y[first + g] += sums[g].sum();
+            y[first + g] += totals[g] + sums[g].sum();
         }
     })
 }

@@ -1,7 +1,7 @@
 //! Loops over one or two vectors. Each is inlined into a caller that is already `vectorized!`.
 #![forbid(unsafe_code)]
 
-use super::{LONGEST_SUM, Simd, Vector, inlined};
+use super::{Simd, Vector, inlined, longest_sum};
 use crate::float::Float;
 
 /// The independent sums of an inner product: enough to hide the latency of a multiply-add.
@@ -9,7 +9,7 @@ const CHAINS: usize = 4;
 
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
-    let run = LONGEST_SUM * S::LANES;
+    let run = 2 * longest_sum::<S>() * S::LANES;
     let (first, rest) = x.split_at(x.len().min(run));
     let mut sum = dot_of_run(simd, first, y);
     for (index, x) in rest.chunks(run).enumerate() {
@@ -34,6 +34,41 @@ fn dot_of_run<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
         sums[0] = sums[0].plus_product(simd.load_some(x), simd.load_some(y));
     }
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
+}
+
+/// An inner product that is taken a register at a time, in runs far shorter than the longest.
+///
+/// It is for the sums that decide a reflector's length. An error there is a multiple of the whole
+/// matrix, and their equal terms, which follow one large one, all round the same way.
+pub struct CarefulSum<S: Simd> {
+    simd: S,
+    run: S::Vector,
+    total: S::Vector,
+    left_in_run: usize,
+}
+
+impl<S: Simd> CarefulSum<S> {
+    const RUN: usize = 12;
+
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { simd, run: simd.zero(), total: simd.zero(), left_in_run: Self::RUN }
+    }
+
+    #[inline(always)]
+    pub fn add_product(&mut self, x: S::Vector, y: S::Vector) {
+        if self.left_in_run == 0 {
+            (self.total, self.run, self.left_in_run) =
+                (self.total + self.run, self.simd.zero(), Self::RUN);
+        }
+        self.run = self.run.plus_product(x, y);
+        self.left_in_run -= 1;
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> S::Real {
+        (self.total + self.run).sum()
+    }
 }
 
 /// `y += factor * x`

@@ -10,6 +10,7 @@ use super::reflector::{Negligible, Reflector};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::symmetric::{Pass, update_and_multiply};
+use crate::kernel::vector::CarefulSum;
 use crate::kernel::{Simd, Vector, vectorized};
 use crate::runtime::{Context, Method, Team};
 use crate::tridiagonal::Tridiagonal;
@@ -82,7 +83,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         let (simd, top) = (self.simd, k - k % S::LANES);
         let (u_k, w_k) = (simd.splat(self.u[k]), simd.splat(self.w[k]));
         let (mut rows, tail_start) = (simd.indices(top), simd.constant((k + 2) as i64 as f64));
-        let mut squares = simd.zero();
+        let mut squares = CarefulSum::new(simd);
         let update = self.u[top..].chunks_exact(S::LANES).zip(self.w[top..].chunks_exact(S::LANES));
         for ((v, a), (u, w)) in
             self.v[top..].chunks_exact_mut(S::LANES).zip(column.chunks_exact(S::LANES)).zip(update)
@@ -90,7 +91,7 @@ impl<'w, S: Simd> Fused<'w, S> {
             let a = simd.load(a).minus_product(simd.load(u), w_k).minus_product(simd.load(w), u_k);
             simd.store(v, a);
             let tail = rows.if_below(tail_start, simd.zero(), a);
-            squares = squares.plus_product(tail, tail);
+            squares.add_product(tail, tail);
             rows = rows + simd.constant(S::LANES as f64);
         }
         squares.sum()
@@ -153,9 +154,9 @@ impl<'w, S: Simd> Fused<'w, S> {
             self.v[top..].chunks_exact(S::LANES),
             self.product.result()[top..].chunks_exact(S::LANES),
         );
-        let mut products = simd.zero();
+        let mut products = CarefulSum::new(simd);
         for (v, y) in v.clone().zip(y.clone()) {
-            products = products.plus_product(simd.load(v), simd.load(y));
+            products.add_product(simd.load(v), simd.load(y));
         }
         let along_v = simd.splat(products.sum() * weight);
         let (twice_weight, to_unit) = (simd.splat(weight + weight), simd.splat(weight.sqrt()));

@@ -94,14 +94,15 @@ impl<'a, S: Simd> Staircase<'a, S> {
                 self.triangle.column(first + g)[self.gap..].split_at(count - 1 - g);
         }
 
+        // The steps hold each reflector's one large element. Added first, it would coarsen the rest.
         let mut tile = Tile::<S, W>::zero(simd, count);
+        tile.gather(&under, rows_under);
         unroll!(count - 1, |i| {
             let row = load_row::<S, W>(simd, &step_rows[i * width..]);
             for g in 0..i + 1 {
                 add_row(simd, &mut tile.rows[g], steps[g][i - g], row);
             }
         });
-        tile.gather(&under, rows_under);
 
         let couplings =
             if count > 1 { &self.couplings[first * count..][..count * count] } else { &[] };
