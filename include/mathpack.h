@@ -24,7 +24,7 @@ typedef float mathpack_real;
 // An argument that is needed is a null pointer.
 #define MATHPACK_NULL_POINTER 1
 
-// The order is negative or above 100000, or a leading dimension is below the order.
+// The order is negative or too large, or a leading dimension is below the order.
 #define MATHPACK_BAD_DIMENSION 2
 
 // The index range or the interval is not valid.
@@ -319,6 +319,7 @@ int mathpack_packed_f32(size_t n,
 
 // Solves a symmetric tridiagonal matrix.
 //
+// - `n` (in): the order, at most 10000000. k pairs need memory in proportion to `n` times k.
 // - `diagonal` (in): `n` elements.
 // - `off_diagonal` (in): `n - 1` elements. May be null if `n` is 1.
 //

@@ -3,7 +3,7 @@
 
 use crate::call::Call;
 use crate::check;
-use crate::error::{Fault, Result};
+use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::float::Float;
 use crate::runtime::Context;
 use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
@@ -134,7 +134,8 @@ pub struct Error(Fault);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The order is above 100000, or a slice or a leading dimension does not suit it.
+    /// The order is above 100000, or 10000000 for a tridiagonal matrix; or a slice or a leading
+    /// dimension does not suit it.
     BadDimension,
     /// The indices exceed the order, or a range or an interval runs backwards.
     BadSelection,
@@ -154,7 +155,7 @@ impl Error {
     /// What kind of error this is.
     pub fn kind(&self) -> ErrorKind {
         match self.0 {
-            Fault::Order(_) | Fault::LeadingDimension { .. } | Fault::Length { .. } => {
+            Fault::Order { .. } | Fault::LeadingDimension { .. } | Fault::Length { .. } => {
                 ErrorKind::BadDimension
             }
             Fault::Indices { .. } | Fault::Interval { .. } => ErrorKind::BadSelection,
@@ -281,8 +282,10 @@ fn solve_to_vecs<T: Float>(
         height: if with_vectors { matrix.order() } else { 0 },
         pairs: Eigenpairs { values: Vec::new(), vectors: Vec::new() },
     };
-    let call =
-        Call { routine, bits: T::BITS, order: matrix.order().try_into().unwrap_or(i64::MAX) };
+    let max_order =
+        if let Matrix::Tridiagonal { .. } = matrix { MAX_TRIDIAGONAL_ORDER } else { MAX_ORDER };
+    let order = matrix.order().try_into().unwrap_or(i64::MAX);
+    let call = Call { routine, bits: T::BITS, order, max_order };
     call.run(|cx, _| {
         solve_selection(cx, routine, matrix.checked()?, selection, with_vectors, &mut results)
             .map(drop)

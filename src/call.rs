@@ -3,7 +3,7 @@
 #![forbid(unsafe_code)]
 
 use crate::error::{Fault, Result};
-use crate::runtime::{Context, Line, Underflow, Workspace, float_env, settings};
+use crate::runtime::{Context, Line, Method, Underflow, float_env, settings};
 use crate::status;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
@@ -15,6 +15,7 @@ pub struct Call {
     pub bits: usize,
     /// As the caller gave it, valid or not.
     pub order: i64,
+    pub max_order: usize,
 }
 
 impl Call {
@@ -24,17 +25,15 @@ impl Call {
         float_env::with(Underflow::Gradual, || {
             let settings = settings::get();
             let started = settings.verbose.then(Instant::now);
-            let order =
-                usize::try_from(self.order).ok().filter(|&order| order <= crate::error::MAX_ORDER);
-            Workspace::with(|workspace| {
-                let cx = Context::new(settings, workspace, order.unwrap_or(0));
+            let order = usize::try_from(self.order).ok().filter(|&order| order <= self.max_order);
+            Context::with(settings, order.unwrap_or(0), |cx| {
                 let outcome = match order {
-                    None => Err(Fault::Order(self.order)),
+                    None => Err(Fault::Order { value: self.order, limit: self.max_order }),
                     Some(0) => Ok(()),
-                    Some(order) => contain_panic(|| body(&cx, order)),
+                    Some(order) => contain_panic(|| body(cx, order)),
                 };
                 if let Some(started) = started {
-                    self.describe(&cx, started, &outcome);
+                    self.describe(cx, started, &outcome);
                 }
                 outcome
             })
@@ -43,13 +42,10 @@ impl Call {
 
     #[cold]
     fn describe(self, cx: &Context, started: Instant, outcome: &Result<()>) {
-        let Self { routine, bits, order } = self;
-        let inside = if bits == 32 && order <= cx.settings.widen_up_to.min(i64::MAX as usize) as i64
-        {
-            "(f64-inside)"
-        } else {
-            ""
-        };
+        let Self { routine, bits, order, .. } = self;
+        let is_small = usize::try_from(order).unwrap_or(0) <= cx.settings.widen_up_to;
+        let is_widened = bits == 32 && (is_small || cx.methods().has(Method::Graded));
+        let inside = if is_widened { "(f64-inside)" } else { "" };
         Line::new(format_args!(
             "{routine} precision=f{bits}{inside} order={order} method={} kernel={} threads={} time={:.3}ms status={}",
             cx.methods(),
@@ -74,7 +70,8 @@ mod tests {
 
     #[test]
     fn a_panic_becomes_a_status() {
-        let outcome = Call { routine: "TEST", bits: 64, order: 1 }.run(|_, _| panic!("a defect"));
+        let call = Call { routine: "TEST", bits: 64, order: 1, max_order: 1 };
+        let outcome = call.run(|_, _| panic!("a defect"));
         assert_eq!(status::of(&outcome), status::MATHPACK_INTERNAL_ERROR);
     }
 }

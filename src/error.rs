@@ -7,6 +7,9 @@ use std::fmt;
 /// The largest order accepted. A larger one is almost surely not an order at all.
 pub const MAX_ORDER: usize = 100_000;
 
+/// The same for a call that can select from a tridiagonal matrix.
+pub const MAX_TRIDIAGONAL_ORDER: usize = 10_000_000;
+
 pub type Result<T> = std::result::Result<T, Fault>;
 
 /// A place in the input.
@@ -31,7 +34,10 @@ pub enum Entry {
 pub enum Fault {
     /// The named argument is null.
     Null(&'static str),
-    Order(i64),
+    Order {
+        value: i64,
+        limit: usize,
+    },
     LeadingDimension {
         value: i64,
         order: usize,
@@ -89,7 +95,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::Null(name) => write!(out, "{name} is a null pointer"),
-            Self::Order(order) => write!(out, "the order is {order}, not in 0..={MAX_ORDER}"),
+            Self::Order { value, limit } => write!(out, "the order is {value}, not in 0..={limit}"),
             Self::LeadingDimension { value, order } => {
                 write!(out, "the leading dimension is {value}, less than the order {order}")
             }

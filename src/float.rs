@@ -36,6 +36,7 @@ pub trait Float:
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     fn copysign(self, sign: Self) -> Self;
+    fn next_up(self) -> Self;
     fn fused_mul_add(self, factor: Self, addend: Self) -> Self;
 }
 
@@ -69,6 +70,10 @@ macro_rules! impl_float {
                 self.copysign(sign)
             }
             #[inline(always)]
+            fn next_up(self) -> Self {
+                self.next_up()
+            }
+            #[inline(always)]
             fn fused_mul_add(self, factor: Self, addend: Self) -> Self {
                 self.mul_add(factor, addend)
             }
@@ -78,3 +83,15 @@ macro_rules! impl_float {
 
 impl_float!(f32);
 impl_float!(f64);
+
+/// `2^exponent`, for a normal number.
+#[inline(always)]
+pub const fn power_of_two(exponent: i64) -> f64 {
+    f64::from_bits(((1023 + exponent) as u64) << 52)
+}
+
+/// `f64::max` without its care for NaN, which would lengthen a chain.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}

@@ -34,6 +34,7 @@ mod check;
 
 mod solve;
 
+mod jacobi;
 mod reduction;
 mod tridiagonal;
 
@@ -43,6 +44,8 @@ mod view;
 
 mod error;
 mod float;
+mod grading;
+mod random;
 mod scale;
 mod status;
 

@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use crate::error::{Fault, Result};
-use crate::float::Float;
+use crate::float::{Float, power_of_two};
 
 #[derive(Clone, Copy)]
 pub struct Scale {
@@ -12,27 +12,36 @@ pub struct Scale {
     pub outward: f64,
 }
 
+impl Default for Scale {
+    fn default() -> Self {
+        Self::ONE
+    }
+}
+
 impl Scale {
     pub const ONE: Self = Self::power_of_two(0);
 
     /// The scale whose `outward` is `2^exponent`.
     #[inline]
     pub const fn power_of_two(exponent: i64) -> Self {
-        Self {
-            inward: f64::from_bits(((1023 - exponent) as u64) << 52),
-            outward: f64::from_bits(((1023 + exponent) as u64) << 52),
-        }
+        Self { inward: power_of_two(-exponent), outward: power_of_two(exponent) }
     }
 
     /// The scale that brings `largest` into `[1, 2)`, or as near as normal factors in `T` can.
     #[inline]
     pub fn normalizing<T: Float>(largest: f64) -> Self {
+        Self::raising::<T>(largest, 0)
+    }
+
+    /// As [`Self::normalizing`], but to `2^height` times that range, which leaves more room below.
+    #[inline]
+    pub fn raising<T: Float>(largest: f64, height: i64) -> Self {
         let exponent = |x: f64| (x.to_bits() >> 52) as i64 - 1023;
         let limit = -exponent(T::SMALLEST_NORMAL);
         if largest == 0.0 {
             Self::ONE
         } else {
-            Self::power_of_two(exponent(largest).clamp(-limit, limit))
+            Self::power_of_two((exponent(largest) - height).clamp(-limit, limit))
         }
     }
 

@@ -8,7 +8,7 @@ use std::ffi::{CStr, c_int};
 pub const MATHPACK_OK: c_int = 0;
 /// An argument that is needed is a null pointer.
 pub const MATHPACK_NULL_POINTER: c_int = 1;
-/// The order is negative or above 100000, or a leading dimension is below the order.
+/// The order is negative or too large, or a leading dimension is below the order.
 pub const MATHPACK_BAD_DIMENSION: c_int = 2;
 /// The index range or the interval is not valid.
 pub const MATHPACK_BAD_SELECTION: c_int = 3;
@@ -34,7 +34,7 @@ pub fn of(outcome: &Result<()>) -> c_int {
     match outcome {
         Ok(()) => MATHPACK_OK,
         Err(Fault::Null(_)) => MATHPACK_NULL_POINTER,
-        Err(Fault::Order(_) | Fault::LeadingDimension { .. } | Fault::Length { .. }) => {
+        Err(Fault::Order { .. } | Fault::LeadingDimension { .. } | Fault::Length { .. }) => {
             MATHPACK_BAD_DIMENSION
         }
         Err(Fault::Indices { .. } | Fault::Interval { .. }) => MATHPACK_BAD_SELECTION,

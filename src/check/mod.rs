@@ -3,6 +3,7 @@
 //! Nothing here writes to the caller's arrays or changes a status.
 #![forbid(unsafe_code)]
 
+mod graded;
 mod layout;
 mod ratios;
 mod width;
@@ -80,7 +81,8 @@ pub fn solution<R: Float>(
         }
     }
 
-    let ratios = Workspace::with(|workspace| {
+    let ratios = Context::with(cx.settings, 0, |cx| {
+        let workspace = cx.workspace;
         let (values, vectors) = delivered.room(indices.len())?;
         let vectors = match vectors {
             Some(vectors) => vectors,
@@ -91,7 +93,7 @@ pub fn solution<R: Float>(
                 );
                 let request =
                     Request { problem, wanted: Wanted::Indices(indices), with_vectors: true };
-                solve::selected(&Context::new(cx.settings, workspace, 0), &request, &mut scratch)?;
+                solve::selected(cx, &request, &mut scratch)?;
                 Vectors::Columns(scratch.1)
             }
         };
@@ -130,6 +132,12 @@ impl<'a, R: Float> Reduction<'a, R> {
     pub fn after(self, reflectors: LowerRef<R>, diagonal: &[R], off_diagonal: &[R]) {
         let ratios = Workspace::with(|workspace| {
             let matrix = Symmetric::PackedLower { order: diagonal.len(), data: self.packed? };
+            graded::inspect(
+                self.cx,
+                self.routine,
+                matrix,
+                Problem::Tridiagonal { diagonal, off_diagonal },
+            );
             Dense::new(self.cx, workspace).reduction(matrix, reflectors, diagonal, off_diagonal)
         });
         verdict(self.routine, ratios);

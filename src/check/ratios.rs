@@ -43,8 +43,7 @@ fn scale_of(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) 
 fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
     let (low, high) = (i.min(j), i.max(j));
     match problem {
-        Problem::Dense(matrix) if matrix.is_upper() => matrix.stored_column(high)[low].wide(),
-        Problem::Dense(matrix) => matrix.stored_column(low)[high - low].wide(),
+        Problem::Dense(matrix) => matrix.element(high, low).wide(),
         Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].wide(),
         Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].wide(),
         Problem::Tridiagonal { .. } => 0.0,
@@ -121,19 +120,26 @@ impl<'w> Dense<'w> {
         times_b: impl Fn(usize, usize, f64) -> f64,
     ) -> Result<Ratios> {
         let (order, count) = (x.rows(), x.columns());
-        let scale = scale_of(order, order, |i, j| element(problem, i, j));
-        let a = self.build(order, order, |i, j| element(problem, i, j) * scale.inward)?.into_ref();
-        let (product, gram) = (self.inner_products(a, x)?, self.inner_products(x, x)?);
+        let rows = |j: usize| match problem {
+            Problem::Dense(_) => 0..order,
+            Problem::Tridiagonal { .. } => j.saturating_sub(1)..order.min(j + 2),
+        };
+        let sizes = |j: usize| rows(j).map(move |i| element(problem, i, j).abs());
+        let scale = Scale::normalizing::<f64>(worst((0..order).flat_map(sizes)));
+        let a = |i: usize, j: usize| element(problem, i, j) * scale.inward;
+        let product = match problem {
+            Problem::Dense(_) => self.inner_products(self.build(order, order, a)?.into_ref(), x)?,
+            Problem::Tridiagonal { .. } => self
+                .build(order, count, |i, j| rows(i).map(|k| a(i, k) * x.column(j)[k]).sum())?
+                .into_ref(),
+        };
+        let norm = worst((0..order).map(|j| sizes(j).map(|size| size * scale.inward).sum()));
+        let gram = self.inner_products(x, x)?;
         let residual =
             one_norm(order, count, |i, j| product.column(j)[i] - times_b(i, j, scale.inward));
         let departure = one_norm(count, count, |i, j| gram.column(j)[i] - f64::from(i == j));
         Ok(Ratios {
-            residual: ratio::<R>(
-                residual,
-                one_norm(order, order, |i, j| a.column(j)[i]),
-                scale,
-                order,
-            ),
+            residual: ratio::<R>(residual, norm, scale, order),
             orthogonality: ratio::<R>(departure, 1.0, Scale::ONE, order),
         })
     }

@@ -9,7 +9,7 @@ mod report;
 mod univac;
 
 use crate::call::Call;
-use crate::error::{Fault, Result};
+use crate::error::{Fault, MAX_ORDER, Result};
 use crate::float::Float;
 use crate::runtime::Context;
 use std::ffi::c_int;
@@ -36,7 +36,9 @@ unsafe fn old_routine<R: Float>(
 ) {
     // SAFETY: as the caller promises.
     let outcome = match unsafe { n.as_ref() } {
-        Some(&order) => Call { routine, bits: R::BITS, order: order.into() }.run(body),
+        Some(&order) => {
+            Call { routine, bits: R::BITS, order: order.into(), max_order: MAX_ORDER }.run(body)
+        }
         None => Err(Fault::Null("N")),
     };
     report::finish(routine, outcome);

@@ -3,7 +3,7 @@
 use super::{leading_dimension, report, require};
 use crate::api::{Selection, solve_selection};
 use crate::call::Call;
-use crate::error::{Fault, Result};
+use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::float::Float;
 use crate::solve::{Destination, Problem, Vectors};
 use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
@@ -69,7 +69,9 @@ pub unsafe extern "C" fn mathpack_dense_f64(
 ) -> c_int {
     let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
     // SAFETY: as the caller promises.
-    unsafe { solve("mathpack_dense_f64", || dense(n, a, lda, triangle), selection, outputs) }
+    unsafe {
+        solve("mathpack_dense_f64", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
+    }
 }
 
 /// `mathpack_dense_f64` in single precision.
@@ -91,7 +93,9 @@ pub unsafe extern "C" fn mathpack_dense_f32(
 ) -> c_int {
     let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
     // SAFETY: as the caller promises.
-    unsafe { solve("mathpack_dense_f32", || dense(n, a, lda, triangle), selection, outputs) }
+    unsafe {
+        solve("mathpack_dense_f32", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
+    }
 }
 
 /// Solves a packed symmetric matrix.
@@ -116,7 +120,9 @@ pub unsafe extern "C" fn mathpack_packed_f64(
 ) -> c_int {
     let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
     // SAFETY: as the caller promises.
-    unsafe { solve("mathpack_packed_f64", || packed(n, a, triangle), selection, outputs) }
+    unsafe {
+        solve("mathpack_packed_f64", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
+    }
 }
 
 /// `mathpack_packed_f64` in single precision.
@@ -137,11 +143,14 @@ pub unsafe extern "C" fn mathpack_packed_f32(
 ) -> c_int {
     let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
     // SAFETY: as the caller promises.
-    unsafe { solve("mathpack_packed_f32", || packed(n, a, triangle), selection, outputs) }
+    unsafe {
+        solve("mathpack_packed_f32", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
+    }
 }
 
 /// Solves a symmetric tridiagonal matrix.
 ///
+/// - `n` (in): the order, at most 10000000. k pairs need memory in proportion to `n` times k.
 /// - `diagonal` (in): `n` elements.
 /// - `off_diagonal` (in): `n - 1` elements. May be null if `n` is 1.
 ///
@@ -164,6 +173,7 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f64(
     unsafe {
         solve(
             "mathpack_tridiagonal_f64",
+            MAX_TRIDIAGONAL_ORDER,
             || tridiagonal(n, diagonal, off_diagonal),
             selection,
             outputs,
@@ -192,6 +202,7 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f32(
     unsafe {
         solve(
             "mathpack_tridiagonal_f32",
+            MAX_TRIDIAGONAL_ORDER,
             || tridiagonal(n, diagonal, off_diagonal),
             selection,
             outputs,
@@ -290,12 +301,14 @@ impl<R: Float> Destination<R> for Outputs<R> {
 /// `selection` and `outputs` are as for [`mathpack_dense_f64`].
 unsafe fn solve<'a, R: Float>(
     routine: &'static str,
+    max_order: usize,
     problem: impl FnOnce() -> Result<Problem<'a, R>>,
     selection: *const RawSelection,
     mut outputs: Outputs<R>,
 ) -> c_int {
     let mut found = 0;
-    let outcome = Call { routine, bits: R::BITS, order: outputs.order as i64 }.run(|cx, order| {
+    let call = Call { routine, bits: R::BITS, order: outputs.order as i64, max_order };
+    let outcome = call.run(|cx, order| {
         let (problem, with_vectors) = (problem()?, !outputs.vectors.is_null());
         if outputs.capacity > 0 {
             require!("values" => outputs.values);

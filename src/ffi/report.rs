@@ -1,6 +1,6 @@
 //! Tells an old program that a call was refused: a status, and a line in the routine's own terms.
 
-use crate::error::{Entry, Fault, MAX_ORDER, Result};
+use crate::error::{Entry, Fault, Result};
 use crate::runtime::{Line, Underflow, float_env};
 use crate::status;
 use std::cell::Cell;
@@ -76,7 +76,7 @@ impl fmt::Display for Wording {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self.0 {
             Fault::Null(name) => write!(out, "{name} is a null pointer"),
-            Fault::Order(order) => write!(out, "N is {order}, not in 0..{MAX_ORDER}"),
+            Fault::Order { value, limit } => write!(out, "N is {value}, not in 0..{limit}"),
             Fault::LeadingDimension { value, order } => {
                 write!(out, "M is {value}, less than N = {order}")
             }

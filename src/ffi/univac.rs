@@ -5,7 +5,7 @@ use crate::call::contain_panic;
 use crate::check;
 use crate::float::Float;
 use crate::runtime::Line;
-use crate::solve::{self, ScaledTridiagonal};
+use crate::solve;
 use crate::view::{LowerMut, LowerRef, MatMut, MatRef};
 use std::ffi::c_int;
 use std::slice;
@@ -219,7 +219,7 @@ pub unsafe fn qr<R: Float>(
     m: *const c_int,
 ) {
     // SAFETY: no pointer is used before it is known not to be null, and each view stays within the
-    // dimensions once they are known to be valid. A and B are borrowed only until they are copied,
+    // dimensions once they are known to be valid. A and B are borrowed only until the solve ends,
     // and are written, like E, through their pointers alone.
     unsafe {
         old_routine::<R>(routine, n, |cx, order| {
@@ -234,11 +234,7 @@ pub unsafe fn qr<R: Float>(
                 if cx.settings.check {
                     check::inspect_tridiagonal(routine, diagonal, off_diagonal);
                 }
-                let values = solve::by_modulus(
-                    cx,
-                    ScaledTridiagonal::read(cx, diagonal, off_diagonal)?,
-                    vectors(),
-                )?;
+                let values = solve::by_modulus(cx, [diagonal, off_diagonal], vectors())?;
                 if cx.settings.check {
                     let (diagonal, off_diagonal) = input();
                     check::eigenpairs(

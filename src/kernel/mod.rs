@@ -2,6 +2,7 @@
 //!
 //! No loop peels by address, so results do not depend on how an array is aligned.
 
+pub mod double;
 mod portable;
 pub mod product;
 mod simd;

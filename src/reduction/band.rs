@@ -54,7 +54,7 @@ pub fn reduce<S: Simd>(
                 (&reflectors.column(l)[top..], S::Real::ONE)
             });
             let strip = &*strip;
-            product.form(&cx.team, top, |part, j| {
+            product.form(cx.team, top, |part, j| {
                 with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
                     simd,
                     stored,
@@ -68,7 +68,7 @@ pub fn reduce<S: Simd>(
             for _ in 0..count {
                 delayed.push(top);
             }
-            delayed.apply(&cx.team, &mut matrix, top);
+            delayed.apply(cx.team, &mut matrix, top);
         }
     });
     Ok(())

@@ -54,7 +54,7 @@ impl<'w, S: Simd> Blocked<'w, S> {
                     reflector[top..k + 1].fill(S::Real::ZERO);
                     reflector[k + 1..].copy_from_slice(&column[1..]);
                     let (stored, reflector) = (matrix.as_ref(), &*reflector);
-                    product.form(&cx.team, top, |part, j| {
+                    product.form(cx.team, top, |part, j| {
                         multiply_vector(simd, stored, [j, part.next], reflector, part.sums)
                     });
                     delayed.w.column_mut(rank)[top..]
@@ -62,7 +62,7 @@ impl<'w, S: Simd> Blocked<'w, S> {
                     delayed.push(top);
                 }
                 if (k + 1) % REDUCTION_BLOCK == 0 {
-                    delayed.apply(&cx.team, &mut matrix, k + 1);
+                    delayed.apply(cx.team, &mut matrix, k + 1);
                 }
             }
         })

@@ -37,7 +37,8 @@ impl<'w, S: Simd> Fused<'w, S> {
         Ok(Self { simd, u, w, v, product: Product::new(cx.workspace, simd, order, 1)? })
     }
 
-    /// Reduces the columns from `first`, the edge of a panel, to the end.
+    /// Reduces the columns from `first`, the edge of a panel, to the end. With `places`, which lists
+    /// the rows, it may exchange two rows before a step, and does the same to the list.
     pub fn reduce(
         mut self,
         cx: &Context,
@@ -45,13 +46,20 @@ impl<'w, S: Simd> Fused<'w, S> {
         first: usize,
         mut negligible: Negligible,
         result: Tridiagonal,
+        mut places: Option<&mut [usize]>,
     ) {
         vectorized!(self.simd, {
             matrix.mirror_diagonal_tiles(first);
             let order = matrix.order();
             let mut is_update_due = false;
             for k in first..order - 1 {
-                let tail_squared = self.take_column(matrix.padded_column_mut(k), k);
+                let mut tail_squared = self.take_column(matrix.padded_column_mut(k), k);
+                if let Some(places) = &mut places
+                    && let Some(pivot) = self.pivot(matrix, k)
+                {
+                    places.swap(k + 1, pivot);
+                    tail_squared = self.take_column(matrix.padded_column_mut(k), k);
+                }
                 let (diagonal, head) = (self.v[k], self.v[k + 1]);
                 result.diagonal[k] = diagonal.wide();
                 negligible.observe(diagonal.wide());
@@ -64,7 +72,7 @@ impl<'w, S: Simd> Fused<'w, S> {
                     continue;
                 }
                 self.complete_direction(k, reflector.as_ref());
-                self.pass(&cx.team, matrix, k + 1);
+                self.pass(cx.team, matrix, k + 1);
                 is_update_due = reflector.is_some();
                 self.hold_back_update(
                     matrix.padded_column_mut(k),
@@ -95,6 +103,28 @@ impl<'w, S: Simd> Fused<'w, S> {
             rows = rows + simd.constant(S::LANES as f64);
         }
         squares.sum()
+    }
+
+    /// A reflection all but swaps the head of column `k` with its largest element. If their rows differ
+    /// much in size, the errors of the larger would swamp the smaller. Then this swaps them exactly,
+    /// and returns the row of that element.
+    #[cold]
+    fn pivot(&mut self, matrix: &mut Panels<S>, k: usize) -> Option<usize> {
+        const MOST_DISPARITY: f64 = 16.0;
+        let (head, magnitude) = (k + 1, |i: usize| self.v[i].abs());
+        let pivot = (head..matrix.order())
+            .fold(head, |best, i| if magnitude(i) > magnitude(best) { i } else { best });
+        let [a, b] = [head, pivot].map(|i| {
+            (matrix.lower().column(i)[0].wide() - 2.0 * (self.u[i] * self.w[i]).wide()).abs()
+        });
+        if a.max(b) <= MOST_DISPARITY * a.min(b) {
+            return None;
+        }
+        matrix.lower_mut().exchange(0, head, pivot);
+        matrix.mirror_diagonal_tiles(k - k % S::LANES);
+        self.u.swap(head, pivot);
+        self.w.swap(head, pivot);
+        Some(pivot)
     }
 
     /// Turns the column in `v` into the reflector's direction, or into zeros if there is none.

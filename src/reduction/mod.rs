@@ -9,13 +9,16 @@
 mod band;
 mod blocked;
 mod bulge;
+mod census;
 mod delayed;
 mod fused;
+pub mod graded;
 mod parts;
 mod reflector;
 mod staircase;
 mod unrolled;
 
+pub use census::estimate_count;
 pub use reflector::{Negligible, reflector_factor};
 pub use staircase::Staircase;
 pub use unrolled::Unrolled;
@@ -86,7 +89,7 @@ pub fn one_stage<'w, S: Simd>(
             blocked.reduce(cx, matrix.lower_mut(), first, &mut negligible, &mut result);
         }
         let fused = Fused::new(cx, simd, matrix.order())?;
-        fused.reduce(cx, matrix, first, negligible, result.tail(0));
+        fused.reduce(cx, matrix, first, negligible, result.tail(0), None);
         Ok(())
     })?;
     Ok(result)
@@ -115,7 +118,7 @@ pub fn one_stage_in_place<'w, S: Simd>(
             for j in first..order {
                 tail.lower_mut().column_mut(j - first).copy_from_slice(matrix.column_mut(j));
             }
-            fused.reduce(cx, &mut tail, 0, negligible, result.tail(first));
+            fused.reduce(cx, &mut tail, 0, negligible, result.tail(first), None);
             for j in first..order {
                 matrix.column_mut(j).copy_from_slice(tail.lower().column(j - first));
             }

@@ -11,19 +11,26 @@ use crate::kernel::{Simd, vector};
 pub struct Negligible {
     /// A lower bound on the square of the matrix's 2-norm.
     norm_squared: f64,
+    /// Whether that bound follows the elements that are met.
+    follows_norm: bool,
 }
 
 impl Negligible {
     /// For a matrix whose largest element has this magnitude.
     #[inline]
     pub fn beside(largest: f64) -> Self {
-        Self { norm_squared: largest * largest }
+        Self { norm_squared: largest * largest, follows_norm: true }
+    }
+
+    /// Only what is shorter than this, in `f64`, however large the matrix.
+    pub(super) fn under(length: f64) -> Self {
+        Self { norm_squared: (2.0 * length / f64::EPSILON).powi(2), follows_norm: false }
     }
 
     /// Any element of a similar matrix bounds the norm too.
     #[inline(always)]
     pub(super) fn observe(&mut self, element: f64) {
-        if element * element > self.norm_squared {
+        if element * element > self.norm_squared && self.follows_norm {
             self.norm_squared = element * element;
         }
     }

@@ -58,6 +58,12 @@ impl<const N: usize> Unrolled<N> {
         unroll!(N, |j| self.0[j][j..].iter_mut().for_each(|element| *element *= factor));
     }
 
+    /// An element of the lower triangle.
+    #[inline(always)]
+    pub fn element(&self, row: usize, column: usize) -> f64 {
+        self.0[column][row]
+    }
+
     #[inline(always)]
     pub fn elements(&self) -> &[f64] {
         self.0.as_flattened()

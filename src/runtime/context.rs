@@ -8,26 +8,31 @@ use std::fmt;
 
 #[derive(Clone, Copy)]
 pub enum Method {
+    /// Not a method, but the reason for those that follow.
+    Graded,
+    Jacobi,
     UnrolledReduction,
     FusedReduction,
     BlockedReduction,
     TwoStageReduction,
     RootFreeQr,
     Bisection,
-    InverseIteration,
+    Twisted,
     Qr,
     DivideAndConquer,
     BackTransformation,
 }
 
-const METHOD_NAMES: [&str; 10] = [
+const METHOD_NAMES: [&str; 12] = [
+    "graded",
+    "jacobi",
     "unrolled",
     "fused",
     "blocked",
     "two-stage",
     "root-free-qr",
     "bisection",
-    "inverse-iteration",
+    "twisted",
     "qr",
     "divide-and-conquer",
     "reflectors",
@@ -36,6 +41,12 @@ const METHOD_NAMES: [&str; 10] = [
 /// A set of methods.
 #[derive(Clone, Copy, Default)]
 pub struct Methods(u16);
+
+impl Methods {
+    pub fn has(self, method: Method) -> bool {
+        self.0 >> method as u16 & 1 == 1
+    }
+}
 
 impl fmt::Display for Methods {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -46,22 +57,39 @@ impl fmt::Display for Methods {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Context<'w> {
     pub settings: &'static Settings,
     pub workspace: &'w Workspace,
-    pub team: Team,
-    methods: Cell<Methods>,
+    pub team: &'w Team,
+    methods: &'w Cell<Methods>,
 }
 
-impl<'w> Context<'w> {
+impl Context<'_> {
+    /// Runs `body` with a new workspace, and the threads that suit this order.
     #[inline]
-    pub fn new(settings: &'static Settings, workspace: &'w Workspace, order: usize) -> Self {
-        Self { settings, workspace, team: Team::for_order(order), methods: Cell::default() }
+    pub fn with<T>(
+        settings: &'static Settings,
+        order: usize,
+        body: impl FnOnce(&Context) -> T,
+    ) -> T {
+        let (team, methods) = (&Team::for_order(order), &Cell::default());
+        Workspace::with(|workspace| body(&Context { settings, workspace, team, methods }))
+    }
+
+    /// Runs `body`, and then releases the workspace that it took.
+    pub fn scope<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
+        self.workspace.scope(|workspace| body(&Context { workspace, ..*self }))
     }
 
     #[inline]
     pub fn record(&self, method: Method) {
         self.methods.set(Methods(self.methods.get().0 | 1 << method as u16));
+    }
+
+    /// Takes back what was recorded since [`Self::methods`] gave these.
+    pub fn forget_methods_since(&self, earlier: Methods) {
+        self.methods.set(earlier);
     }
 
     pub fn methods(&self) -> Methods {

@@ -13,6 +13,8 @@ pub struct Settings {
     pub kernel: Kernel,
     /// The largest order at which 32-bit calls compute in `f64`.
     pub widen_up_to: usize,
+    /// Whether the small eigenvalues of a graded matrix keep their digits.
+    pub keeps_graded: bool,
     pub verbose: bool,
     pub check: bool,
     threads: Option<usize>,
@@ -26,8 +28,12 @@ pub fn get() -> &'static Settings {
     static SETTINGS: OnceLock<Settings> = OnceLock::new();
     SETTINGS.get_or_init(|| {
         let count = |text: &str| text.trim().parse().ok().filter(|&count: &usize| count > 0);
-        let switch =
-            |text: &str| ["0", "1"].iter().position(|&name| name == text).map(|value| value == 1);
+        let either = |names: [&'static str; 2]| {
+            move |text: &str| {
+                names.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|at| at == 1)
+            }
+        };
+        let (switch, accuracy) = (either(["0", "1"]), either(["norm", "graded"]));
         let kernel = |text: &str| {
             Kernel::available().find(|kernel| kernel.name().eq_ignore_ascii_case(text))
         };
@@ -37,6 +43,8 @@ pub fn get() -> &'static Settings {
                 .unwrap_or(Kernel::Scalar),
             widen_up_to: variable(c"MATHPACK_WIDEN_UP_TO", "an order", |text| text.parse().ok())
                 .unwrap_or(DEFAULT_WIDEN_UP_TO),
+            keeps_graded: variable(c"MATHPACK_ACCURACY", "graded or norm", accuracy)
+                .unwrap_or(true),
             verbose: variable(c"MATHPACK_VERBOSE", "0 or 1", switch).unwrap_or(false),
             check: variable(c"MATHPACK_CHECK", "0 or 1", switch).unwrap_or(false),
             // OpenMP allows a list, whose first item is for the outermost level.

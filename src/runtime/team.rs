@@ -62,7 +62,18 @@ impl Team {
         scratch: &mut [T],
         work: impl Fn(I, &mut [T]) + Sync,
     ) {
-        let threads = self.threads();
+        self.drain_among(self.threads(), items, scratch, work);
+    }
+
+    /// As [`Self::drain_with`], on only so many of the threads.
+    #[inline]
+    pub fn drain_among<I, T: Send>(
+        &self,
+        threads: usize,
+        items: impl Iterator<Item = I> + Send,
+        scratch: &mut [T],
+        work: impl Fn(I, &mut [T]) + Sync,
+    ) {
         if threads == 1 {
             return items.for_each(|item| work(item, scratch));
         }

@@ -12,14 +12,24 @@ pub const QR_UP_TO: usize = 24;
 /// The eigenvectors that one task of a merge computes. They share each pass over the old ones.
 pub const MERGE_BLOCK: usize = 64;
 
-/// Inverse iteration beats solving everything for up to one pair in this many.
-pub const INVERSE_ITERATION_SHARE: usize = 6;
+/// Twisted factorisations beat solving everything from this order,
+pub const TWISTED_FROM: usize = 16;
+
+/// for up to one pair in this many,
+pub const TWISTED_SHARE: usize = 6;
+
+/// or in twice as many from this order, where divide and conquer may deflate nearly everything. For
+/// more pairs than that, a piece of the matrix is solved to see whether it would.
+pub const PROBE_FROM: usize = 256;
+
+/// One row of one twisted pair costs as much as this many terms of a merge's product in `f64`.
+pub const TWISTED_COST: usize = 800;
 
 /// Bisection beats root-free QR for up to one eigenvalue in this many,
-pub const BISECTION_SHARE: usize = 10;
+pub const BISECTION_SHARE: usize = 4;
 
-/// and from this order, below which its fifty passes cost more than QR for all of them.
-pub const BISECTION_FROM: usize = 160;
+/// and from this order, below which its ten passes cost more than QR for all of them.
+pub const BISECTION_FROM: usize = 25;
 
 /// The largest trailing matrix that the fused reduction takes. It writes the triangle at every
 /// step, which is free only in cache. This also bounds TRIDMX's private copy.
@@ -31,7 +41,10 @@ pub const REDUCTION_BLOCK: usize = 16;
 /// The smallest order reduced in two stages, where few vectors or none are wanted.
 pub const TWO_STAGE_FROM: usize = 1201;
 
-/// The same for `f64` on AVX-512, which multiplies twice as fast but reads memory no faster.
+/// Two stages beat one for up to one vector in this many.
+pub const TWO_STAGE_SHARE: usize = 6;
+
+/// The smallest order reduced in two stages for `f64` on AVX-512, which multiplies twice as fast but reads memory no faster.
 pub const TWO_STAGE_ON_AVX512_FROM: usize = 850;
 
 /// The smallest order that gains from a second thread.
@@ -55,10 +68,16 @@ pub const GROUP_REFLECTORS_FROM: usize = 14;
 /// The fewest secular roots that are shared among threads.
 pub const THREADED_MERGE_FROM: usize = 80;
 
+/// The columns in a block of Jacobi's method. Two blocks are a thread's task.
+pub const JACOBI_BLOCK: usize = 32;
+
+/// The most columns, in bytes, whose rotations are found together.
+pub const JACOBI_BATCH_BYTES: usize = 28 << 10;
+
 /// The orders at which some method changes.
 #[allow(dead_code, reason = "for the tests")]
 pub const ORDERS_OF_NOTE: &[usize] = &[
-    BISECTION_FROM,
+    PROBE_FROM,
     FUSED_UP_TO,
     FUSED_UP_TO + REDUCTION_BLOCK,
     TWO_STAGE_FROM,

@@ -42,11 +42,26 @@ impl Workspace {
         })
     }
 
+    /// Lends the free room to a workspace of its own, and has it back when `body` returns.
+    pub fn scope<T>(&self, body: impl FnOnce(&Self) -> T) -> T {
+        let (free, free_bytes) = (self.free.get(), self.free_bytes.take());
+        let result = body(&Self {
+            free: Cell::new(free),
+            free_bytes: Cell::new(free_bytes),
+            newest_block: Cell::new(None),
+            expected_bytes: self.expected_bytes.clone(),
+        });
+        self.free.set(free);
+        self.free_bytes.set(free_bytes);
+        result
+    }
+
     /// Says about how many `T`s will be asked for, so that one heap block can hold them all.
     /// `malloc` keeps a single block for the next call, but gives several back to the system.
     #[inline]
     pub fn expect<T>(&self, count: usize) {
-        self.expected_bytes.set(count.saturating_mul(size_of::<T>()));
+        let bytes = count.saturating_mul(size_of::<T>());
+        self.expected_bytes.set(if bytes > self.free_bytes.get() { bytes } else { 0 });
     }
 
     /// A new array of `count` zeros.

@@ -1,48 +1,79 @@
 //! QR's job: all the eigenpairs of a tridiagonal matrix, by decreasing modulus.
 
-use super::{ScaledTridiagonal, merge_room, with_precision};
+use super::deliver::permute;
+use super::input::Given;
+use super::with_precision;
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::vector::copy_eigenvector;
 use crate::kernel::{Simd, vectorized};
-use crate::runtime::{Context, tuning};
+use crate::runtime::Context;
 use crate::scale::Scale;
-use crate::tridiagonal::{self, Spectrum};
+use crate::tridiagonal::{Pairs, Spectrum, qr, restore_first_components};
 use crate::view::MatMut;
 use std::hint::select_unpredictable as select;
 
-/// Returns the eigenvalues. The first row of `vectors` is not negative.
+/// Takes the diagonal and the off-diagonal, which is one shorter, and returns the eigenvalues.
+/// The first row of `vectors` is not negative.
 #[inline]
 pub fn by_modulus<'w, R: Float>(
     cx: &Context<'w>,
-    input: ScaledTridiagonal,
+    matrix: [&[R]; 2],
     vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
-    with_precision!(cx, R, vectors.rows(), |simd| run(cx, simd, input, vectors))
+    with_precision!(cx, R, vectors.rows(), |simd| run(cx, simd, matrix, vectors))
 }
 
 fn run<'w, S: Simd, R: Float>(
     cx: &Context<'w>,
     simd: S,
-    input: ScaledTridiagonal,
+    matrix: [&[R]; 2],
+    vectors: MatMut<R>,
+) -> Result<&'w [R]> {
+    let given = Given::new(matrix)?;
+    let Some((small, scale)) = given.small(cx.workspace)? else {
+        return in_blocks(cx, simd, given, vectors);
+    };
+    let (spectrum, computed) = qr::eigenpairs(cx, simd.wide(), small)?;
+    copy_out(cx, simd.wide(), matrix, scale, Pairs::new(spectrum, computed), vectors)
+}
+
+#[inline(never)]
+fn in_blocks<'w, S: Simd, R: Float>(
+    cx: &Context<'w>,
+    simd: S,
+    given: Given<R>,
     mut vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
-    let ScaledTridiagonal { matrix, scale } = input;
-    let (order, is_symmetric) = (matrix.order(), matrix.has_zero_diagonal());
-    let room = merge_room(order, cx.team.threads());
-    if let Some(mut vectors) = vectors.as_type().filter(|_| order > tuning::QR_UP_TO) {
-        cx.workspace.expect::<S::Real>(room);
-        let spectrum = tridiagonal::eigenpairs_in(cx, simd, matrix, vectors.reborrow())?;
-        let (values, columns) = arrange(cx, spectrum, scale, is_symmetric)?;
-        permute(simd, vectors, columns, cx.workspace.zeros(order)?);
-        return Ok(values);
-    }
-    cx.workspace.expect::<S::Real>(room + order * order);
-    let pairs = tridiagonal::eigenpairs(cx, simd, matrix, 0..order)?;
-    let (values, columns) = arrange(cx, pairs.spectrum, scale, is_symmetric)?;
+    let mut split = given.split(cx, simd)?;
+    split.select_indices(simd.wide(), 0..split.order());
+    split.choose_methods(cx, simd)?;
+    let Some(same) = vectors.as_type().filter(|_| split.works_in_place()) else {
+        return copy_out(cx, simd, given.parts, split.scale, split.eigenpairs(cx, simd)?, vectors);
+    };
+    let mut pairs = split.eigenpairs_in(cx, simd, same)?;
+    restore_first_components(simd, given.parts, split.scale, &mut pairs);
+    let (values, columns) = arrange(cx, pairs.spectrum, split.scale, given.parts[0])?;
+    permute(cx, simd, pairs.vectors, &pairs.supports, columns)?;
+    Ok(values)
+}
+
+/// Finishes pairs that are in the workspace.
+#[inline(always)]
+fn copy_out<'w, S: Simd, R: Float>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: [&[R]; 2],
+    scale: Scale,
+    mut pairs: Pairs<S::Real>,
+    mut vectors: MatMut<R>,
+) -> Result<&'w [R]> {
+    restore_first_components(simd, matrix, scale, &mut pairs);
+    let (values, columns) = arrange(cx, pairs.spectrum, scale, matrix[0])?;
+    let source = pairs.vectors.into_ref();
     vectorized!(simd, {
         for (k, &column) in columns.iter().enumerate() {
-            copy_eigenvector(simd, vectors.column_mut(k), pairs.vectors.column(column as usize));
+            copy_eigenvector(simd, vectors.column_mut(k), source.column(column as usize));
         }
     });
     Ok(values)
@@ -54,14 +85,14 @@ fn arrange<'w, R: Float>(
     cx: &Context<'w>,
     spectrum: Spectrum,
     scale: Scale,
-    is_symmetric: bool,
+    diagonal: &[R],
 ) -> Result<(&'w [R], &'w mut [u32])> {
     let (order, Spectrum { values: computed, columns: computed_columns }) =
         (spectrum.values.len(), spectrum);
-    if is_symmetric {
-        // Make the ties exact, so that rounding does not decide which sign comes first.
+    if diagonal.iter().all(|&element| element == R::ZERO) {
+        // The spectrum is symmetric. Exact ties keep rounding from deciding which sign comes first.
         for k in 0..order.div_ceil(2) {
-            let modulus = (computed[order - 1 - k] - computed[k]) / 2.0;
+            let modulus = computed[order - 1 - k].midpoint(-computed[k]);
             (computed[k], computed[order - 1 - k]) = (-modulus, modulus);
         }
     }
@@ -78,36 +109,4 @@ fn arrange<'w, R: Float>(
         low += usize::from(is_low);
     }
     Ok((values, columns))
-}
-
-/// Moves column `sources[k]` to `k`, signed by its first element, by following the cycles.
-fn permute<S: Simd>(
-    simd: S,
-    mut vectors: MatMut<S::Real>,
-    sources: &mut [u32],
-    spare: &mut [S::Real],
-) {
-    const DONE: u32 = u32::MAX;
-    vectorized!(simd, {
-        for start in 0..sources.len() {
-            if sources[start] == DONE {
-                continue;
-            }
-            spare.copy_from_slice(vectors.column_mut(start));
-            let mut k = start;
-            loop {
-                let source = std::mem::replace(&mut sources[k], DONE) as usize;
-                let (target, vector) = if source == start {
-                    (vectors.column_mut(k), &mut *spare)
-                } else {
-                    vectors.two_columns_mut(k, source)
-                };
-                copy_eigenvector(simd, target, vector);
-                if source == start {
-                    break;
-                }
-                k = source;
-            }
-        }
-    })
 }

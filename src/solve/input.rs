@@ -1,13 +1,13 @@
 //! Reads the caller's matrix: refuses what is not finite, and makes a scaled copy.
 
 use crate::error::{Entry, Fault, Result};
-use crate::float::Float;
+use crate::float::{Float, larger, power_of_two};
 use crate::kernel::vector::{Largest, copy_scaled};
 use crate::kernel::{Simd, vectorized};
 use crate::reduction::Negligible;
-use crate::runtime::{Context, Workspace};
+use crate::runtime::{Context, Workspace, tuning};
 use crate::scale::Scale;
-use crate::tridiagonal::Tridiagonal;
+use crate::tridiagonal::{Split, Tridiagonal};
 use crate::view::{Panels, Symmetric};
 
 /// How large a matrix is, in the forms that a reduction needs.
@@ -83,31 +83,66 @@ pub fn to_panels<'w, S: Simd, R: Float>(
     Ok(panels)
 }
 
-/// A private copy of a tridiagonal matrix, so that outputs may overlap the original.
-pub struct ScaledTridiagonal<'w> {
-    pub(super) matrix: Tridiagonal<'w>,
-    pub(super) scale: Scale,
+/// A tridiagonal matrix of the caller's that is known to be finite.
+#[derive(Clone, Copy)]
+pub struct Given<'a, R> {
+    /// The diagonal, and the off-diagonal, which is one shorter.
+    pub parts: [&'a [R]; 2],
+    largest: f64,
 }
 
-impl<'w> ScaledTridiagonal<'w> {
-    /// `off_diagonal` is one shorter than `diagonal`.
-    #[inline]
-    pub fn read<R: Float>(cx: &Context<'w>, diagonal: &[R], off_diagonal: &[R]) -> Result<Self> {
+impl<'a, R: Float> Given<'a, R> {
+    #[inline(always)]
+    pub fn new(parts: [&'a [R]; 2]) -> Result<Self> {
+        let [diagonal, off_diagonal] = parts;
         let (Some(on), Some(off)) = (largest_of_few(diagonal), largest_of_few(off_diagonal)) else {
             let diagonal = (0..).map(Entry::Diagonal).zip(diagonal.iter().copied());
             let off_diagonal = (0..).map(Entry::OffDiagonal).zip(off_diagonal.iter().copied());
             return Err(Fault::first_not_finite(diagonal.chain(off_diagonal)));
         };
-        let matrix = Tridiagonal::zeros(cx.workspace, diagonal.len())?;
-        let scale = Scale::normalizing::<f64>(on.max(off));
+        Ok(Self { parts, largest: larger(on, off) })
+    }
+
+    #[inline(always)]
+    fn copy<'w>(self, workspace: &'w Workspace, factor: f64) -> Result<Tridiagonal<'w>> {
+        let matrix = Tridiagonal::zeros(workspace, self.parts[0].len())?;
         for (target, source) in
-            [(&mut *matrix.diagonal, diagonal), (&mut *matrix.off_diagonal, off_diagonal)]
+            [(&mut *matrix.diagonal, self.parts[0]), (&mut *matrix.off_diagonal, self.parts[1])]
         {
             target
                 .iter_mut()
                 .zip(source)
-                .for_each(|(target, source)| *target = source.wide() * scale.inward);
+                .for_each(|(target, source)| *target = source.wide() * factor);
         }
-        Ok(Self { matrix, scale })
+        Ok(matrix)
     }
+
+    /// A scaled copy, if QR iteration can take the matrix as it is. That saves time at small orders.
+    #[inline(always)]
+    pub fn small<'w>(self, workspace: &'w Workspace) -> Result<Option<(Tridiagonal<'w>, Scale)>> {
+        let Self { parts: [diagonal, off_diagonal], largest } = self;
+        if diagonal.len() > tuning::QR_UP_TO
+            || !scales_exactly(largest, diagonal.iter().chain(off_diagonal))
+        {
+            return Ok(None);
+        }
+        let scale = Scale::normalizing::<f64>(largest);
+        let matrix = self.copy(workspace, scale.inward)?;
+        Ok(matrix.rows().has_one_scale::<R>(largest * scale.inward).then_some((matrix, scale)))
+    }
+
+    /// A copy in blocks, ready to solve in `S::Real`.
+    pub fn split<'w, S: Simd>(self, cx: &Context<'w>, simd: S) -> Result<Split<'w>> {
+        Split::new::<S, R>(cx, simd, self.copy(cx.workspace, 1.0)?)
+    }
+}
+
+/// Whether normalising a matrix takes none of its elements much nearer to underflow.
+#[inline(always)]
+pub fn scales_exactly<'a, R: Float>(
+    largest: f64,
+    mut elements: impl Iterator<Item = &'a R>,
+) -> bool {
+    largest < power_of_two(64)
+        || elements.all(|x| *x == R::ZERO || x.wide().abs() > largest * f64::MIN_POSITIVE)
 }

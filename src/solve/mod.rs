@@ -5,15 +5,19 @@
 #![forbid(unsafe_code)]
 
 mod by_modulus;
+mod deliver;
 mod input;
+mod request;
 mod selected;
+mod shape;
 mod smallest;
 mod transform;
 mod tridiagonalize;
 
 pub use by_modulus::by_modulus;
-pub use input::ScaledTridiagonal;
-pub use selected::{Destination, Problem, Request, Vectors, Wanted, selected};
+pub use request::{Destination, Problem, Request, Vectors, Wanted};
+pub use selected::selected;
+pub use shape::{Shape, falls_steadily};
 pub use transform::transform;
 pub use tridiagonalize::tridiagonalize;
 
@@ -30,11 +34,3 @@ macro_rules! with_precision {
     };
 }
 use with_precision;
-
-/// An upper estimate of the numbers that divide and conquer needs beside its vectors: half a
-/// matrix for the last merge, at most half that for the threads' subtrees, and arrays.
-fn merge_room(order: usize, threads: usize) -> usize {
-    let quarters = if threads > 1 { 3 } else { 2 };
-    quarters * order.div_ceil(2).pow(2)
-        + (96 + (threads + 1) * crate::runtime::tuning::MERGE_BLOCK) * order
-}

@@ -1,73 +1,23 @@
 //! The whole problem in one call: chosen eigenvalues, ascending, and their vectors if wanted.
 
-use super::input::{measure, to_panels};
-use super::{ScaledTridiagonal, merge_room, smallest, with_precision};
-use crate::error::Result;
-use crate::float::Float;
+use super::deliver::{Orientation, deliver, permute};
+use super::input::{Given, measure, to_panels};
+use super::request::{Destination, Problem, Request, Solution, Vectors, Wanted};
+use super::shape::{Shape, has_small_row};
+use super::{smallest, with_precision};
+use crate::error::{Fault, Result};
+use crate::float::{Float, larger};
+use crate::grading::{endangered_fraction, small_fraction};
+use crate::jacobi;
+use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
-use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
-use crate::kernel::vector::copy_scaled;
-use crate::kernel::{Simd, vectorized};
 use crate::reduction::{
-    Reduced, Transformation, VectorsWanted, gains_from_two_stages, is_unrolled, with_order,
+    Reduced, VectorsWanted, estimate_count, gains_from_two_stages, is_unrolled, with_order,
 };
-use crate::runtime::{Context, tuning};
-use crate::tridiagonal::{self, Pairs};
-use crate::view::{MatMut, Symmetric};
-use std::ops::Range;
-
-#[derive(Clone, Copy)]
-pub enum Problem<'a, R> {
-    Dense(Symmetric<'a, R>),
-    Tridiagonal { diagonal: &'a [R], off_diagonal: &'a [R] },
-}
-
-impl<R: Float> Problem<'_, R> {
-    #[inline]
-    pub fn order(&self) -> usize {
-        match self {
-            Self::Dense(matrix) => matrix.order(),
-            Self::Tridiagonal { diagonal, .. } => diagonal.len(),
-        }
-    }
-}
-
-#[derive(Clone)]
-pub enum Wanted {
-    Indices(Range<usize>),
-    Interval { above: f64, up_to: f64 },
-}
-
-pub struct Request<'a, R> {
-    pub problem: Problem<'a, R>,
-    pub wanted: Wanted,
-    pub with_vectors: bool,
-}
-
-pub enum Vectors<'a, R> {
-    Columns(MatMut<'a, R>),
-    Rows(MatMut<'a, R>),
-}
-
-/// Where the results go, which may depend on how many there are.
-pub trait Destination<R> {
-    /// Room for exactly `count` eigenvalues, and for their vectors if they were requested.
-    fn room(&mut self, count: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)>;
-}
-
-pub struct Solution {
-    /// The indices of the eigenvalues that were delivered.
-    pub indices: Range<usize>,
-    /// The infinity norm of the tridiagonal form, as a number and a power of two.
-    pub(super) norm: (f64, f64),
-}
-
-impl Solution {
-    /// A small multiple of the norm, which by itself might overflow.
-    pub fn norm_times(&self, factor: f64) -> f64 {
-        factor * self.norm.0 * self.norm.1
-    }
-}
+use crate::runtime::{Context, Method, tuning};
+use crate::scale::Scale;
+use crate::tridiagonal::{self, Split, restore_first_components};
+use crate::view::Symmetric;
 
 /// Solves a problem of order at least 1. Each vector's last component is not negative if the
 /// matrix is stored as an upper triangle; otherwise its first is not.
@@ -77,165 +27,246 @@ pub fn selected<R: Float>(
     request: &Request<R>,
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
-    with_precision!(cx, R, request.problem.order(), |simd| run(cx, simd, request, destination))
+    if let Wanted::Interval { above, up_to } = request.wanted {
+        return in_interval(cx, request, [above, up_to], destination);
+    }
+    solve(cx, request, destination)
 }
 
-fn run<S: Simd, R: Float>(
+/// Sees that each value lies in the interval, whatever its rounding errors.
+fn in_interval<R: Float>(
     cx: &Context,
-    simd: S,
     request: &Request<R>,
+    bounds: [f64; 2],
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
-    let order = request.problem.order();
-    if let (Problem::Dense(matrix), Wanted::Indices(indices)) = (request.problem, &request.wanted)
-        && is_unrolled::<S>(order)
-        && !indices.is_empty()
-    {
-        return with_order!(order, |N| smallest::run::<_, R, N>(
-            cx,
-            simd.wide(),
-            matrix,
-            indices.clone(),
-            destination
-        ));
-    }
-    let vectors_wanted = match &request.wanted {
-        _ if !request.with_vectors => VectorsWanted::None,
-        Wanted::Indices(indices) if tridiagonal::are_few(indices.len(), order) => {
-            VectorsWanted::Few
-        }
-        _ => VectorsWanted::Many,
-    };
-    cx.workspace.expect::<S::Real>(room::<S, R>(request, vectors_wanted, cx.team.threads()));
-
-    let (reduced, ScaledTridiagonal { matrix, scale }) = match request.problem {
-        Problem::Tridiagonal { diagonal, off_diagonal } => {
-            (None, ScaledTridiagonal::read(cx, diagonal, off_diagonal)?)
-        }
-        Problem::Dense(matrix) => {
-            let size = measure(simd, matrix)?;
-            let panels = to_panels(cx.workspace, simd, matrix, size.scale.inward)?;
-            let (reduced, matrix) =
-                Reduced::new(cx, simd, panels, size.negligible, vectors_wanted)?;
-            (Some(reduced), ScaledTridiagonal { matrix, scale: size.scale })
-        }
-    };
-    let indices = match request.wanted.clone() {
-        Wanted::Indices(indices) => indices,
-        Wanted::Interval { above, up_to } => {
-            let [start, end] = tridiagonal::count_up_to(
-                simd.wide(),
-                &matrix,
-                [above * scale.inward, up_to * scale.inward],
-            );
-            start..end.max(start)
-        }
-    };
-    let solution =
-        Solution { indices: indices.clone(), norm: (matrix.infinity_norm(), scale.outward) };
-
-    match destination.room(indices.len())? {
-        ([], _) => {}
-        (values, None) => scale.restore(
-            order,
-            tridiagonal::eigenvalues(cx, simd.wide(), &matrix, indices)?,
-            values,
-        )?,
-        (values, Some(vectors)) => {
-            let pairs = tridiagonal::eigenpairs(cx, simd, matrix, indices)?;
-            scale.restore(order, pairs.spectrum.values, values)?;
-            let transformation =
-                reduced.as_ref().map(|reduced| reduced.transformation(cx, simd)).transpose()?;
-            let is_reversed =
-                matches!(request.problem, Problem::Dense(matrix) if matrix.is_upper());
-            deliver(cx, simd, &pairs, transformation.as_ref(), is_reversed, vectors)?;
-        }
+    // Rounded down, the bounds hold the same numbers of the caller's type.
+    let [above, up_to] = bounds.map(|bound| {
+        let near = R::of(bound);
+        if near.wide() > bound { -(-near).next_up() } else { near }
+    });
+    let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
+    let solution = solve(cx, &Request { wanted, ..*request }, destination)?;
+    for value in destination.room(solution.indices.len())?.0 {
+        *value = R::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
     }
     Ok(solution)
 }
 
-/// An upper estimate of the workspace. Asking for it all at once refuses a problem that does not
-/// fit before its reduction, not after.
-#[inline]
-fn room<S: Simd, R: Float>(
+fn solve<R: Float>(
+    cx: &Context,
     request: &Request<R>,
-    vectors_wanted: VectorsWanted,
-    threads: usize,
-) -> usize {
-    let order = request.problem.order();
-    let triangle =
-        if let Problem::Dense(_) = request.problem { (order / 2 + 16) * order } else { 0 };
+    destination: &mut dyn Destination<R>,
+) -> Result<Solution> {
+    let mut job = Job { cx, request, destination };
+    with_precision!(cx, R, request.problem.order(), |simd| job.route(simd))
+}
+
+struct Job<'a, R> {
+    cx: &'a Context<'a>,
+    request: &'a Request<'a, R>,
+    destination: &'a mut dyn Destination<R>,
+}
+
+impl<R: Float> Job<'_, R> {
+    fn route<S: Simd>(&mut self, simd: S) -> Result<Solution> {
+        let matrix = match self.request.problem {
+            Problem::Dense(matrix) => matrix,
+            Problem::Tridiagonal { diagonal, off_diagonal } => {
+                return self.tridiagonal(simd, [diagonal, off_diagonal], Orientation::First);
+            }
+        };
+        let (cx, order) = (self.cx, matrix.order());
+        if is_unrolled::<S>(order)
+            && let Wanted::Indices(indices) = &self.request.wanted
+            && let Some(solution) = with_order!(order, |N| smallest::run::<_, R, N>(
+                cx,
+                simd.wide(),
+                matrix,
+                indices.clone(),
+                self.destination
+            ))?
+        {
+            return Ok(solution);
+        }
+        match Shape::of(cx, matrix) {
+            Shape::Plain => {
+                self.reduced(simd, matrix, None).map(|solution| solution.expect("no guard"))
+            }
+            Shape::Tridiagonal => self.stored_dense(simd, matrix),
+            Shape::Graded => self.graded(simd.wide(), matrix),
+        }
+    }
+
+    fn tridiagonal<S: Simd>(
+        &mut self,
+        simd: S,
+        given: [&[R]; 2],
+        orientation: Orientation,
+    ) -> Result<Solution> {
+        let (cx, matrix) = (self.cx, Given::new(given)?);
+        let mut split = match matrix.small(cx.workspace)? {
+            Some((small, scale)) => Split::whole(cx.workspace, small, scale),
+            None => matrix.split(cx, simd),
+        }?;
+        let (solution, order, scale) = (self.select(simd, &mut split), split.order(), split.scale);
+        match self.destination.room(solution.indices.len())? {
+            ([], _) => {}
+            (values, None) => scale.restore(order, split.eigenvalues(cx, simd.wide())?, values)?,
+            (values, Some(mut vectors)) => {
+                split.choose_methods(cx, simd)?;
+                if let Vectors::Columns(columns) = &mut vectors
+                    && let Some(columns) = columns.as_type()
+                    && orientation == Orientation::First
+                    && split.works_in_place()
+                {
+                    let mut pairs = split.eigenpairs_in(cx, simd, columns)?;
+                    scale.restore(order, pairs.values(), values)?;
+                    restore_first_components(simd, given, scale, &mut pairs);
+                    permute(cx, simd, pairs.vectors, &pairs.supports, pairs.spectrum.columns)?;
+                } else {
+                    let mut pairs = split.eigenpairs(cx, simd)?;
+                    scale.restore(order, pairs.values(), values)?;
+                    restore_first_components(simd, given, scale, &mut pairs);
+                    deliver::<S, R>(cx, simd, &pairs, None, orientation, vectors)?;
+                }
+            }
+        }
+        Ok(solution)
+    }
+
+    /// A tridiagonal matrix in dense storage has the same promises as one that is given as such.
+    fn stored_dense<S: Simd>(&mut self, simd: S, matrix: Symmetric<R>) -> Result<Solution> {
+        let order = matrix.order();
+        let (diagonal, off_diagonal) = self.cx.workspace.zeros(2 * order - 1)?.split_at_mut(order);
+        matrix.copy_band(diagonal, off_diagonal);
+        let orientation = if matrix.is_upper() { Orientation::Last } else { Orientation::First };
+        self.tridiagonal(simd, [diagonal, off_diagonal], orientation).map_err(|fault| match fault {
+            Fault::NotFinite { .. } => Fault::first_not_finite(matrix.entries()),
+            other => other,
+        })
+    }
+
+    /// Solves the tridiagonal form, unless it has an eigenvalue under `guard` times its norm.
+    fn reduced<S: Simd>(
+        &mut self,
+        simd: S,
+        matrix: Symmetric<R>,
+        guard: Option<f64>,
+    ) -> Result<Option<Solution>> {
+        let (cx, order) = (self.cx, matrix.order());
+        let count = match &self.request.wanted {
+            Wanted::Indices(indices) if self.request.with_vectors => indices.len(),
+            _ => 0,
+        };
+        cx.workspace.expect::<S::Real>(room::<S>(order, count, cx.team.threads()));
+        let size = measure(simd, matrix)?;
+        let panels = to_panels(cx.workspace, simd, matrix, size.scale.inward)?;
+        let count = match self.request.wanted {
+            _ if !self.request.with_vectors || !gains_from_two_stages::<S>(order) => count,
+            Wanted::Indices(_) => count,
+            Wanted::Interval { above, up_to } => {
+                let bounds = [above, up_to].map(|bound| bound * size.scale.inward);
+                cx.workspace
+                    .scope(|workspace| estimate_count(workspace, simd, panels.lower(), bounds))?
+            }
+        };
+        let vectors_wanted = match count * tuning::TWO_STAGE_SHARE <= order {
+            _ if !self.request.with_vectors => VectorsWanted::None,
+            true => VectorsWanted::Few,
+            false => VectorsWanted::Many,
+        };
+        let (reduced, form) = Reduced::new(cx, simd, panels, size.negligible, vectors_wanted)?;
+        if guard.is_some_and(|fraction| {
+            tridiagonal::count_under(simd.wide(), form.rows(), [fraction; 2])[0] > 0
+        }) {
+            return Ok(None);
+        }
+        let mut split = Split::whole(cx.workspace, form, size.scale)?;
+        if order > tuning::QR_UP_TO {
+            split.drop_roundings(cx.workspace, S::Real::ULP / 2.0)?;
+        }
+        let (solution, scale) = (self.select(simd, &mut split), split.scale);
+        match self.destination.room(solution.indices.len())? {
+            ([], _) => {}
+            (values, None) => scale.restore(order, split.eigenvalues(cx, simd.wide())?, values)?,
+            (values, Some(vectors)) => {
+                split.choose_methods(cx, simd)?;
+                let pairs = split.eigenpairs(cx, simd)?;
+                scale.restore(order, pairs.values(), values)?;
+                let transformation = reduced.transformation(cx, simd)?;
+                deliver(cx, simd, &pairs, Some(&transformation), orientation(matrix), vectors)?;
+            }
+        }
+        Ok(Some(solution))
+    }
+
+    fn graded<S: Simd<Real = f64>>(&mut self, simd: S, matrix: Symmetric<R>) -> Result<Solution> {
+        let (cx, order) = (self.cx, matrix.order());
+        cx.record(Method::Graded);
+        // The digits that `f64` has to spare are often enough for a caller in `f32`.
+        if R::BITS == 32 && !has_small_row(matrix, small_fraction::<f64>()) {
+            let guard = Some(endangered_fraction::<R, f64>());
+            let (request, destination) = (self.request, &mut *self.destination);
+            if let Some(solution) =
+                cx.scope(|cx| Job { cx, request, destination }.reduced(simd, matrix, guard))?
+            {
+                return Ok(solution);
+            }
+        }
+        cx.workspace
+            .expect::<f64>((3 * order / 2 + 48 + cx.team.threads() * strip_width::<S>()) * order);
+        let scale = Scale::raising::<f64>(measure(simd, matrix)?.largest, jacobi::HEIGHT);
+        let mut pairs =
+            jacobi::eigenpairs(cx, simd, to_panels(cx.workspace, simd, matrix, scale.inward)?)?;
+        let all = &*pairs.spectrum.values;
+        let norm = larger(-all[0], all[order - 1]) * Solution::NORM_UNIT * scale.outward;
+        let count_up_to = |bound: f64| all.partition_point(|&value| value <= bound * scale.inward);
+        pairs.wanted = match self.request.wanted.clone() {
+            Wanted::Indices(indices) => indices,
+            Wanted::Interval { above, up_to } => count_up_to(above)..count_up_to(up_to),
+        };
+        let (values, vectors) = self.destination.room(pairs.wanted.len())?;
+        scale.restore(order, pairs.values(), values)?;
+        if let Some(vectors) = vectors.filter(|_| !values.is_empty()) {
+            deliver::<S, R>(cx, simd, &pairs, None, orientation(matrix), vectors)?;
+        }
+        Ok(Solution { indices: pairs.wanted, norm })
+    }
+
+    #[inline]
+    fn select<S: Simd>(&self, simd: S, split: &mut Split) -> Solution {
+        let indices = match self.request.wanted.clone() {
+            Wanted::Indices(indices) => {
+                split.select_indices(simd.wide(), indices.clone());
+                indices
+            }
+            Wanted::Interval { above, up_to } => split.select_interval(simd.wide(), [above, up_to]),
+        };
+        Solution { indices, norm: split.infinity_norm_times(Solution::NORM_UNIT) }
+    }
+}
+
+fn orientation<R: Float>(matrix: Symmetric<R>) -> Orientation {
+    if matrix.is_upper() { Orientation::Reversed } else { Orientation::First }
+}
+
+/// An upper estimate of the workspace for a dense matrix and `count` vectors. Asking for it all at
+/// once refuses a problem that does not fit before its reduction, not after.
+#[inline]
+fn room<S: Simd>(order: usize, count: usize, threads: usize) -> usize {
+    let triangle = (order / 2 + 16) * order;
     let is_blocked = gains_from_two_stages::<S>(order) || order > tuning::FUSED_UP_TO;
     let arrays =
         (if is_blocked { 36 * S::LANES } else { 0 } + 48 + threads * strip_width::<S>()) * order;
-    let for_vectors = match (vectors_wanted, &request.wanted) {
-        (VectorsWanted::None, _) => 0,
-        (VectorsWanted::Few, Wanted::Indices(indices)) => {
-            let copies = if S::Real::BITS == 64 { 1 } else { 3 };
-            copies * indices.len() * order + if is_blocked { triangle } else { 0 }
-        }
-        // An interval may hold few eigenvalues, and cost far less.
-        (_, Wanted::Interval { .. }) => 0,
-        _ => order * order + merge_room(order, threads),
-    };
-    triangle + arrays + for_vectors
-}
-
-/// Transforms the vectors of the tridiagonal form, a strip at a time, into the caller's array.
-fn deliver<S: Simd, R: Float>(
-    cx: &Context,
-    simd: S,
-    pairs: &Pairs<S::Real>,
-    transformation: Option<&Transformation<S>>,
-    is_reversed: bool,
-    vectors: Vectors<R>,
-) -> Result<()> {
-    let (order, columns, full_width) =
-        (pairs.vectors.rows(), pairs.spectrum.columns, strip_width::<S>());
-    let strips = cx.workspace.zeros(
-        cx.team.threads() * order * columns.len().next_multiple_of(S::LANES).min(full_width),
-    )?;
-    let transformed = |columns: &[u32], strip: &mut [S::Real]| {
-        let width = columns.len().next_multiple_of(S::LANES);
-        // No reflector touches the first component, so its sign can be fixed now.
-        columns_to_strip(simd, strip, width, columns.len(), |j| {
-            let vector = pairs.vectors.column(columns[j] as usize);
-            (vector, S::Real::ONE.copysign(vector[0]))
-        });
-        if let Some(transformation) = transformation {
-            transformation.apply(strip, width);
-        }
-        width
-    };
-    match vectors {
-        Vectors::Columns(target) => cx.team.drain_with(
-            target.column_blocks(full_width).zip(columns.chunks(full_width)),
-            strips,
-            |(mut block, columns), strip| {
-                let width = transformed(columns, strip);
-                strip_to_columns(simd, block.reborrow(), S::Real::ONE, strip, width);
-                if is_reversed {
-                    (0..block.columns()).for_each(|j| block.column_mut(j).reverse());
-                }
-            },
-        ),
-        Vectors::Rows(target) => cx.team.drain_with(
-            target.row_blocks(full_width).zip(columns.chunks(full_width)),
-            strips,
-            |(mut block, columns), strip| {
-                let width = transformed(columns, strip);
-                vectorized!(simd, {
-                    for (i, row) in strip.chunks_exact(width).take(order).enumerate() {
-                        copy_scaled(
-                            simd,
-                            block.column_mut(if is_reversed { order - 1 - i } else { i }),
-                            S::Real::ONE,
-                            row,
-                        );
-                    }
-                })
-            },
-        ),
+    if count == 0 {
+        return triangle + arrays;
     }
-    Ok(())
+    let sweeps = if is_blocked && count * tuning::TWO_STAGE_SHARE <= order { triangle } else { 0 };
+    let columns = if tridiagonal::are_few(count, order) { count } else { order };
+    triangle
+        + arrays
+        + sweeps
+        + columns * order
+        + tridiagonal::room_for_pairs::<S>(count, order, threads)
 }

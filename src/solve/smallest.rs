@@ -1,45 +1,67 @@
 //! [`super::selected`] for an index range of the smallest dense matrices, in straight-line code.
 
-use super::input::{Size, largest_of_few};
-use super::selected::{Destination, Solution, Vectors};
+use super::input::{Size, largest_of_few, scales_exactly};
+use super::request::{Destination, Solution, Vectors};
+use super::shape::has_small_row_in;
 use crate::error::{Fault, Result};
 use crate::float::Float;
+use crate::grading::small_fraction;
 use crate::kernel::Simd;
 use crate::reduction::{Unrolled, reflector_factor};
 use crate::runtime::{Context, Method};
-use crate::tridiagonal::{self, Tridiagonal};
+use crate::tridiagonal::{Tridiagonal, is_short_of_digits, qr};
 use crate::view::Symmetric;
 use std::ops::Range;
 
+/// Does the job, unless the matrix is graded, or is tridiagonal and has small first components.
 pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
     cx: &Context,
     simd: S,
     source: Symmetric<R>,
     indices: Range<usize>,
     destination: &mut dyn Destination<R>,
-) -> Result<Solution> {
-    cx.record(Method::UnrolledReduction);
+) -> Result<Option<Solution>> {
     let mut triangle = Unrolled::<N>::read_symmetric(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
+    let element = |i, j| triangle.element(i, j);
+    let is_tridiagonal = N < 3
+        || element(N - 1, 0) == 0.0 && (2..N).all(|i| (1..i).all(|j| element(i, j - 1) == 0.0));
+    if is_tridiagonal && !scales_exactly(largest, triangle.elements().iter())
+        || !is_tridiagonal
+            && cx.settings.keeps_graded
+            && has_small_row_in(N, small_fraction::<R>(), element)
+    {
+        return Ok(None);
+    }
     let Size { scale, negligible, .. } = Size::of::<f64>(largest);
     triangle.scale(scale.inward);
     let [diagonal, off_diagonal] = &mut triangle.reduce(negligible);
     let matrix = Tridiagonal { diagonal, off_diagonal };
-    let solution =
-        Solution { indices: indices.clone(), norm: (matrix.infinity_norm(), scale.outward) };
+    if is_tridiagonal && !matrix.rows().has_one_scale::<R>(largest * scale.inward) {
+        return Ok(None);
+    }
+    cx.record(Method::UnrolledReduction);
+    // The caller's first row, and whether anything joins it to the rest.
+    let (first, edge) = if source.is_upper() { (N - 1, N.saturating_sub(2)) } else { (0, 0) };
+    let has_weights = is_tridiagonal && matrix.off_diagonal[edge] != 0.0;
+    let norm = matrix.rows().infinity_norm() * Solution::NORM_UNIT * scale.outward;
+    let solution = Some(Solution { indices: indices.clone(), norm });
 
     let (values, vectors) = destination.room(indices.len())?;
     let Some(mut vectors) = vectors else {
-        scale.restore(N, tridiagonal::eigenvalues(cx, simd, &matrix, indices)?, values)?;
+        scale.restore(N, &qr::eigenvalues(cx, simd, &matrix)?[indices], values)?;
         return Ok(solution);
     };
-    let pairs = tridiagonal::eigenpairs(cx, simd, matrix, indices)?;
-    scale.restore(N, pairs.spectrum.values, values)?;
+    let (spectrum, all) = qr::eigenpairs(cx, simd, matrix)?;
+    if has_weights && (0..N).any(|j| is_short_of_digits(all.as_ref().column(j)[first])) {
+        return Ok(None);
+    }
+    scale.restore(N, &spectrum.values[indices.clone()], values)?;
     cx.record(Method::BackTransformation);
     let factors = triangle.squared_lengths().map(reflector_factor);
-    for (k, &column) in pairs.spectrum.columns.iter().enumerate() {
-        let vector = &pairs.vectors.column(column as usize)[..N];
+    for (k, &column) in spectrum.columns[indices].iter().enumerate() {
+        let vector = &all.as_ref().column(column as usize)[..N];
         let sign = 1.0_f64.copysign(vector[0]);
         let mut vector = triangle.apply(&factors, std::array::from_fn(|i| sign * vector[i]));
         if source.is_upper() {

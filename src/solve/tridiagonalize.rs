@@ -1,15 +1,16 @@
 //! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
 
 use super::input::{Size, largest_of_few, measure, to_panels};
+use super::shape::{Shape, falls_steadily};
 use super::with_precision;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::reduction::{self, Unrolled, with_order};
+use crate::reduction::{self, Unrolled, graded, with_order};
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::tridiagonal::Tridiagonal;
-use crate::view::{LowerMut, Symmetric};
+use crate::view::{LowerMut, Panels, Symmetric};
 
 /// Returns the diagonal, and the off-diagonal after a leading zero.
 #[inline]
@@ -17,36 +18,109 @@ pub fn tridiagonalize<'w, R: Float>(
     cx: &Context<'w>,
     matrix: LowerMut<R>,
 ) -> Result<(&'w [R], &'w [R])> {
-    with_precision!(cx, R, matrix.order(), |simd| run(cx, simd, matrix))
-}
-
-fn run<'w, S: Simd, R: Float>(
-    cx: &Context<'w>,
-    simd: S,
-    mut matrix: LowerMut<R>,
-) -> Result<(&'w [R], &'w [R])> {
     let order = matrix.order();
     let (diagonal, off_diagonal) = cx.workspace.zeros(2 * order)?.split_at_mut(order);
+    let form = Form {
+        diagonal: &mut *diagonal,
+        off_diagonal: &mut off_diagonal[1..],
+        clears_noise: false,
+    };
+    with_precision!(cx, R, order, |simd| route(cx, simd, matrix, form))?;
+    Ok((diagonal, off_diagonal))
+}
+
+/// The tridiagonal form as the caller gets it.
+struct Form<'a, R> {
+    diagonal: &'a mut [R],
+    off_diagonal: &'a mut [R],
+    /// A zero row or a low rank leaves rows of rounding errors, which QR would have to take for the
+    /// small rows of a graded matrix. So where they cannot be that, they are set to zero.
+    clears_noise: bool,
+}
+
+impl<R: Float> Form<'_, R> {
+    /// Takes the result of a reduction in `T` back to the caller's scale.
+    #[inline(always)]
+    fn restore<T: Float>(self, mut result: Tridiagonal, scale: Scale) -> Result<()> {
+        let order = result.order();
+        if self.clears_noise {
+            result.clear_under(T::ULP * (order as f64).sqrt());
+        }
+        scale.restore(order, result.diagonal, self.diagonal)?;
+        scale.restore(order, result.off_diagonal, self.off_diagonal)
+    }
+}
+
+fn route<S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    mut matrix: LowerMut<R>,
+    form: Form<R>,
+) -> Result<()> {
+    let (order, source) = (matrix.order(), matrix.as_ref());
+    let shape = Shape::of(cx, Symmetric::Lower(source));
+    if shape == Shape::Tridiagonal {
+        let source = Symmetric::Lower(source);
+        source.copy_band(form.diagonal, form.off_diagonal);
+        largest_of_few(form.diagonal)
+            .and(largest_of_few(form.off_diagonal))
+            .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
+        (0..order - 1).for_each(|j| matrix.column_mut(j)[1] = R::ZERO);
+        return Ok(());
+    }
+    let form = Form { clears_noise: cx.settings.keeps_graded && shape == Shape::Plain, ..form };
+    // Twice the precision is twice the time, and is of use only where the sizes fall.
+    if shape == Shape::Graded && (S::Real::BITS == 64 || falls_steadily(Symmetric::Lower(source))) {
+        return run_graded(cx, simd.wide(), matrix, form);
+    }
+    run(cx, simd, matrix, form)
+}
+
+fn run_graded<S: Simd<Real = f64>, R: Float>(
+    cx: &Context,
+    simd: S,
+    matrix: LowerMut<R>,
+    form: Form<R>,
+) -> Result<()> {
+    cx.record(Method::Graded);
+    let source = Symmetric::Lower(matrix.as_ref());
+    let scale = Scale::raising::<f64>(measure(simd, source)?.largest, graded::HEIGHT);
+    let mut panels = to_panels(cx.workspace, simd, source, scale.inward)?;
+    form.restore::<f64>(graded::reduce(cx, simd, &mut panels)?, scale)?;
+    copy_reflectors(simd, matrix, &panels);
+    Ok(())
+}
+
+#[inline(always)]
+fn copy_reflectors<S: Simd, R: Float>(simd: S, mut target: LowerMut<R>, source: &Panels<S>) {
+    vectorized!(simd, {
+        let reflectors = source.lower();
+        for j in 0..source.order() {
+            vector::copy_scaled(simd, target.column_mut(j), S::Real::ONE, reflectors.column(j));
+        }
+    })
+}
+
+fn run<S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    mut matrix: LowerMut<R>,
+    form: Form<R>,
+) -> Result<()> {
+    let order = matrix.order();
     if reduction::is_unrolled::<S>(order) {
         cx.record(Method::UnrolledReduction);
-        with_order!(order, |N| run_unrolled::<R, N>(matrix, diagonal, off_diagonal))?;
-        return Ok((diagonal, off_diagonal));
+        return with_order!(order, |N| run_unrolled::<R, N>(matrix, form));
     }
     let size = measure(simd, Symmetric::Lower(matrix.as_ref()))?;
-    let mut restore = |result: Tridiagonal, scale: Scale| {
-        scale.restore(order, result.diagonal, diagonal)?;
-        scale.restore(order, result.off_diagonal, &mut off_diagonal[1..])
-    };
 
     // A result that may overflow must be seen before the input is given up.
     let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
     match matrix.as_type().filter(|_| reduction::blocked_columns(order) > 0 && cannot_overflow) {
         Some(matrix) => {
             let factor = S::Real::of(size.scale.inward);
-            restore(
-                reduction::one_stage_in_place(cx, simd, matrix, factor, size.negligible)?,
-                size.scale,
-            )?;
+            let result = reduction::one_stage_in_place(cx, simd, matrix, factor, size.negligible)?;
+            form.restore::<S::Real>(result, size.scale)?;
         }
         None => {
             cx.workspace.expect::<S::Real>((order / 2 + 48) * order);
@@ -56,36 +130,23 @@ fn run<'w, S: Simd, R: Float>(
                 Symmetric::Lower(matrix.as_ref()),
                 size.scale.inward,
             )?;
-            restore(reduction::one_stage(cx, simd, &mut panels, size.negligible)?, size.scale)?;
-            vectorized!(simd, {
-                let reflectors = panels.lower();
-                for j in 0..order {
-                    vector::copy_scaled(
-                        simd,
-                        matrix.column_mut(j),
-                        S::Real::ONE,
-                        reflectors.column(j),
-                    );
-                }
-            });
+            let result = reduction::one_stage(cx, simd, &mut panels, size.negligible)?;
+            form.restore::<S::Real>(result, size.scale)?;
+            copy_reflectors(simd, matrix, &panels);
         }
     }
-    Ok((diagonal, off_diagonal))
+    Ok(())
 }
 
-fn run_unrolled<R: Float, const N: usize>(
-    matrix: LowerMut<R>,
-    diagonal: &mut [R],
-    off_diagonal: &mut [R],
-) -> Result<()> {
-    let source = matrix.as_ref();
-    let largest = largest_of_few(Unrolled::<N>::read(source, 1.0).elements())
-        .ok_or_else(|| Fault::first_not_finite(Symmetric::Lower(source).entries()))?;
-    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
-    let mut triangle = Unrolled::<N>::read(source, scale.inward);
-    let result = triangle.reduce(negligible);
-    scale.restore(N, &result[0], &mut diagonal[..N])?;
-    scale.restore(N, &result[1], &mut off_diagonal[1..N])?;
+fn run_unrolled<R: Float, const N: usize>(matrix: LowerMut<R>, form: Form<R>) -> Result<()> {
+    let source = Symmetric::Lower(matrix.as_ref());
+    let mut triangle = Unrolled::<N>::read_symmetric(source);
+    let largest = largest_of_few(triangle.elements())
+        .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
+    let size = Size::of::<f64>(largest);
+    triangle.scale(size.scale.inward);
+    let [diagonal, off_diagonal] = &mut triangle.reduce(size.negligible);
+    form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, size.scale)?;
     triangle.write(matrix);
     Ok(())
 }

@@ -5,13 +5,14 @@
 //! of the matrix of vectors, down to leaves for QR iteration, and `merge` joins them. Columns stay
 //! where they are made; a list of them in ascending order of eigenvalue goes along.
 
+use super::form::{Spectrum, Tridiagonal, copy_vectors};
 use super::merge::Merger;
-use super::{Spectrum, Tridiagonal, copy_vectors, qr};
+use super::qr;
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
 use crate::runtime::tuning::{MAX_PARTS, QR_UP_TO};
-use crate::runtime::{Context, Team};
+use crate::runtime::{Context, Method, Team};
 use crate::view::MatMut;
 
 /// A diagonal block. Once it is solved, `matrix.diagonal` holds the eigenvalue of each column.
@@ -92,7 +93,7 @@ impl<'w, S: Simd> Solver<'w, S> {
                 block.ascending,
                 self.leaf_room,
             )?;
-            copy_vectors(self.simd.wide(), block.vectors, vectors);
+            copy_vectors(self.simd.wide(), block.vectors, vectors.into_ref());
             return Ok(());
         }
         block.tear();
@@ -133,7 +134,8 @@ pub fn solve<'w, S: Simd>(
     matrix: Tridiagonal,
     vectors: MatMut<S::Real>,
 ) -> Result<Spectrum<'w>> {
-    let (order, largest, threads) = (matrix.order(), matrix.largest(), cx.team.threads());
+    cx.record(Method::DivideAndConquer);
+    let (order, largest, threads) = (matrix.order(), matrix.rows().largest(), cx.team.threads());
     let (values, columns) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order)?);
     let mut solver = Solver::new(cx, simd, order, largest, threads)?;
     let mut whole = Block { matrix, ascending: &mut *columns, vectors };
@@ -156,7 +158,7 @@ pub fn solve<'w, S: Simd>(
             }
         });
         subtrees.into_iter().flatten().try_for_each(|(.., outcome)| outcome)?;
-        solver.merge_levels(&cx.team, whole.reborrow(), depth)?;
+        solver.merge_levels(cx.team, whole.reborrow(), depth)?;
     }
     for (value, &column) in values.iter_mut().zip(&*whole.ascending) {
         *value = whole.matrix.diagonal[column as usize];

@@ -13,17 +13,18 @@
 //! elements follow as in the root-free form of Pal, Walker and Kahan; roots are taken only to
 //! rotate vectors.
 
-use super::{Spectrum, Tridiagonal};
+use super::form::{Spectrum, Tridiagonal};
 use crate::error::{Fault, Result};
+use crate::float::power_of_two;
 use crate::kernel::{Simd, Vector, vectorized, with_constant};
 use crate::runtime::{Context, Method, tuning};
-use crate::view::MatRef;
+use crate::view::MatMut;
 
 /// The iteration takes about two sweeps for each eigenvalue.
 const MAX_SWEEPS_PER_EIGENVALUE: usize = 30;
 
 /// `n` is kept within this factor of 1. A step changes it by far less.
-const RANGE: f64 = f64::from_bits((1023 + 300) << 52);
+const RANGE: f64 = power_of_two(300);
 
 /// Receives the rotations of each sweep.
 trait Accumulator {
@@ -235,7 +236,13 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
         for i in 0..order {
             (values[i], squares[i]) = (matrix.diagonal[i], matrix.off_diagonal[i].powi(2));
         }
-        iterate(simd, values, squares, negligible_square(matrix.largest()), &mut ValuesOnly)?;
+        iterate(
+            simd,
+            values,
+            squares,
+            negligible_square(matrix.rows().largest()),
+            &mut ValuesOnly,
+        )?;
         if order > tuning::QR_UP_TO {
             values.sort_unstable_by(f64::total_cmp);
             return Ok(values);
@@ -267,13 +274,13 @@ pub fn solve_block<'a, S: Simd<Real = f64>>(
     largest: f64,
     ascending: &mut [u32],
     room: &'a mut [f64],
-) -> Result<MatRef<'a, f64>> {
+) -> Result<MatMut<'a, f64>> {
     const { assert!(tuning::QR_UP_TO <= 24) };
     let (order, height) = (block.order(), padded_height::<S>(block.order()));
     with_constant!(height, [4, 8, 12, 16, 20, 24], |HEIGHT| {
         solve_in::<S, HEIGHT>(simd, block, largest, ascending, room.as_chunks_mut().0)
     })?;
-    Ok(MatRef::new(room, order, order, height))
+    Ok(MatMut::new(room, order, order, height))
 }
 
 #[inline(always)]
@@ -306,9 +313,9 @@ pub fn eigenpairs<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     mut matrix: Tridiagonal,
-) -> Result<(Spectrum<'w>, MatRef<'w, f64>)> {
+) -> Result<(Spectrum<'w>, MatMut<'w, f64>)> {
     cx.record(Method::Qr);
-    let (order, largest) = (matrix.order(), matrix.largest());
+    let (order, largest) = (matrix.order(), matrix.rows().largest());
     let (room, values) = cx
         .workspace
         .zeros(room_for_vectors::<S>(order) + order)?

@@ -1,109 +1,164 @@
-//! Eigenvalues by index, from Sturm counts at many shifts at once.
+//! Sturm counts at many shifts at once: the negative pivots of `T - shift I = L D L'`.
+//!
+//! The rounding errors of a count are small relative changes to the elements of `T - shift I`, so it
+//! places even the smallest eigenvalue as well as those elements do (Barlow and Demmel, 1990).
+//! No element is squared, so none is lost to underflow.
 
-use super::Tridiagonal;
-use crate::error::Result;
+use super::form::Rows;
+use crate::float::power_of_two;
 use crate::kernel::{Simd, Vector, vectorized};
-use crate::runtime::{Context, Method};
-use std::ops::Range;
 
 /// The shifts of one pass: enough to keep the divider busy.
-const SHIFTS: usize = 16;
+pub const SHIFTS: usize = 16;
 
-/// No squared element divided by this can overflow.
-const PIVOT_FLOOR: f64 = 1e-280;
+/// No product of two elements overflows when it is divided by this, or is then split in halves.
+pub const PIVOT_FLOOR: f64 = power_of_two(-950);
 
-/// The number of eigenvalues up to each shift: the negative pivots of `T - shift I = L D L'`.
-///
-/// A pivot too small to divide by is replaced by `-PIVOT_FLOOR`. That moves `T` by far less than
-/// its rounding error, and counts an eigenvalue that equals the shift.
-fn counts<S: Simd<Real = f64>>(
+/// A sum of squared slopes that cancels to less than this fraction has too few digits left.
+const MOST_CANCELLATION: f64 = power_of_two(-20);
+
+/// Counts the eigenvalues up to each of some shifts, which may be infinite, in any number of blocks.
+pub struct Counter<S: Simd> {
     simd: S,
-    matrix: &Tridiagonal,
-    shifts: &[f64; SHIFTS],
-) -> [f64; SHIFTS] {
-    vectorized!(simd, {
-        let (zero, one, floor) = (simd.zero(), simd.splat(1.0), simd.splat(PIVOT_FLOOR));
-        let (mut pivots, mut negatives) = ([one; SHIFTS], [zero; SHIFTS]);
-        let mut square = zero;
-        for (&diagonal, &off_diagonal) in matrix.diagonal.iter().zip(&*matrix.off_diagonal) {
+    shifts: [f64; SHIFTS],
+    negatives: [S::Vector; SHIFTS],
+}
+
+impl<S: Simd<Real = f64>> Counter<S> {
+    #[inline(always)]
+    pub fn new(simd: S, shifts: [f64; SHIFTS]) -> Self {
+        Self { simd, shifts, negatives: [simd.zero(); SHIFTS] }
+    }
+
+    /// Adds a block, for which the shifts are multiplied by `unit`.
+    ///
+    /// A pivot too small to divide by is moved out to the floor on its own side, which keeps the count
+    /// monotone in the shift. Zero counts as negative, and so an eigenvalue that equals the shift counts.
+    #[inline(always)]
+    pub fn include(&mut self, block: Rows, unit: f64) {
+        let Self { simd, shifts, negatives } = self;
+        let (zero, one, unit) = (simd.zero(), simd.splat(1.0), simd.splat(unit));
+        let (floor, ceiling) = (simd.splat(PIVOT_FLOOR), simd.splat(-PIVOT_FLOOR));
+        let mut updates = [zero; SHIFTS];
+        for (diagonal, beside) in block.iter() {
+            let (diagonal, beside) = (simd.splat(diagonal), simd.splat(beside));
             for r in 0..SHIFTS / S::LANES {
-                let pivot = (simd.splat(diagonal) - simd.load(&shifts[r * S::LANES..]))
-                    - square / pivots[r];
-                pivots[r] = pivot.abs().if_below(floor, zero - floor, pivot);
-                negatives[r] = negatives[r] + pivot.if_below(floor, one, zero);
+                let pivot = (diagonal - simd.load(&shifts[r * S::LANES..]) * unit) - updates[r];
+                negatives[r] = zero.if_below(pivot, negatives[r], negatives[r] + one);
+                let pivot =
+                    pivot.abs().if_below(floor, zero.if_below(pivot, floor, ceiling), pivot);
+                updates[r] = beside * (beside / pivot);
             }
-            square = simd.splat(off_diagonal * off_diagonal);
         }
-        let mut counts = [0.0; SHIFTS];
+    }
+
+    #[inline(always)]
+    pub fn counts(self) -> [f64; SHIFTS] {
+        spill(self.simd, self.negatives)
+    }
+}
+
+/// The number of eigenvalues that are smaller in size than each fraction of the largest element.
+pub fn count_under<S: Simd<Real = f64>>(simd: S, matrix: Rows, fractions: [f64; 2]) -> [usize; 2] {
+    let shifts = std::array::from_fn(|i| fractions[i / 2 % 2] * [-1.0, 1.0][i % 2]);
+    let counts = vectorized!(simd, {
+        let mut counter = Counter::new(simd, shifts);
+        counter.include(matrix, matrix.largest());
+        counter.counts()
+    });
+    [0, 2].map(|i| (counts[i + 1] - counts[i]) as usize)
+}
+
+/// The number of eigenvalues that are smaller in size than `bound`, once the matrix is scaled from
+/// both sides to a diagonal of signs.
+pub fn count_scaled_under(matrix: Rows, bound: f64) -> usize {
+    let (mut updates, mut negatives) = ([0.0; 2], [0_usize; 2]);
+    for (diagonal, beside) in matrix.iter() {
+        for (side, shift) in [-bound, bound].into_iter().enumerate() {
+            let pivot = (diagonal - shift * diagonal.abs()) - updates[side];
+            let pivot = if pivot.abs() < PIVOT_FLOOR { -PIVOT_FLOOR } else { pivot };
+            negatives[side] += usize::from(pivot < 0.0);
+            updates[side] = beside * (beside / pivot);
+        }
+    }
+    negatives[1].saturating_sub(negatives[0])
+}
+
+/// What one shift shows of the spectrum.
+#[derive(Clone, Copy, Default)]
+pub struct Sounding {
+    pub shift: f64,
+    /// The number of eigenvalues up to the shift.
+    pub count: usize,
+    /// The sum of `(eigenvalue - shift)^-2`, to the power of minus a half; or NaN. No eigenvalue is
+    /// nearer, and one that is much the nearest is hardly farther.
+    pub reach: f64,
+}
+
+/// Counts, and differentiates the logarithm of the determinant twice.
+pub fn sound<S: Simd<Real = f64>>(
+    simd: S,
+    matrix: Rows,
+    shifts: &[f64; SHIFTS],
+) -> [Sounding; SHIFTS] {
+    vectorized!(simd, {
+        let (zero, one) = (simd.zero(), simd.splat(1.0));
+        // Each derivative is taken in units of its shift, which keeps its square within range.
+        let units = shifts.map(f64::abs);
+        let floors = units.map(|unit| unit * (f64::EPSILON / 8.0) + PIVOT_FLOOR);
+        let [mut updates, mut negatives] = [[zero; SHIFTS]; 2];
+        // For the last pivot `d`: `-d'/d`, and `2 (d'/d)^2 - d''/d`.
+        let [mut slopes, mut bends] = [[zero; SHIFTS]; 2];
+        let [mut sums, mut magnitudes] = [[zero; SHIFTS]; 2];
+        for (diagonal, beside) in matrix.iter() {
+            let (diagonal, beside) = (simd.splat(diagonal), simd.splat(beside));
+            for r in 0..SHIFTS / S::LANES {
+                let at = r * S::LANES;
+                let floor = simd.load(&floors[at..]);
+                let pivot = (diagonal - simd.load(&shifts[at..])) - updates[r];
+                negatives[r] = pivot.if_below(floor, negatives[r] + one, negatives[r]);
+                let inverse = one / pivot.abs().if_below(floor, zero - floor, pivot);
+                let carried = updates[r] * inverse;
+                updates[r] = beside * (beside * inverse);
+
+                slopes[r] = (simd.load(&units[at..]) * inverse).plus_product(carried, slopes[r]);
+                let square = slopes[r] * slopes[r];
+                let term = square.plus_product(carried, bends[r]);
+                (bends[r], sums[r]) = (term + square, sums[r] + term);
+                magnitudes[r] = magnitudes[r].max(square);
+            }
+        }
+        let mut reaches = [zero; SHIFTS];
         for r in 0..SHIFTS / S::LANES {
-            simd.store(&mut counts[r * S::LANES..], negatives[r]);
+            let reach = simd.load(&units[r * S::LANES..]) / sums[r].sqrt();
+            let noise = magnitudes[r] * simd.splat(MOST_CANCELLATION);
+            reaches[r] = noise.if_below(sums[r], reach, simd.splat(f64::NAN));
         }
-        counts
+        let (counts, reaches) = (spill(simd, negatives), spill(simd, reaches));
+        std::array::from_fn(|i| Sounding {
+            shift: shifts[i],
+            count: counts[i] as u32 as usize,
+            reach: reaches[i],
+        })
     })
 }
 
-/// The number of eigenvalues that are at most each bound. A bound may be infinite.
-pub fn count_up_to<S: Simd<Real = f64>>(
-    simd: S,
-    matrix: &Tridiagonal,
-    bounds: [f64; 2],
-) -> [usize; 2] {
-    let counts = counts(simd, matrix, &std::array::from_fn(|i| bounds[i % 2]));
-    [counts[0] as usize, counts[1] as usize]
+#[inline(always)]
+fn spill<S: Simd<Real = f64>>(simd: S, registers: [S::Vector; SHIFTS]) -> [f64; SHIFTS] {
+    let mut lanes = [0.0; SHIFTS];
+    for r in 0..SHIFTS / S::LANES {
+        simd.store(&mut lanes[r * S::LANES..], registers[r]);
+    }
+    lanes
 }
 
-/// The eigenvalues with these indices, ascending.
-pub fn bisect<'w, S: Simd<Real = f64>>(
-    cx: &Context<'w>,
-    simd: S,
-    matrix: &Tridiagonal,
-    wanted: Range<usize>,
-) -> Result<&'w mut [f64]> {
-    cx.record(Method::Bisection);
-    let values = cx.workspace.zeros(wanted.len())?;
-    // Gershgorin's discs hold the spectrum.
-    let bounds = matrix.discs().fold((f64::MAX, f64::MIN), |(low, high), (centre, radius)| {
-        (low.min(centre - radius), high.max(centre + radius))
-    });
-    let tolerance = matrix.largest() * f64::EPSILON / 2.0;
-    let batches = values.chunks_mut(SHIFTS).zip(wanted.step_by(SHIFTS));
-    cx.team
-        .drain(batches, |(values, first)| narrow(simd, matrix, bounds, tolerance, first, values));
-    // Equal eigenvalues from different batches may differ in the last place.
-    values.sort_unstable_by(f64::total_cmp);
-    Ok(values)
-}
-
-/// Finds a batch of eigenvalues from index `first`. Each keeps an interval of its own, so none can
-/// be lost, and the shifts of a pass are shared evenly among them.
-fn narrow<S: Simd<Real = f64>>(
-    simd: S,
-    matrix: &Tridiagonal,
-    bounds: (f64, f64),
-    tolerance: f64,
-    first: usize,
-    values: &mut [f64],
-) {
-    let cuts = SHIFTS / values.len();
-    let mut intervals = [bounds; SHIFTS];
-    let mut width = bounds.1 - bounds.0;
-    while width > tolerance {
-        let shifts = std::array::from_fn(|i| {
-            let (low, high) = intervals[i / cuts];
-            low + (high - low) * ((i % cuts + 1) as f64 / (cuts + 1) as f64)
-        });
-        let counts = counts(simd, matrix, &shifts);
-        for i in 0..cuts * values.len() {
-            let (low, high) = &mut intervals[i / cuts];
-            if counts[i] as usize > first + i / cuts {
-                *high = high.min(shifts[i]);
-            } else {
-                *low = shifts[i].min(*high);
-            }
-        }
-        width /= (cuts + 1) as f64;
-    }
-    for (value, (low, high)) in values.iter_mut().zip(intervals) {
-        *value = low.midpoint(high);
-    }
+/// The number that has this fraction of the floating-point numbers from `low` to `high` below it.
+/// Cutting there finds an exponent as quickly as a mantissa.
+#[inline]
+pub fn ordinal_cut(low: f64, high: f64, fraction: f64) -> f64 {
+    // Negative numbers are stored as magnitudes, and this map is its own inverse.
+    let ordinal = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
+    let (low, high) = (ordinal(low.to_bits() as i64), ordinal(high.to_bits() as i64));
+    let offset = (high.abs_diff(low) as f64 * fraction) as u64;
+    f64::from_bits(ordinal(low.wrapping_add_unsigned(offset)) as u64)
 }

@@ -154,11 +154,35 @@ impl<'a, T: Float> LowerMut<'a, T> {
     /// Each column of the block.
     #[inline(always)]
     pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
-        self.column_range().map(|j| {
+        self.columns_mut_from(self.columns.start)
+    }
+
+    /// Each column of the block from number `first` on.
+    #[inline(always)]
+    fn columns_mut_from(&mut self, first: usize) -> impl Iterator<Item = &mut [T]> {
+        (first..self.columns.end).map(|j| {
             let column: *mut [T] = self.column_mut(j);
             // SAFETY: different columns do not overlap, and `self` stays borrowed.
             unsafe { &mut *column }
         })
+    }
+
+    /// Exchanges rows and columns `p <= q` of a symmetric matrix, in its columns from `first` on.
+    pub fn exchange(&mut self, first: usize, p: usize, q: usize) {
+        if p == q {
+            return;
+        }
+        let mut columns = self.columns_mut_from(first);
+        for (j, column) in (first..p).zip(&mut columns) {
+            column.swap(p - j, q - j);
+        }
+        let own = columns.next().expect("column p");
+        for (j, column) in (p + 1..q).zip(&mut columns) {
+            std::mem::swap(&mut own[j - p], &mut column[q - j]);
+        }
+        let other = columns.next().expect("column q");
+        std::mem::swap(&mut own[0], &mut other[0]);
+        own[q - p + 1..].swap_with_slice(&mut other[1..]);
     }
 
     /// The columns from `first` on, in blocks of `width`; the last may be narrower.

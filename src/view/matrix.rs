@@ -143,6 +143,12 @@ impl<'a, T: Float> MatMut<'a, T> {
         Some(MatMut(self.0.as_type()?, PhantomData))
     }
 
+    /// The same matrix if `U` is `T`, and otherwise itself.
+    #[inline]
+    pub fn into_type<U: Float>(self) -> Result<MatMut<'a, U>, Self> {
+        self.0.as_type().map(|same| MatMut(same, PhantomData)).ok_or(self)
+    }
+
     #[inline]
     pub fn column_mut(&mut self, j: usize) -> &mut [T] {
         assert!(j < self.0.columns);
@@ -170,6 +176,13 @@ impl<'a, T: Float> MatMut<'a, T> {
     pub fn split_diagonal(self, at: usize) -> (Self, Self) {
         let rest = at..self.0.rows;
         (Self(self.0.block(0..at, 0..at), PhantomData), self.block(rest.clone(), rest))
+    }
+
+    /// The columns before number `at`, and the rest.
+    #[inline]
+    pub fn split_columns(self, at: usize) -> (Self, Self) {
+        let MatRef { rows, columns, .. } = self.0;
+        (Self(self.0.block(0..rows, 0..at), PhantomData), self.block(0..rows, at..columns))
     }
 
     /// Blocks of `width` whole columns; the last may be narrower.

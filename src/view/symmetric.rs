@@ -50,6 +50,19 @@ impl<'a, T: Float> Symmetric<'a, T> {
         }
     }
 
+    /// Element `(i, j)`, and so `(j, i)`, for `i >= j`.
+    #[inline(always)]
+    pub fn element(&self, i: usize, j: usize) -> T {
+        if self.is_upper() { self.stored_column(i)[j] } else { self.stored_column(j)[i - j] }
+    }
+
+    /// Copies the diagonal, and the off-diagonal, which is one shorter.
+    #[inline]
+    pub fn copy_band(&self, diagonal: &mut [T], off_diagonal: &mut [T]) {
+        diagonal.iter_mut().enumerate().for_each(|(i, on)| *on = self.element(i, i));
+        off_diagonal.iter_mut().enumerate().for_each(|(i, off)| *off = self.element(i + 1, i));
+    }
+
     /// Every stored element with its place, column by column.
     pub fn entries(self) -> impl Iterator<Item = (Entry, T)> {
         let elements = (0..self.order()).flat_map(move |column| {

@@ -1,0 +1,76 @@
+//! Twice the precision of `f64`, as the unevaluated sum of two registers (Dekker, 1971).
+//!
+//! Each operation errs by about `2^-104` of its operands, not of its result.
+#![forbid(unsafe_code)]
+
+use super::{Simd, Vector};
+
+pub struct Double<S: Simd> {
+    pub high: S::Vector,
+    pub low: S::Vector,
+}
+
+impl<S: Simd> Copy for Double<S> {}
+
+impl<S: Simd> Clone for Double<S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: Simd<Real = f64>> Double<S> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self { high: simd.zero(), low: simd.zero() }
+    }
+
+    /// `a - b`, exactly.
+    #[inline(always)]
+    pub fn difference(a: S::Vector, b: S::Vector) -> Self {
+        let high = a - b;
+        let taken = a - high;
+        Self { high, low: (a - (high + taken)) + (taken - b) }
+    }
+
+    #[inline(always)]
+    pub fn minus(self, other: Self) -> Self {
+        let highs = Self::difference(self.high, other.high);
+        let rest = highs.low + (self.low - other.low);
+        let high = highs.high + rest;
+        Self { high, low: rest - (high - highs.high) }
+    }
+
+    /// `b / self` in one register, and `b^2 / self`. The square is never formed, so it cannot underflow.
+    #[inline(always)]
+    pub fn dividing(self, simd: S, b: S::Vector) -> (S::Vector, Self) {
+        let inverse = simd.splat(1.0) / self.high;
+        let ratio = b * inverse;
+        let ratio_low =
+            remainder(simd, b, ratio, self.high).minus_product(ratio, self.low) * inverse;
+        let high = b * ratio;
+        (ratio + ratio_low, Self { high, low: b * ratio_low - remainder(simd, high, b, ratio) })
+    }
+}
+
+/// `near - a b` with no rounding of the product, where the two nearly cancel.
+#[inline(always)]
+fn remainder<S: Simd<Real = f64>>(
+    simd: S,
+    near: S::Vector,
+    a: S::Vector,
+    b: S::Vector,
+) -> S::Vector {
+    if S::FUSED {
+        return near.minus_product(a, b);
+    }
+    let ([a_head, a_tail], [b_head, b_tail]) = (halves(simd, a), halves(simd, b));
+    ((near - a_head * b_head) - (a_head * b_tail + a_tail * b_head)) - a_tail * b_tail
+}
+
+/// Two numbers of 26 bits whose sum is `x`, so that their products are exact (Veltkamp).
+#[inline(always)]
+fn halves<S: Simd<Real = f64>>(simd: S, x: S::Vector) -> [S::Vector; 2] {
+    let spread = x * simd.splat(f64::from((1 << 27) + 1));
+    let head = spread - (spread - x);
+    [head, x - head]
+}

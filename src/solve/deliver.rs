@@ -1,0 +1,126 @@
+//! Puts eigenvectors in the caller's array, in order and with their signs fixed.
+
+use super::request::Vectors;
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::product::strip_width;
+use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
+use crate::kernel::vector::{copy_eigenvector, copy_scaled};
+use crate::kernel::{Simd, vectorized};
+use crate::reduction::Transformation;
+use crate::runtime::Context;
+use crate::tridiagonal::{Pairs, Supports};
+use crate::view::MatMut;
+
+/// Which end of each vector must not be negative, and how the matrix was turned to be solved.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Orientation {
+    First,
+    Last,
+    /// The last, which was solved as the first.
+    Reversed,
+}
+
+/// Transforms the vectors of the tridiagonal form, a strip at a time, into the caller's array.
+pub fn deliver<S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    pairs: &Pairs<S::Real>,
+    transformation: Option<&Transformation<S>>,
+    orientation: Orientation,
+    vectors: Vectors<R>,
+) -> Result<()> {
+    let (order, columns, full_width) = (pairs.vectors.rows(), pairs.columns(), strip_width::<S>());
+    let (source, is_reversed) = (pairs.vectors.as_ref(), orientation == Orientation::Reversed);
+    let signed = if orientation == Orientation::Last { order - 1 } else { 0 };
+    let threads = cx.team.threads().min(columns.len().div_ceil(full_width));
+    let strips = cx
+        .workspace
+        .zeros(threads * order * columns.len().next_multiple_of(S::LANES).min(full_width))?;
+    let transformed = |columns: &[u32], strip: &mut [S::Real]| {
+        let width = columns.len().next_multiple_of(S::LANES);
+        // No reflector touches the first component, so its sign can be fixed now.
+        columns_to_strip(simd, strip, width, columns.len(), |j| {
+            let vector = source.column(columns[j] as usize);
+            (vector, S::Real::ONE.copysign(vector[signed]))
+        });
+        if let Some(transformation) = transformation {
+            transformation.apply(strip, width);
+        }
+        width
+    };
+    match vectors {
+        Vectors::Columns(target) => cx.team.drain_among(
+            threads,
+            target.column_blocks(full_width).zip(columns.chunks(full_width)),
+            strips,
+            |(mut block, columns), strip| {
+                let width = transformed(columns, strip);
+                strip_to_columns(simd, block.reborrow(), S::Real::ONE, strip, width);
+                if is_reversed {
+                    (0..block.columns()).for_each(|j| block.column_mut(j).reverse());
+                }
+            },
+        ),
+        Vectors::Rows(target) => cx.team.drain_among(
+            threads,
+            target.row_blocks(full_width).zip(columns.chunks(full_width)),
+            strips,
+            |(mut block, columns), strip| {
+                let width = transformed(columns, strip);
+                vectorized!(simd, {
+                    for (i, row) in strip.chunks_exact(width).take(order).enumerate() {
+                        copy_scaled(
+                            simd,
+                            block.column_mut(if is_reversed { order - 1 - i } else { i }),
+                            S::Real::ONE,
+                            row,
+                        );
+                    }
+                })
+            },
+        ),
+    }
+    Ok(())
+}
+
+/// Moves column `sources[k]` to `k`, signed by its first element, by following the cycles.
+pub fn permute<S: Simd>(
+    cx: &Context,
+    simd: S,
+    mut vectors: MatMut<S::Real>,
+    supports: &Supports,
+    sources: &mut [u32],
+) -> Result<()> {
+    const DONE: u32 = u32::MAX;
+    let order = vectors.rows();
+    let spare = cx.workspace.zeros(order)?;
+    vectorized!(simd, {
+        for start in 0..sources.len() {
+            if sources[start] == DONE {
+                continue;
+            }
+            let rows = supports.rows(start, order);
+            spare[rows.clone()].copy_from_slice(&vectors.column_mut(start)[rows]);
+            let mut k = start;
+            loop {
+                let source = std::mem::replace(&mut sources[k], DONE) as usize;
+                let (target, vector) = if source == start {
+                    (vectors.column_mut(k), &mut *spare)
+                } else {
+                    vectors.two_columns_mut(k, source)
+                };
+                let (old, rows) = (supports.rows(k, order), supports.rows(source, order));
+                if old != rows {
+                    target[old].fill(S::Real::ZERO);
+                }
+                copy_eigenvector(simd, &mut target[rows.clone()], &vector[rows]);
+                if source == start {
+                    break;
+                }
+                k = source;
+            }
+        }
+    });
+    Ok(())
+}

@@ -1,0 +1,184 @@
+//! Eigenvalues by index, each to the precision that the elements give it, however small it is.
+//!
+//! Sturm counts narrow a bracket for each eigenvalue, so none can be lost. Once a bracket holds one
+//! eigenvalue, Ostrowski's square-root iteration steps by the *reach* of the last shift. Such a
+//! step never passes an eigenvalue, and cubes the error.
+
+use super::form::Rows;
+use super::sturm::{self, SHIFTS, Sounding, ordinal_cut};
+use crate::error::Result;
+use crate::float::{larger, power_of_two};
+use crate::kernel::Simd;
+use crate::runtime::{Context, Method};
+use std::ops::Range;
+
+/// An eigenvalue nearer zero than this is zero. It is far enough above the pivots' floor for
+/// `twisted` to tell such eigenvalues apart.
+pub const RESOLUTION: f64 = power_of_two(-860);
+
+/// The first passes cut evenly, which suits most spectra. The later ones cut by ordinals.
+const EVEN_PASSES: usize = 2;
+
+/// A step that shrinks the reach this much shows that no other eigenvalue is within its length.
+const CLEAR_CONTRACTION: f64 = 1.0 / 16.0;
+
+/// The last step is at most this part of the shift, and of the distance to other eigenvalues. Its
+/// error, which is the first times the square of the second, is then below one rounding.
+const LAST_STEP: [f64; 2] = [power_of_two(-20), power_of_two(-17)];
+
+/// The eigenvalues with these indices, ascending.
+pub fn eigenvalues<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: Rows,
+    wanted: Range<usize>,
+) -> Result<&'w mut [f64]> {
+    cx.record(Method::Bisection);
+    let values = cx.workspace.zeros(wanted.len())?;
+    // Gershgorin's discs hold the spectrum.
+    let (low, high) = matrix.discs().fold((f64::MAX, f64::MIN), |(low, high), (centre, radius)| {
+        (-larger(-low, radius - centre), larger(high, centre + radius))
+    });
+    let whole = Search {
+        low: Sounding { shift: low, count: 0, reach: f64::NAN },
+        high: Sounding { shift: high, count: matrix.order(), reach: f64::NAN },
+        ..Search::default()
+    };
+    let batches = values.chunks_mut(SHIFTS).zip(wanted.step_by(SHIFTS));
+    cx.team.drain(batches, |(values, first)| {
+        find_batch(&|shifts| sturm::sound(simd, matrix, shifts), whole, first, values)
+    });
+    // Equal eigenvalues from different batches may differ in the last place.
+    values.sort_unstable_by(f64::total_cmp);
+    Ok(values)
+}
+
+/// The search for one eigenvalue.
+#[derive(Clone, Copy, Default)]
+struct Search {
+    index: usize,
+    low: Sounding,
+    high: Sounding,
+    /// The next shift of the iteration, and the length of the step to it.
+    step: Option<(f64, f64)>,
+    /// No other eigenvalue is nearer than this.
+    clearance: f64,
+    /// Whether the last pass did not halve the bracket.
+    is_stalled: bool,
+}
+
+/// Finds the eigenvalues from index `first`. The shifts of a pass are shared evenly among those not
+/// yet found, and every count serves them all.
+fn find_batch(
+    sound: &dyn Fn(&[f64; SHIFTS]) -> [Sounding; SHIFTS],
+    whole: Search,
+    first: usize,
+    values: &mut [f64],
+) {
+    let mut searches: [_; SHIFTS] = std::array::from_fn(|i| Search { index: first + i, ..whole });
+    let (mut open, mut pass) = (values.len(), 0);
+    while open > 0 {
+        let share = SHIFTS / open;
+        let soundings = sound(&choose_shifts(&searches[..open], share, pass < EVEN_PASSES));
+        let (soundings, mut kept) = (&soundings[..open * share], 0);
+        for i in 0..open {
+            let mut search = searches[i];
+            match search.advance(soundings, i * share) {
+                Some(value) if value.abs() <= RESOLUTION => values[search.index - first] = 0.0,
+                Some(value) => values[search.index - first] = value,
+                None => (searches[kept], kept) = (search, kept + 1),
+            }
+        }
+        (open, pass) = (kept, pass + 1);
+    }
+}
+
+/// Searches with one bracket cut it together. A step of the iteration takes its search's first shift.
+fn choose_shifts(searches: &[Search], share: usize, is_even: bool) -> [f64; SHIFTS] {
+    let mut shifts = [searches[0].high.shift; SHIFTS];
+    let mut rest = &mut shifts[..];
+    for group in
+        searches.chunk_by(|a, b| (a.low.shift, a.high.shift) == (b.low.shift, b.high.shift))
+    {
+        let search = &group[0];
+        let mut cuts = rest.split_off_mut(..group.len() * share).expect("a share for each");
+        let (mut low, mut high) = (search.low.shift, search.high.shift);
+        if let Some((shift, _)) = search.step {
+            *cuts.split_off_first_mut().expect("a share is not empty") = shift;
+        } else if let Some(window) = search.cluster().filter(|_| cuts.len() >= 2) {
+            [low, high] = window;
+            cuts.split_off_mut(..2).expect("two cuts").copy_from_slice(&window);
+        }
+        let spacing = 1.0 / (cuts.len() + 1) as f64;
+        for (i, cut) in (1..).zip(cuts) {
+            let fraction = f64::from(i) * spacing;
+            *cut = if is_even {
+                low + (high - low) * fraction
+            } else {
+                ordinal_cut(low, high, fraction)
+            };
+        }
+    }
+    shifts
+}
+
+impl Search {
+    /// Takes in a pass, in which number `own` was this search's step if it made one. Returns the
+    /// eigenvalue once it is known.
+    fn advance(&mut self, soundings: &[Sounding], own: usize) -> Option<f64> {
+        let last_step = self.step.take().filter(|&(shift, _)| shift == soundings[own].shift);
+        let mut start = None;
+        let last_ends = [self.low.shift, self.high.shift];
+        for (i, sounding) in soundings.iter().enumerate() {
+            if self.low.shift < sounding.shift && sounding.shift < self.high.shift {
+                *(if sounding.count > self.index { &mut self.high } else { &mut self.low }) =
+                    *sounding;
+                // A slow step is followed by a cut, so that the bracket keeps shrinking.
+                if last_step.is_none() || i != own {
+                    start = Some(sounding);
+                }
+            }
+        }
+        if let Some((_, length)) = last_step {
+            let Sounding { shift, reach, .. } = soundings[own];
+            // A step that the bracket moved owes nothing to its own aim.
+            if reach <= CLEAR_CONTRACTION * length && shift != last_ends[0] && shift != last_ends[1]
+            {
+                self.clearance = larger(self.clearance, length);
+            }
+            if reach <= LAST_STEP[0] * shift.abs() && reach < LAST_STEP[1] * self.clearance {
+                return Some(self.stepped(&soundings[own]));
+            }
+            if reach < length / 2.0 {
+                start = Some(&soundings[own]);
+            }
+        }
+        let (low, high) = (self.low.shift, self.high.shift);
+        if high - low <= f64::EPSILON * larger(-low, high) + RESOLUTION {
+            return Some(low.midpoint(high));
+        }
+        self.is_stalled = 2.0 * (high - low) > last_ends[1] - last_ends[0];
+        let is_isolated = self.high.count - self.low.count == 1;
+        self.step = start
+            .filter(|start| is_isolated && start.reach > 0.0)
+            .map(|start| (self.stepped(start), start.reach));
+        None
+    }
+
+    /// A far narrower bracket, if the eigenvalues in this one seem to be a tight cluster. The step for
+    /// a multiple eigenvalue does not pass their mean, from either end.
+    fn cluster(&self) -> Option<[f64; 2]> {
+        let (low, high, root) =
+            (self.low, self.high, ((self.high.count - self.low.count) as f64).sqrt());
+        let (up, down) = (low.shift + root * low.reach, high.shift - root * high.reach);
+        let (middle, width) = (up.midpoint(down), high.shift - low.shift);
+        let radius = (down - up).abs() / 2.0 + f64::EPSILON * (middle.abs() + 64.0 * width);
+        (!self.is_stalled && 16.0 * radius < width).then_some([middle - radius, middle + radius])
+    }
+
+    /// Where a step from this sounding ends.
+    fn stepped(&self, from: &Sounding) -> f64 {
+        let step = if from.count > self.index { -from.reach } else { from.reach };
+        (from.shift + step).clamp(self.low.shift, self.high.shift)
+    }
+}

@@ -1,0 +1,183 @@
+//! Gives the vectors' first components their relative accuracy. Their squares are Gauss weights.
+//!
+//! QR iteration and divide and conquer leave a small component with an error of one rounding of 1,
+//! and a split leaves a zero. From the first row down to where a vector becomes large it grows, so
+//! the three-term recurrence is stable there. It gives the ratio of that large component to the first.
+
+use super::form::Pairs;
+use crate::float::{Float, larger};
+use crate::kernel::vector::rotate;
+use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
+use crate::scale::Scale;
+
+/// A first component this large has lost no more than three digits.
+const LARGE_ENOUGH: f64 = 1e-3;
+
+/// A change of this many roundings does no harm to orthogonality, even in every vector.
+const HARMLESS: f64 = 2.0;
+
+/// The roundings of the norm by which a rotation may change a residual: about what the solvers leave.
+const MOST_RESIDUAL: f64 = 16.0;
+
+/// The rows that the recurrence takes before the vectors are looked at again.
+const STRETCH: usize = 16;
+
+/// Whether a first component may have lost too many digits.
+#[inline(always)]
+pub fn is_short_of_digits<T: Float>(component: T) -> bool {
+    component.abs().wide() < LARGE_ENOUGH
+}
+
+/// `pairs` belong to this matrix, whose off-diagonal is one shorter, and have the unit of `scale`.
+#[inline(always)]
+pub fn restore_first_components<S: Simd, R: Float>(
+    simd: S,
+    [diagonal, off_diagonal]: [&[R]; 2],
+    scale: Scale,
+    pairs: &mut Pairs<S::Real>,
+) {
+    let vectors = pairs.vectors.as_ref();
+    if (0..vectors.columns()).any(|j| is_short_of_digits(vectors.column(j)[0])) {
+        restore(simd, [diagonal, off_diagonal], scale, pairs);
+    }
+}
+
+#[inline(never)]
+fn restore<S: Simd, R: Float>(
+    simd: S,
+    [diagonal, off_diagonal]: [&[R]; 2],
+    scale: Scale,
+    pairs: &mut Pairs<S::Real>,
+) {
+    // The vectors of the rows beyond a zero rightly start with zeros.
+    let joined = off_diagonal.iter().take_while(|&&element| element != R::ZERO).count();
+    let matrix = [&diagonal[..=joined], &off_diagonal[..joined]];
+    let mut wanted = pairs.wanted.clone();
+    while !wanted.is_empty() {
+        let (vectors, columns) = (pairs.vectors.as_ref(), &*pairs.spectrum.columns);
+        let vector = |k: usize| vectors.part_of_column(columns[k] as usize, 0..joined + 1);
+        let is_due = |&k: &usize| {
+            let start = pairs.supports.rows(columns[k] as usize, diagonal.len()).start;
+            is_short_of_digits(vector(k)[0])
+                && (joined == off_diagonal.len()
+                    || vector(k).iter().skip(start).any(|&x| x != S::Real::ZERO))
+        };
+        let (mut batch, mut count) = ([0; MAX_LANES], 0);
+        for k in (&mut wanted).filter(is_due).take(MAX_LANES) {
+            (batch[count], count) = (k, count + 1);
+        }
+        if count == 0 {
+            break;
+        }
+        let values = batch.map(|k| pairs.spectrum.values[k] * scale.outward);
+        let firsts = recur(simd.wide(), matrix, values, &batch.map(vector)[..count]);
+        for (&k, first) in batch[..count].iter().zip(firsts) {
+            set_first(simd, pairs, k, first);
+        }
+    }
+}
+
+/// The first component of each vector, from the first one in it that is large.
+fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
+    simd: S,
+    [diagonal, off_diagonal]: [&[R]; 2],
+    values: [f64; MAX_LANES],
+    vectors: &[&[T]],
+) -> [f64; MAX_LANES] {
+    // Every unit vector has a component twice as large as this.
+    let large = 0.5 / (diagonal.len() as f64).sqrt();
+    let growth_to_underflow = 1.0 / R::SMALLEST_NORMAL.sqrt();
+    vectorized!(simd, {
+        let (mut firsts, mut is_open) = ([0.0; MAX_LANES], [true; MAX_LANES]);
+        let (mut previous, mut current) = ([simd.zero(); MAX_LANES], [simd.splat(1.0); MAX_LANES]);
+        let (mut growths, mut above) = ([[0.0; MAX_LANES]; STRETCH], 0.0);
+        for top in (0..off_diagonal.len()).step_by(STRETCH) {
+            let rows = top..off_diagonal.len().min(top + STRETCH);
+            for (i, growths) in rows.clone().zip(&mut growths) {
+                let below = off_diagonal[i].wide();
+                let (on, inverse) = (simd.splat(diagonal[i].wide()), simd.splat(1.0 / below));
+                let back = simd.splat(std::mem::replace(&mut above, below)) * inverse;
+                for r in 0..MAX_LANES / S::LANES {
+                    let forth = (simd.load(&values[r * S::LANES..]) - on) * inverse;
+                    let next = simd
+                        .zero()
+                        .minus_product(back, previous[r])
+                        .plus_product(forth, current[r]);
+                    (previous[r], current[r]) = (current[r], next);
+                    simd.store(&mut growths[r * S::LANES..], next);
+                }
+            }
+            for (lane, vector) in vectors.iter().enumerate() {
+                if !is_open[lane] {
+                    continue;
+                }
+                let stretch = &vector[rows.start + 1..=rows.end];
+                let has_large = stretch
+                    .chunks(S::LANES)
+                    .fold(simd.zero(), |most, x| most.max(simd.load_some(x).abs()));
+                let at = simd
+                    .splat(large)
+                    .any_below(has_large)
+                    .then(|| stretch.iter().position(|x| x.abs().wide() > large))
+                    .flatten();
+                // A growth that overflowed may be NaN by now.
+                let growth = growths[at.unwrap_or(stretch.len() - 1)][lane];
+                let is_in_range = growth.abs() < growth_to_underflow;
+                if let Some(at) = at.filter(|_| is_in_range) {
+                    firsts[lane] = stretch[at].wide() / growth;
+                }
+                is_open[lane] = is_in_range && at.is_none();
+            }
+            if !is_open[..vectors.len()].contains(&true) {
+                break;
+            }
+        }
+        firsts
+    })
+}
+
+/// Gives the vector of eigenvalue `k` this first component, unless that would spoil it.
+///
+/// An error beyond a rounding is a trace of a close eigenvalue's vector that is large in the first
+/// row. Rotating the two takes it out and keeps them orthogonal. Where that would raise the residual,
+/// or no small rotation will do, the eigenvalue is not separated and its component is not determined.
+fn set_first<S: Simd>(simd: S, pairs: &mut Pairs<S::Real>, k: usize, first: f64) {
+    let Pairs { spectrum, vectors, supports, .. } = pairs;
+    let (order, own, ulp) = (vectors.rows(), spectrum.columns[k] as usize, S::Real::ULP);
+    let change = first - vectors.column_mut(own)[0].wide();
+    if change.abs() > HARMLESS * ulp {
+        let radius = larger(-spectrum.values[0], spectrum.values[spectrum.values.len() - 1]);
+        let neighbours = [k.wrapping_sub(1), k + 1].map(|other| spectrum.values.get(other));
+        if neighbours
+            .iter()
+            .flatten()
+            .any(|other| (*other - spectrum.values[k]).abs() < ulp.sqrt() * radius)
+        {
+            return;
+        }
+        // The partner that is cheapest: the residual grows by the angle times the gap.
+        let (mut partner, mut cost) = (None, MOST_RESIDUAL * ulp * radius / change.abs());
+        for (&value, &column) in spectrum.values.iter().zip(&*spectrum.columns) {
+            let gap = (value - spectrum.values[k]).abs();
+            if gap < cost {
+                let size = vectors.column_mut(column as usize)[0].abs().wide();
+                if size >= LARGE_ENOUGH && gap < cost * size && change.abs() < ulp.sqrt() * size {
+                    (partner, cost) = (Some(column as usize), gap / size);
+                }
+            }
+        }
+        let Some(partner) = partner else { return };
+        let (x, y) = vectors.two_columns_mut(own, partner);
+        let sine = change / y[0].wide();
+        vectorized!(
+            simd,
+            rotate(simd, x, y, S::Real::of(1.0 - sine * sine / 2.0), S::Real::of(sine))
+        );
+        supports.extend(partner, supports.rows(own, order));
+        supports.extend(own, supports.rows(partner, order));
+    }
+    vectors.column_mut(own)[0] = S::Real::of(first);
+    if first != 0.0 {
+        supports.extend(own, 0..1);
+    }
+}

@@ -1,0 +1,219 @@
+//! A tridiagonal matrix, and the shape of its solution.
+
+use crate::error::Result;
+use crate::float::{Float, larger};
+use crate::grading::{is_weak_coupling, small_fraction};
+use crate::kernel::{Simd, vector, vectorized};
+use crate::runtime::Workspace;
+use crate::view::{MatMut, MatRef};
+use std::ops::Range;
+
+pub struct Tridiagonal<'w> {
+    pub diagonal: &'w mut [f64],
+    /// Element `i` is beside diagonal elements `i` and `i + 1`. The last is zero.
+    pub off_diagonal: &'w mut [f64],
+}
+
+impl<'w> Tridiagonal<'w> {
+    #[inline]
+    pub fn zeros(workspace: &'w Workspace, order: usize) -> Result<Self> {
+        let (diagonal, off_diagonal) = workspace.zeros(2 * order)?.split_at_mut(order);
+        Ok(Self { diagonal, off_diagonal })
+    }
+
+    #[inline]
+    pub fn order(&self) -> usize {
+        self.diagonal.len()
+    }
+
+    /// The trailing block from row and column `first`.
+    #[inline]
+    pub fn tail(&mut self, first: usize) -> Tridiagonal<'_> {
+        self.block(first..self.order())
+    }
+
+    #[inline]
+    pub fn block(&mut self, rows: Range<usize>) -> Tridiagonal<'_> {
+        Tridiagonal {
+            diagonal: &mut self.diagonal[rows.clone()],
+            off_diagonal: &mut self.off_diagonal[rows],
+        }
+    }
+
+    /// Sets to zero every element that is at most this fraction of the largest.
+    #[inline(always)]
+    pub fn clear_under(&mut self, fraction: f64) {
+        let noise = fraction * self.rows().largest();
+        for (on, off) in self.diagonal.iter_mut().zip(&mut *self.off_diagonal) {
+            [*on, *off] = [*on, *off].map(|x| if x.abs() <= noise { 0.0 } else { x });
+        }
+    }
+
+    #[inline]
+    pub fn rows(&self) -> Rows<'_> {
+        Rows { diagonal: self.diagonal, off_diagonal: self.off_diagonal }
+    }
+}
+
+/// A [`Tridiagonal`] that is only read.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub diagonal: &'a [f64],
+    pub off_diagonal: &'a [f64],
+}
+
+impl Rows<'_> {
+    #[inline(always)]
+    pub fn order(self) -> usize {
+        self.diagonal.len()
+    }
+
+    #[inline(always)]
+    pub fn block(self, rows: Range<usize>) -> Self {
+        Self { diagonal: &self.diagonal[rows.clone()], off_diagonal: &self.off_diagonal[rows] }
+    }
+
+    /// Each diagonal element, and the element below it.
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = (f64, f64)> {
+        self.diagonal.iter().copied().zip(self.off_diagonal.iter().copied())
+    }
+
+    /// Each row's diagonal element, and the sum of the magnitudes beside it.
+    #[inline]
+    pub fn discs(self) -> impl Iterator<Item = (f64, f64)> {
+        let mut above = 0.0;
+        self.iter().map(move |(centre, below)| {
+            (centre, std::mem::replace(&mut above, below.abs()) + below.abs())
+        })
+    }
+
+    #[inline]
+    pub fn infinity_norm(self) -> f64 {
+        self.discs().fold(0.0, |norm, (centre, radius)| larger(norm, centre.abs() + radius))
+    }
+
+    /// The largest magnitude of an element: between a third of the 2-norm and all of it.
+    #[inline]
+    pub fn largest(self) -> f64 {
+        self.iter().fold(0.0, |largest, (a, b)| larger(largest, larger(a.abs(), b.abs())))
+    }
+
+    /// Whether the matrix is not graded, and no block that zeros cut off is much smaller than the
+    /// whole. QR iteration can then take it as it is. `largest` is its largest element.
+    #[inline]
+    pub fn has_one_scale<R: Float>(self, largest: f64) -> bool {
+        const SMALLEST_BLOCK: f64 = 1.0 / 16.0;
+        let small = largest * small_fraction::<R>();
+        if self.off_diagonal[..self.order() - 1].iter().all(|x| x * x > small * largest) {
+            return true;
+        }
+        let (mut block, mut is_alone) = (0.0, true);
+        let are_alike = self.iter().all(|(on, below)| {
+            block = larger(block, larger(on.abs(), below.abs()));
+            // A block of order 1 is its own eigenvalue, at any scale.
+            let was_alone = std::mem::replace(&mut is_alone, below == 0.0);
+            below != 0.0 || std::mem::take(&mut block) >= SMALLEST_BLOCK * largest || was_alone
+        });
+        are_alike && !self.has_small_rows(small)
+    }
+
+    /// Whether some row, or some two neighbours with the element between them, are no larger than
+    /// `small`. A diagonal element that is zero says nothing of its row's size.
+    pub fn has_small_rows(self, small: f64) -> bool {
+        let Self { diagonal, off_diagonal } = self;
+        (0..self.order()).filter(|&i| diagonal[i].abs() <= small).any(|i| {
+            let is_weak = |edge: usize, other: usize| {
+                diagonal
+                    .get(other)
+                    .is_none_or(|&other| is_weak_coupling(off_diagonal[edge], small, other))
+            };
+            let is_small_pair = off_diagonal[i] != 0.0
+                && off_diagonal[i].abs() <= small
+                && diagonal.get(i + 1).is_some_and(|next| next.abs() <= small);
+            let above = i.wrapping_sub(1);
+            let is_alone =
+                off_diagonal[i] == 0.0 && off_diagonal.get(above).is_none_or(|&x| x == 0.0);
+            is_small_pair
+                || diagonal[i] != 0.0 && !is_alone && is_weak(above, above) && is_weak(i, i + 1)
+        })
+    }
+}
+
+/// Eigenvalues in ascending order, and the column that holds the vector of each.
+pub struct Spectrum<'w> {
+    pub values: &'w mut [f64],
+    pub columns: &'w mut [u32],
+}
+
+impl<'w> Spectrum<'w> {
+    /// For vectors that are in the order of their values.
+    pub fn in_order(workspace: &'w Workspace, values: &'w mut [f64]) -> Result<Self> {
+        let columns = workspace.zeros(values.len())?;
+        (0..).zip(&mut *columns).for_each(|(j, column)| *column = j);
+        Ok(Self { values, columns })
+    }
+
+    /// Sorts the columns by these eigenvalues of theirs, and takes those as its values.
+    pub fn sort(&mut self, by_column: &[f64]) {
+        let value = |&column: &u32| by_column[column as usize];
+        self.columns.sort_unstable_by(|j, k| value(j).total_cmp(&value(k)).then(j.cmp(k)));
+        self.values.iter_mut().zip(&*self.columns).for_each(|(sorted, j)| *sorted = value(j));
+    }
+}
+
+/// For each column of vectors, the rows outside which it is zero. Empty if none is known to be.
+#[derive(Default)]
+pub struct Supports<'w>(pub &'w mut [[u32; 2]]);
+
+impl Supports<'_> {
+    #[inline(always)]
+    pub fn rows(&self, column: usize, order: usize) -> Range<usize> {
+        self.0.get(column).map_or(0..order, |&[start, end]| start as usize..end as usize)
+    }
+
+    /// Makes these rows part of the column's support.
+    pub fn extend(&mut self, column: usize, rows: Range<usize>) {
+        if let Some([start, end]) = self.0.get_mut(column) {
+            (*start, *end) = ((rows.start as u32).min(*start), (rows.end as u32).max(*end));
+        }
+    }
+}
+
+pub struct Pairs<'w, T> {
+    pub spectrum: Spectrum<'w>,
+    pub vectors: MatMut<'w, T>,
+    pub supports: Supports<'w>,
+    /// The part of the spectrum that was asked for. Some methods find the rest anyway.
+    pub wanted: Range<usize>,
+}
+
+impl<'w, T> Pairs<'w, T> {
+    #[inline]
+    pub fn new(spectrum: Spectrum<'w>, vectors: MatMut<'w, T>) -> Self {
+        Self { wanted: 0..spectrum.values.len(), spectrum, vectors, supports: Supports::default() }
+    }
+
+    #[inline]
+    pub fn values(&self) -> &[f64] {
+        &self.spectrum.values[self.wanted.clone()]
+    }
+
+    #[inline]
+    pub fn columns(&self) -> &[u32] {
+        &self.spectrum.columns[self.wanted.clone()]
+    }
+}
+
+/// Copies vectors, and rounds them if `T` is narrower.
+pub fn copy_vectors<S: Simd<Real = f64>, T: Float>(
+    simd: S,
+    mut target: MatMut<T>,
+    source: MatRef<f64>,
+) {
+    vectorized!(simd, {
+        for j in 0..target.columns() {
+            vector::copy_scaled(simd, target.column_mut(j), 1.0, source.column(j));
+        }
+    })
+}

@@ -1,0 +1,171 @@
+//! The choice of method for one block, which has no negligible off-diagonal element.
+
+use super::form::{Pairs, Rows, Spectrum, Tridiagonal, copy_vectors};
+use super::{bisection, divide, qr, twisted};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::Simd;
+use crate::runtime::{Context, tuning};
+use crate::scale::Scale;
+use crate::view::MatMut;
+use std::ops::Range;
+
+/// What is asked of a block.
+#[derive(Clone)]
+pub struct Task {
+    pub wanted: Range<usize>,
+    /// Whether each pair is found by itself, and not selected from all. A graded block's always are.
+    pub is_one_by_one: bool,
+}
+
+impl Task {
+    /// Whether the method needs no more columns than are wanted, and any storage for them will do.
+    #[inline]
+    pub fn works_in_place(&self, order: usize) -> bool {
+        self.is_one_by_one || self.wanted.len() == order && order > tuning::QR_UP_TO
+    }
+}
+
+/// Whether so few pairs are cheaper found one by one, whatever the spectrum.
+#[inline]
+pub fn are_few(count: usize, order: usize) -> bool {
+    let share = tuning::TWISTED_SHARE * if order < tuning::PROBE_FROM { 1 } else { 2 };
+    order >= tuning::TWISTED_FROM && count * share <= order
+}
+
+/// Whether so many pairs are cheaper found one by one.
+///
+/// That costs in proportion to the count times the order. Divide and conquer costs the order times
+/// the square of the number of vectors that do not deflate, which may be none or all.
+#[inline]
+pub fn gains_one_by_one<S: Simd>(
+    cx: &Context,
+    simd: S,
+    matrix: Rows,
+    count: usize,
+) -> Result<bool> {
+    let order = matrix.order();
+    let outweighs = |kept: f64| {
+        (count * tuning::TWISTED_COST) as f64 <= kept * kept * (S::Real::BITS as f64 / 64.0)
+    };
+    Ok(are_few(count, order)
+        || order >= tuning::PROBE_FROM
+            && outweighs(order as f64)
+            && outweighs(order as f64 * cx.scope(|cx| share_of_wide_vectors(cx, simd, matrix))?))
+}
+
+/// Solves a piece from the middle of the matrix, and tells how many of its vectors reach from end to
+/// end. Those that do not would deflate. One in a cluster often does, and is dear to find by itself,
+/// so it counts for less.
+fn share_of_wide_vectors<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<f64> {
+    const LONGEST_PIECE: usize = 1000;
+    const CLUSTER_GAP: f64 = 1e-7;
+    const CLUSTER_WEIGHT: f64 = 0.4;
+    let order = (matrix.order() / 8).min(LONGEST_PIECE);
+    let source = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
+    let (piece, methods) = (Tridiagonal::zeros(cx.workspace, order)?, cx.methods());
+    piece.diagonal.copy_from_slice(source.diagonal);
+    piece.off_diagonal[..order - 1].copy_from_slice(&source.off_diagonal[..order - 1]);
+    let scale = Scale::normalizing::<f64>(piece.rows().largest());
+    piece.diagonal.iter_mut().chain(&mut *piece.off_diagonal).for_each(|x| *x *= scale.inward);
+    let Pairs { spectrum: Spectrum { values, columns }, vectors, .. } = all_pairs(cx, simd, piece)?;
+    cx.forget_methods_since(methods);
+    let weight = |k: usize| {
+        let vector = vectors.as_ref().column(columns[k] as usize);
+        let is_wide = [vector[0], vector[order - 1]].iter().all(|x| x.abs().wide() > S::Real::ULP);
+        f64::from(is_wide)
+            * if values[k] - values[k - 1] < CLUSTER_GAP { CLUSTER_WEIGHT } else { 1.0 }
+    };
+    Ok((1..order).map(weight).sum::<f64>() / (order - 1) as f64)
+}
+
+/// An upper estimate of the workspace for so many pairs, beside their vectors, in `S::Real`s.
+#[inline]
+pub fn room_for_pairs<S: Simd>(count: usize, order: usize, threads: usize) -> usize {
+    if are_few(count, order) {
+        room_for_twisted::<S>(count, order, threads)
+    } else {
+        room_for_merges(order, threads)
+    }
+}
+
+fn room_for_twisted<S: Simd>(count: usize, order: usize, threads: usize) -> usize {
+    let numbers = twisted::room::<S::Wide>(count, order, threads) + 16 * count + 64;
+    numbers * (size_of::<f64>() / size_of::<S::Real>())
+}
+
+/// Half a matrix for the last merge, at most half that for the threads' subtrees, and arrays.
+fn room_for_merges(order: usize, threads: usize) -> usize {
+    let quarters = if threads > 1 { 3 } else { 2 };
+    quarters * order.div_ceil(2).pow(2) + (96 + (threads + 1) * tuning::MERGE_BLOCK) * order
+}
+
+/// The wanted eigenvalues, ascending.
+#[inline]
+pub fn eigenvalues<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: &Tridiagonal,
+    Task { wanted, is_one_by_one }: Task,
+) -> Result<&'w mut [f64]> {
+    let order = matrix.order();
+    let are_few =
+        order >= tuning::BISECTION_FROM && wanted.len() * tuning::BISECTION_SHARE <= order;
+    if is_one_by_one || are_few {
+        bisection::eigenvalues(cx, simd, matrix.rows(), wanted)
+    } else {
+        Ok(&mut qr::eigenvalues(cx, simd, matrix)?[wanted])
+    }
+}
+
+/// The wanted pairs, with the vectors in the columns given. The matrix is destroyed.
+pub fn eigenpairs_in<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: Tridiagonal,
+    task: Task,
+    mut vectors: MatMut<S::Real>,
+) -> Result<Spectrum<'w>> {
+    let (order, count, threads) = (matrix.order(), task.wanted.len(), cx.team.threads());
+    if task.is_one_by_one {
+        cx.workspace.expect::<S::Real>(room_for_twisted::<S>(count, order, threads));
+        let (matrix, first) = (matrix.rows(), task.wanted.start);
+        let values = bisection::eigenvalues(cx, simd.wide(), matrix, task.wanted)?;
+        twisted::eigenvectors(cx, simd, matrix, first, values, vectors)?;
+        return Spectrum::in_order(cx.workspace, values);
+    }
+    if task.works_in_place(order) {
+        cx.workspace.expect::<S::Real>(room_for_merges(order, threads));
+        return divide::solve(cx, simd, matrix, vectors);
+    }
+    let all = all_pairs(cx, simd, matrix)?;
+    for (j, &column) in all.spectrum.columns[task.wanted.clone()].iter().enumerate() {
+        vectors.column_mut(j).copy_from_slice(all.vectors.as_ref().column(column as usize));
+    }
+    Spectrum::in_order(cx.workspace, &mut all.spectrum.values[task.wanted])
+}
+
+/// All the pairs of a block that is not graded, in the workspace. The matrix is destroyed.
+#[inline]
+pub fn all_pairs<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: Tridiagonal,
+) -> Result<Pairs<'w, S::Real>> {
+    let order = matrix.order();
+    if order > tuning::QR_UP_TO {
+        cx.workspace.expect::<S::Real>(order * order + room_for_merges(order, cx.team.threads()));
+        let mut vectors = cx.workspace.matrix(order, order)?;
+        return Ok(Pairs::new(divide::solve(cx, simd, matrix, vectors.reborrow())?, vectors));
+    }
+    let (spectrum, vectors) = qr::eigenpairs(cx, simd.wide(), matrix)?;
+    let vectors = match vectors.into_type() {
+        Ok(same) => same,
+        Err(wide) => {
+            let mut narrow = cx.workspace.matrix(order, order)?;
+            copy_vectors(simd.wide(), narrow.reborrow(), wide.into_ref());
+            narrow
+        }
+    };
+    Ok(Pairs::new(spectrum, vectors))
+}

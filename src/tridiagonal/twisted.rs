@@ -1,0 +1,387 @@
+//! Eigenvectors for known eigenvalues, each by itself in a SIMD lane, at a cost linear in the order.
+//!
+//! `T - shift I` is factored from the top and from the bottom. Where the two factorisations meet
+//! with the smallest pivot, the *twist*, the vector is set to 1, and its other components follow as
+//! products (Fernando, 1997; Parlett and Dhillon, 1997). The Rayleigh quotient improves the shift.
+//!
+//! Such a vector errs by the arithmetic's rounding over the gap to the next eigenvalue. So the
+//! factorisations are made in twice the working precision, and the diagonal is moved at random by
+//! less than one working rounding, which parts even equal eigenvalues by about that much. The
+//! vectors are then orthogonal by themselves, except for a few neighbours, which are made so.
+
+use super::bisection::RESOLUTION;
+use super::form::Rows;
+use super::rayleigh::{Search, Twist};
+use super::sturm::PIVOT_FLOOR;
+use crate::error::{Fault, Result};
+use crate::float::{Float, larger};
+use crate::kernel::double::Double;
+use crate::kernel::transpose::strip_to_columns;
+use crate::kernel::vector::{add_multiple, dot, scale, without_tails};
+use crate::kernel::{MAX_LANES, Simd, Vector, longest_sum, vectorized, with_constant};
+use crate::random::Random;
+use crate::runtime::{Context, Method};
+use crate::view::MatMut;
+use std::sync::OnceLock;
+
+const EPSILON: f64 = f64::EPSILON;
+
+/// One or two passes are usual, and about ten in a tight cluster.
+const MAX_PASSES: usize = 400;
+
+/// Bisection and the jitter together change a gap by less than this many roundings of the norm.
+const BISECTION_ERROR: f64 = 32.0;
+
+/// The registers of a batch: enough to hide the latency of a row.
+const REGISTERS: usize = 2;
+
+/// The lanes of a batch, and the threads that get one.
+fn layout<S: Simd>(count: usize, threads: usize) -> (usize, usize) {
+    let width = count.next_multiple_of(S::LANES).min(REGISTERS * S::LANES);
+    (width, threads.min(count.div_ceil(width)))
+}
+
+/// The numbers of workspace that grow with the order.
+pub fn room<S: Simd>(count: usize, order: usize, threads: usize) -> usize {
+    let (width, threads) = layout::<S>(count, threads);
+    (threads * 2 * width + 1) * order
+}
+
+/// The vectors of `values`, which are the eigenvalues from index `first`.
+pub fn eigenvectors<S: Simd>(
+    cx: &Context,
+    simd: S,
+    matrix: Rows,
+    first: usize,
+    values: &[f64],
+    mut vectors: MatMut<S::Real>,
+) -> Result<()> {
+    cx.record(Method::Twisted);
+    let (order, lanes) = (matrix.order(), S::Wide::LANES);
+    let jitter = cx.workspace.zeros::<f64>(order)?;
+    let mut random = Random::default();
+    jitter.fill_with(|| random.uniform() * (EPSILON / 2.0));
+    let uncertainty = BISECTION_ERROR * EPSILON * matrix.largest();
+    let searches = cx.workspace.zeros::<Search>(values.len())?;
+    for (k, search) in searches.iter_mut().enumerate() {
+        let neighbours = [values.get(k.wrapping_sub(1)), values.get(k + 1)].into_iter().flatten();
+        let gap = neighbours.fold(values[k].abs(), |gap, other| gap.min((other - values[k]).abs()));
+        *search = Search::new(first + k, values[k], gap - uncertainty);
+    }
+
+    let (width, threads) = layout::<S::Wide>(values.len(), cx.team.threads());
+    let room = cx.workspace.zeros(threads * 2 * width * order)?;
+    let job = Job { simd: simd.wide(), matrix, jitter, overlap: allowed_overlap::<S::Real>(order) };
+    let batches = searches.chunks_mut(width).zip(vectors.reborrow().column_blocks(width));
+    let failure = OnceLock::new();
+    cx.team.drain_among(threads, batches, room, |(searches, target), room| {
+        let registers = searches.len().div_ceil(lanes);
+        let width = registers * lanes;
+        let (strip, spare) = room[..2 * width * order].split_at_mut(width * order);
+        match with_constant!(registers, [1, 2], |W| job.solve::<W>(searches, strip, spare)) {
+            Ok(factors) => {
+                job.normalize::<S::Real>(strip, &factors[..width]);
+                strip_to_columns(job.simd, target, 1.0, strip, width);
+            }
+            Err(fault) => drop(failure.set(fault)),
+        }
+    });
+    failure.into_inner().map_or(Ok(()), Err)?;
+    orthogonalize_neighbours(simd, searches, vectors)
+}
+
+/// The error that a vector may have, in length. Its inner products with all the others then sum to
+/// at most half of `order` roundings.
+fn allowed_overlap<T: Float>(order: usize) -> f64 {
+    T::ULP * (order as f64).sqrt() / 2.0
+}
+
+#[derive(Clone, Copy)]
+struct Job<'a, S> {
+    simd: S,
+    matrix: Rows<'a>,
+    /// Each diagonal element moves by this times the sum of its size and the eigenvalue's.
+    jitter: &'a [f64],
+    overlap: f64,
+}
+
+/// A register of shifts.
+struct Shifts<S: Simd> {
+    high: S::Vector,
+    low: S::Vector,
+    /// What the jitter multiplies beside the element. It parts eigenvalues that are zero, too.
+    size: S::Vector,
+}
+
+impl<S: Simd<Real = f64>> Job<'_, S> {
+    /// Leaves a vector for each search in `strip`, whose rows are `W` registers long, and returns
+    /// the factors that make them unit vectors.
+    fn solve<const W: usize>(
+        &self,
+        searches: &mut [Search],
+        strip: &mut [f64],
+        spare: &mut [f64],
+    ) -> Result<[f64; MAX_LANES]> {
+        for _ in 0..MAX_PASSES {
+            let twists = self.pass::<W>(searches, strip, spare);
+            let twists = &twists[..searches.len()];
+            for (search, own) in
+                searches.iter_mut().zip(twists).filter(|(search, _)| search.residual.is_none())
+            {
+                twists.iter().for_each(|twist| search.observe(twist));
+                search.advance(own, self.overlap);
+            }
+            if searches.iter().all(|search| search.residual.is_some()) {
+                return Ok(std::array::from_fn(|lane| {
+                    twists.get(lane).map_or(0.0, |twist| 1.0 / twist.squared_length.sqrt())
+                }));
+            }
+        }
+        Err(Fault::NoConvergence)
+    }
+
+    fn pass<const W: usize>(
+        &self,
+        searches: &[Search],
+        strip: &mut [f64],
+        spare: &mut [f64],
+    ) -> [Twist; MAX_LANES] {
+        let simd = self.simd;
+        vectorized!(simd, {
+            // A lane with no search of its own repeats the last.
+            let search = |lane: usize| &searches[lane.min(searches.len() - 1)];
+            let highs: [f64; MAX_LANES] = std::array::from_fn(|lane| search(lane).shift.high);
+            let lows: [f64; MAX_LANES] = std::array::from_fn(|lane| search(lane).shift.low);
+            let shifts: [Shifts<S>; W] = std::array::from_fn(
+                #[inline(always)]
+                |r| {
+                    let high = simd.load(&highs[r * S::LANES..]);
+                    let size = high.abs() + simd.splat(RESOLUTION / EPSILON);
+                    Shifts { high, low: simd.load(&lows[r * S::LANES..]), size }
+                },
+            );
+            let negatives = self.factor_downwards(&shifts, strip, spare);
+            let [pivots, rows, indices] = self.factor_upwards(&shifts, negatives, strip, spare);
+            let [squares, weights] = self.multiply_out(rows, strip, spare);
+
+            let mut lanes = [[1.0; MAX_LANES]; 4];
+            for r in 0..W {
+                let sensitivities = weights[r] / squares[r] + shifts[r].size;
+                for (lanes, register) in
+                    lanes.iter_mut().zip([pivots[r], indices[r], squares[r], sensitivities])
+                {
+                    simd.store(&mut lanes[r * S::LANES..], register);
+                }
+            }
+            std::array::from_fn(|lane| Twist {
+                shift: search(lane).shift,
+                pivot: lanes[0][lane],
+                index: lanes[1][lane] as u32 as usize,
+                squared_length: lanes[2][lane],
+                sensitivity: lanes[3][lane],
+            })
+        })
+    }
+
+    /// The pivot of row `i`, given what the row before it takes away.
+    #[inline(always)]
+    fn pivot(&self, i: usize, shifts: &Shifts<S>, update: Double<S>) -> Double<S> {
+        let (simd, element) = (self.simd, self.matrix.diagonal[i]);
+        let mut shifted = Double::<S>::difference(simd.splat(element), shifts.high);
+        let size = simd.splat(element.abs()) + shifts.size;
+        shifted.low = (shifted.low - shifts.low).plus_product(simd.splat(self.jitter[i]), size);
+        let Double { high, low } = shifted.minus(update);
+        let floor = simd.splat(PIVOT_FLOOR);
+        Double { high: high.abs().if_below(floor, floor, high), low }
+    }
+
+    /// Stores the two parts of each pivot from the top, and counts those that are negative.
+    #[inline(always)]
+    fn factor_downwards<const W: usize>(
+        &self,
+        shifts: &[Shifts<S>; W],
+        highs: &mut [f64],
+        lows: &mut [f64],
+    ) -> [S::Vector; W] {
+        let (simd, width) = (self.simd, W * S::LANES);
+        let (mut updates, mut negatives) = ([Double::zero(simd); W], [simd.zero(); W]);
+        for (i, (highs, lows)) in
+            highs.chunks_exact_mut(width).zip(lows.chunks_exact_mut(width)).enumerate()
+        {
+            let below = simd.splat(self.matrix.off_diagonal[i]);
+            for r in 0..W {
+                let pivot = self.pivot(i, &shifts[r], updates[r]);
+                simd.store(&mut highs[r * S::LANES..], pivot.high);
+                simd.store(&mut lows[r * S::LANES..], pivot.low);
+                negatives[r] =
+                    pivot.high.if_below(simd.zero(), negatives[r] + simd.splat(1.0), negatives[r]);
+                updates[r] = pivot.dividing(simd, below).1;
+            }
+        }
+        negatives
+    }
+
+    /// Replaces the pivots' parts by the ratios of each component to the one below, and to the one
+    /// above. Returns the pivot of the best twist, its row, and its other negative pivots.
+    #[inline(always)]
+    fn factor_upwards<const W: usize>(
+        &self,
+        shifts: &[Shifts<S>; W],
+        mut negatives: [S::Vector; W],
+        highs: &mut [f64],
+        lows: &mut [f64],
+    ) -> [[S::Vector; W]; 3] {
+        let (simd, width) = (self.simd, W * S::LANES);
+        let (zero, one) = (simd.zero(), simd.splat(1.0));
+        let mut updates = [Double::<S>::zero(simd); W];
+        let [mut least, mut best, mut rows, mut indices] = [[simd.splat(f64::MAX); W]; 4];
+        for (i, (highs, lows)) in
+            highs.chunks_exact_mut(width).zip(lows.chunks_exact_mut(width)).enumerate().rev()
+        {
+            let beside = |i: usize| -self.matrix.off_diagonal.get(i).unwrap_or(&0.0);
+            let (above, below) = (simd.splat(beside(i.wrapping_sub(1))), simd.splat(beside(i)));
+            let row = simd.splat(i as i64 as f64);
+            for r in 0..W {
+                let (high, low) = (&mut highs[r * S::LANES..], &mut lows[r * S::LANES..]);
+                let from_top = simd.load(high);
+                let twist = (from_top - updates[r].high) + (simd.load(low) - updates[r].low);
+                let others = from_top.if_below(zero, negatives[r] - one, negatives[r]);
+                // Where the vector is tiny the terms are huge, and may cancel by chance.
+                let size = twist.abs().plus_product(simd.splat(EPSILON * EPSILON), from_top.abs());
+                best[r] = size.if_below(least[r], twist, best[r]);
+                rows[r] = size.if_below(least[r], row, rows[r]);
+                indices[r] = size.if_below(least[r], others, indices[r]);
+                least[r] = size.if_below(least[r], size, least[r]);
+
+                let pivot = self.pivot(i, &shifts[r], updates[r]);
+                negatives[r] = pivot.high.if_below(zero, others + one, others);
+                let ratio;
+                (ratio, updates[r]) = pivot.dividing(simd, above);
+                simd.store(high, below / from_top);
+                simd.store(low, ratio);
+            }
+        }
+        [best, rows, indices]
+    }
+
+    /// Replaces `upwards` by the vectors that are 1 in the rows of their twists. Returns `x'x` and
+    /// `|x|' |T| |x|`.
+    #[inline(always)]
+    fn multiply_out<const W: usize>(
+        &self,
+        twists: [S::Vector; W],
+        upwards: &mut [f64],
+        downwards: &[f64],
+    ) -> [[S::Vector; W]; 2] {
+        let (simd, width, zero) = (self.simd, W * S::LANES, self.simd.zero());
+        let mut last = [zero; W];
+        for (i, ratios) in upwards.chunks_exact_mut(width).enumerate().rev() {
+            let row = simd.splat(i as i64 as f64);
+            for r in 0..W {
+                let stored = &mut ratios[r * S::LANES..];
+                let next = self.next_component(simd.load(stored), last[r]);
+                last[r] = row.if_below(twists[r], next, simd.splat(1.0));
+                simd.store(stored, last[r]);
+            }
+        }
+        let [mut squares, mut run, mut weights] = [[zero; W]; 3];
+        let mut above = 0.0;
+        let rows = upwards.chunks_exact_mut(width).zip(downwards.chunks_exact(width));
+        for (i, ((components, ratios), (diagonal, below))) in
+            rows.zip(self.matrix.iter()).enumerate()
+        {
+            let row = simd.splat(i as i64 as f64);
+            let (on, beside) = (simd.splat(diagonal.abs()), simd.splat(2.0 * above));
+            above = below.abs();
+            for r in 0..W {
+                let stored = &mut components[r * S::LANES..];
+                let next = self.next_component(simd.load(&ratios[r * S::LANES..]), last[r]);
+                let x = twists[r].if_below(row, next, simd.load(stored));
+                simd.store(stored, x);
+                run[r] = run[r].plus_product(x, x);
+                weights[r] = weights[r]
+                    .plus_product(x.abs(), (on * x.abs()).plus_product(beside, last[r].abs()));
+                last[r] = x;
+                if i % longest_sum::<S>() == 0 {
+                    (squares[r], run[r]) = (squares[r] + run[r], zero);
+                }
+            }
+        }
+        for r in 0..W {
+            squares[r] = squares[r] + run[r];
+        }
+        [squares, weights]
+    }
+
+    /// One tiny component may be a node. Two in a row are a tail, which ends before it underflows.
+    #[inline(always)]
+    fn next_component(&self, ratio: S::Vector, last: S::Vector) -> S::Vector {
+        let (next, tiny) = (ratio * last, self.simd.splat(f64::MIN_POSITIVE.sqrt()));
+        next.abs().max(last.abs()).if_below(tiny, self.simd.zero(), next)
+    }
+
+    /// Multiplies each column of the strip by its factor, for storage in `T`.
+    fn normalize<T: Float>(&self, strip: &mut [f64], factors: &[f64]) {
+        let simd = self.simd;
+        vectorized!(simd, {
+            for row in strip.chunks_exact_mut(factors.len()) {
+                for (x, factors) in
+                    row.chunks_exact_mut(S::LANES).zip(factors.chunks_exact(S::LANES))
+                {
+                    simd.store(x, without_tails::<S, T>(simd, simd.load(x) * simd.load(factors)));
+                }
+            }
+        })
+    }
+}
+
+/// Two vectors overlap by at most the sum of their residuals over their gap. Where that is too much,
+/// the later is made orthogonal to the earlier.
+fn orthogonalize_neighbours<S: Simd>(
+    simd: S,
+    searches: &[Search],
+    mut vectors: MatMut<S::Real>,
+) -> Result<()> {
+    /// A vector of which less is left was a copy of its neighbours.
+    const LEAST_LEFT: f64 = 0.01;
+    // Only a few others can overlap one vector by nearly this much, so each may have more than its share.
+    let overlap = larger(
+        2.0 * allowed_overlap::<S::Real>(vectors.rows()),
+        vectors.rows() as f64 * S::Real::ULP / 8.0,
+    );
+    let reach = |search: &Search| search.residual.unwrap_or_default() / overlap;
+    vectorized!(simd, {
+        // No earlier vector can overlap one whose reach stays above this.
+        let mut frontier = f64::MIN;
+        for (k, own) in searches.iter().enumerate() {
+            let margin = reach(own) + 2.0 * EPSILON * own.shift.high.abs();
+            let is_clear = own.shift.high - margin > frontier;
+            frontier = larger(frontier, own.shift.high + margin);
+            if is_clear {
+                continue;
+            }
+            // Where a pass cancels much, its rounding errors are not orthogonal. A second is enough.
+            for _ in 0..2 {
+                let mut removed = 0.0;
+                for (i, other) in searches[..k].iter().enumerate() {
+                    if own.shift.minus(other.shift).abs() < reach(own) + reach(other) {
+                        let (x, earlier) = vectors.two_columns_mut(k, i);
+                        let along = dot(simd, x, earlier);
+                        add_multiple(simd, x, -along, earlier);
+                        removed += along.wide().powi(2);
+                    }
+                }
+                if removed <= S::Real::ULP / 2.0 {
+                    break;
+                }
+                let x = vectors.column_mut(k);
+                let left = dot(simd, x, x).wide();
+                if left < LEAST_LEFT {
+                    return Err(Fault::NoConvergence);
+                }
+                scale(simd, x, S::Real::of(1.0 / left.sqrt()));
+            }
+        }
+        Ok(())
+    })
+}
