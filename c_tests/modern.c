@@ -68,7 +68,26 @@ static void refusals(void) {
     CHECK(count == 0 && mathpack_last_status() == MATHPACK_NOT_FINITE);
 }
 
+/* Seven pairs of second differences at an order where one square matrix would take 137 GB. */
+static void large_tridiagonal(void) {
+    enum { ORDER = 131072, PAIRS = 7 };
+    const mathpack_selection lowest = {.kind = MATHPACK_INDICES, .end = PAIRS};
+    const double angle = acos(-1.0) / (ORDER + 1);
+    double *d = allocate(ORDER, sizeof *d), *e = allocate(ORDER, sizeof *e), values[PAIRS];
+    double *x = allocate(ORDER * PAIRS, sizeof *x);
+    for (int i = 0; i < ORDER; i++) d[i] = 2, e[i] = -1;
+    CHECK(mathpack_tridiagonal_f64(ORDER, d, e, &lowest, PAIRS, NULL, values, x, ORDER) == MATHPACK_OK);
+    for (int k = 0; k < PAIRS; k++) {
+        CHECK(fabs(values[k] - pow(2 * sin((k + 1) * angle / 2), 2)) < 4 * DBL_EPSILON);
+        for (int i = 0; i < ORDER; i++)
+            CHECK(fabs(x[i + k * ORDER] - sqrt(2.0 / (ORDER + 1)) * sin((i + 1) * (k + 1) * angle)) < 1e-10);
+    }
+    CHECK(mathpack_tridiagonal_f64(10000001, d, e, &lowest, PAIRS, NULL, values, NULL, 0) == MATHPACK_BAD_DIMENSION);
+    CHECK(mathpack_dense_f64(100001, d, 100001, MATHPACK_LOWER, &lowest, PAIRS, NULL, values, NULL, 0) == MATHPACK_BAD_DIMENSION);
+}
+
 int main(void) {
+    large_tridiagonal();
     for (int triangle = MATHPACK_LOWER; triangle <= MATHPACK_UPPER; triangle++) try_single(triangle), try_double(triangle);
     refusals();
     return 0;

@@ -13,6 +13,13 @@ done
 check "C: wide_stride.c" c_program shared mathpack wide_stride.c
 check "C: no_memory.c" c_program shared mathpack no_memory.c
 
+checked_at_a_large_order() {
+    c_program shared mathpack modern.c
+    (ulimit -v 2000000; MATHPACK_CHECK=1 ./program 2> errors)
+    lacks "skipped|INACCURATE" errors
+}
+check "C: modern.c, checked in little memory" checked_at_a_large_order
+
 guard_pages() {
     c_program shared mathpack bounds.c 1
     for kernel in $kernels; do

@@ -52,6 +52,21 @@ is_passed() {
 check "check: no false alarm in 4-byte REAL" is_passed real4_mathpack "0 4 6"
 check "check: no false alarm in 8-byte REAL" is_passed real8_mathpack_r8 "0 4 5"
 
+graded() {
+    old_program shared mathpack graded.f
+    MATHPACK_CHECK=1 MATHPACK_VERBOSE=1 ./program > output 2> errors
+    grep "DQR .*method=graded+bisection+twisted" errors
+    grep "HOUSEHOLDER .*method=graded+jacobi" errors
+    grep "T is graded" errors | cut -d, -f2 | diff - <(printf ' and its %s\n' "rows do not fall steadily in size" \
+        "small eigenvalues have lost digits")
+    [ "$(grep -c "T is graded.*HOUSEHOLDER or mathpack_dense_f64 keeps them" errors)" = 2 ]
+    lacks INACCURATE errors
+    MATHPACK_ACCURACY=norm MATHPACK_VERBOSE=1 ./program > output 2> errors || true
+    lacks graded errors
+    lacks PASSED output
+}
+check "Fortran: graded.f, checked, logged and turned off" graded
+
 verbose() {
     echo "0 2 12" | MATHPACK_VERBOSE=1 MATHPACK_KERNEL=scalar ./real4_mathpack > output 2> errors
     sed 's/time=[0-9.]*ms/time/' errors | diff - <(
@@ -72,7 +87,7 @@ check "settings: MATHPACK_NUM_THREADS comes first" uses_threads 1 OMP_NUM_THREAD
 
 nonsense_is_warned_of_once() {
     echo "0 2 12" | ./real4_mathpack > expected
-    for name in NUM_THREADS WIDEN_UP_TO KERNEL VERBOSE CHECK; do
+    for name in NUM_THREADS WIDEN_UP_TO ACCURACY KERNEL VERBOSE CHECK; do
         echo "0 2 12" | env MATHPACK_$name=-x ./real4_mathpack > output 2> errors
         cmp output expected
         [ "$(wc -l < errors)" = 1 ]

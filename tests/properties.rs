@@ -69,7 +69,7 @@ property! {
 property! {
     fn a_permutation_keeps_the_values<T>(matrix, random) {
         let mut places: Vec<usize> = (0..matrix.order).collect();
-        (1..matrix.order).for_each(|i| places.swap(i, random.below(i + 1)));
+        random.shuffle(&mut places);
         let permuted = Symmetric::from_fn(matrix.order, |i, j| matrix.at(places[i], places[j]));
         assert!(disagreement::<T>(matrix, &values::<T>(&permuted), &values::<T>(matrix)) <= LIMIT);
     }

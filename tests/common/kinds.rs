@@ -1,6 +1,7 @@
 //! The kinds of matrix that LAPACK tests with, and others that have broken eigensolvers.
 
 use super::abi::Precision;
+use super::bands::Band;
 use super::matrices::{Random, Symmetric};
 
 /// Every kind at this order. The spectra span the precision of `T`.
@@ -63,10 +64,10 @@ pub fn all<T: Precision>(n: usize, random: &mut Random) -> Vec<(String, Symmetri
         Symmetric::tridiagonal(n, |_| 0.0, |i| [1.0, T::ULP.sqrt()][i % 2]),
     );
     add("Clement", Symmetric::tridiagonal(n, |_| 0.0, |i| (((i + 1) * (n - 1 - i)) as f64).sqrt()));
-    add("Wilkinson", Symmetric::glued_wilkinson(n, n.max(1), 0.0));
-    add("glued Wilkinson", Symmetric::glued_wilkinson(n, 21, T::ULP.sqrt()));
-    add("glued Wilkinson, faintly", Symmetric::glued_wilkinson(n, 7, 30.0 * T::ULP));
-    add("glued Wilkinson, strongly", Symmetric::glued_wilkinson(n, 11, 1e6));
+    add("Wilkinson", Band::glued_wilkinson(n, n.max(1), 0.0).dense());
+    add("glued Wilkinson", Band::glued_wilkinson(n, 21, T::ULP.sqrt()).dense());
+    add("glued Wilkinson, faintly", Band::glued_wilkinson(n, 7, 30.0 * T::ULP).dense());
+    add("glued Wilkinson, strongly", Band::glued_wilkinson(n, 11, 1e6).dense());
     kinds
 }
 

@@ -21,6 +21,10 @@ impl Random {
     pub fn below(&mut self, bound: usize) -> usize {
         (self.bits() % bound as u64) as usize
     }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|i| items.swap(i, self.below(i + 1)));
+    }
 }
 
 /// A full symmetric matrix.
@@ -85,16 +89,6 @@ impl Symmetric {
         })
     }
 
-    /// Copies of Wilkinson's matrix of order `block`, joined by `glue`.
-    pub fn glued_wilkinson(order: usize, block: usize, glue: f64) -> Self {
-        let middle = (block as f64 - 1.0) / 2.0;
-        Self::tridiagonal(
-            order,
-            |i| ((i % block) as f64 - middle).abs(),
-            |i| if (i + 1) % block == 0 { glue } else { 1.0 },
-        )
-    }
-
     /// A dense matrix with the same eigenvalues, by some random reflections.
     pub fn mixed(mut self, random: &mut Random) -> Self {
         let order = self.order;
@@ -134,9 +128,30 @@ impl Symmetric {
 /// The cyclic Jacobi method, as in any textbook. Turns the full matrix `a` into a diagonal one, and
 /// fills `vectors`.
 pub fn jacobi(order: usize, a: &mut [f64], vectors: &mut [f64]) {
+    let negligible = a.iter().fold(0.0, |largest: f64, x| largest.max(x.abs())) * f64::EPSILON;
+    jacobi_until(order, a, vectors, |_, _| negligible);
+}
+
+/// The eigenvalues, ascending, and their vectors. Stopping at each element's own size keeps the
+/// digits of a graded matrix (Demmel and Veselić, 1992).
+pub fn graded_jacobi(matrix: &Symmetric) -> (Vec<f64>, Vec<f64>) {
+    let (n, mut a, mut vectors) = (matrix.order, matrix.data.clone(), matrix.data.clone());
+    jacobi_until(n, &mut a, &mut vectors, |x, y| f64::EPSILON * x.abs().sqrt() * y.abs().sqrt());
+    let mut columns: Vec<usize> = (0..n).collect();
+    columns.sort_by(|&j, &k| a[j * n + j].total_cmp(&a[k * n + k]));
+    let values = columns.iter().map(|&j| a[j * n + j]).collect();
+    (values, columns.iter().flat_map(|&j| &vectors[j * n..][..n]).copied().collect())
+}
+
+/// `negligible` takes the two diagonal elements beside an element.
+fn jacobi_until(
+    order: usize,
+    a: &mut [f64],
+    vectors: &mut [f64],
+    negligible: impl Fn(f64, f64) -> f64,
+) {
     vectors.fill(0.0);
     (0..order).for_each(|i| vectors[i * order + i] = 1.0);
-    let negligible = a.iter().fold(0.0, |largest: f64, x| largest.max(x.abs())) * f64::EPSILON;
     let rotate_columns = |matrix: &mut [f64], p: usize, q: usize, cosine: f64, sine: f64| {
         let (left, right) = matrix.split_at_mut(q * order);
         for (x, y) in left[p * order..][..order].iter_mut().zip(right) {
@@ -149,13 +164,18 @@ pub fn jacobi(order: usize, a: &mut [f64], vectors: &mut [f64]) {
             for q in p + 1..order {
                 let (first, second, beside) =
                     (a[p * order + p], a[q * order + q], a[p * order + q]);
-                if beside.abs() <= negligible {
+                if beside.abs() <= negligible(first, second) {
                     continue;
                 }
                 is_diagonal = false;
                 let theta = (second - first) / (2.0 * beside);
-                let tangent =
-                    1.0_f64.copysign(theta) / (theta.abs() + (theta * theta + 1.0).sqrt());
+                let tangent = 1.0_f64.copysign(theta)
+                    / (theta.abs()
+                        + if theta.abs() < 1e100 {
+                            (theta * theta + 1.0).sqrt()
+                        } else {
+                            theta.abs()
+                        });
                 let cosine = 1.0 / (tangent * tangent + 1.0).sqrt();
                 rotate_columns(a, p, q, cosine, tangent * cosine);
                 rotate_columns(vectors, p, q, cosine, tangent * cosine);

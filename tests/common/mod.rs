@@ -2,6 +2,8 @@
 #![allow(dead_code, reason = "each test program uses a part")]
 
 pub mod abi;
+pub mod bands;
+pub mod graded;
 pub mod kinds;
 pub mod matrices;
 pub mod ratios;

@@ -1,6 +1,7 @@
 //! The contract's two ratios, by arithmetic that shares nothing with the library.
 
 use super::abi::Precision;
+use super::bands::Band;
 use super::matrices::Symmetric;
 
 pub const LIMIT: f64 = 10.0;
@@ -51,6 +52,19 @@ pub fn ratios<T: Precision>(matrix: &Symmetric, pairs: &Pairs) -> [f64; 2] {
         one_norm(n, count, |i, k| image[i + k * n] - pairs.values[k] / unit * x[i + k * n]);
     let departure = one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k));
     [residual / matrix.one_norm().max(f64::MIN_POSITIVE), departure]
+        .map(|error| error / (n as f64 * T::ULP))
+}
+
+/// [`ratios`] for a tridiagonal matrix of any order, whose norm is far from the ends of the range.
+pub fn band_ratios<T: Precision>(band: &Band, pairs: &Pairs) -> [f64; 2] {
+    let (n, count) = (band.order(), pairs.values.len());
+    let x: Vec<f64> =
+        pairs.vectors.iter().map(|&x| if x.abs() < 1e-100 { 0.0 } else { x }).collect();
+    let image = |i: usize, k: usize| band.row(i).map(|(j, a)| a * x[j + k * n]).sum::<f64>();
+    let residual = one_norm(n, count, |i, k| image(i, k) - pairs.values[k] * x[i + k * n]);
+    let gram = inner_products(n, &x, &x);
+    let departure = one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k));
+    [residual / band.one_norm().max(f64::MIN_POSITIVE), departure]
         .map(|error| error / (n as f64 * T::ULP))
 }
 

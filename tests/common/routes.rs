@@ -1,8 +1,10 @@
 //! Every way through the old routines, each asserting the contract's order, signs and bounds.
 
 use super::abi::{Precision, mathpack_last_status};
+use super::bands::Band;
 use super::matrices::Symmetric;
 use super::ratios::{LIMIT, Pairs, disagreement, ratios, worse};
+use mathpack::{Matrix, Selection, eigenpairs, eigenvalues};
 use std::ops::Range;
 
 /// Fills what must be neither read nor written.
@@ -75,6 +77,21 @@ pub fn householder<T: Precision>(
     (Pairs { values, vectors }, bound.into())
 }
 
+/// The new interface on a tridiagonal matrix.
+pub fn tridiagonal<T: Precision>(band: &Band, selection: Selection, with_vectors: bool) -> Pairs {
+    let [diagonal, off_diagonal] = [&band.diagonal, &band.off_diagonal]
+        .map(|part| part.iter().map(|&x| T::of(x)).collect::<Vec<_>>());
+    let matrix = Matrix::Tridiagonal { diagonal: &diagonal, off_diagonal: &off_diagonal };
+    if !with_vectors {
+        return Pairs {
+            values: widened(&eigenvalues(matrix, selection).unwrap()),
+            vectors: Vec::new(),
+        };
+    }
+    let pairs = eigenpairs(matrix, selection).unwrap();
+    Pairs { values: widened(&pairs.values), vectors: widened(&pairs.vectors) }
+}
+
 /// The worst ratios so far, with the matrices that gave them.
 #[derive(Default)]
 pub struct Worst([(f64, String); 2]);
@@ -132,7 +149,7 @@ impl Worst {
     }
 }
 
-struct NameOnPanic<'a>(&'a str);
+pub struct NameOnPanic<'a>(pub &'a str);
 
 impl Drop for NameOnPanic<'_> {
     fn drop(&mut self) {
