@@ -20,6 +20,33 @@ pub struct Pass<'a, T> {
 #[inline(always)]
 pub fn update_and_multiply<S: Simd>(
     simd: S,
+    panel: &mut [S::Real],
+    top: usize,
+    pass: Pass<S::Real>,
+    y: &mut [S::Real],
+) {
+    // The loop needs every register, and is slower for so much as counting runs.
+    if y.len() - top <= longest_sum::<S>() * S::LANES {
+        pass_over::<S, false>(simd, panel, top, pass, y)
+    } else {
+        pass_over_in_runs(simd, panel, top, pass, y)
+    }
+}
+
+#[inline(never)]
+fn pass_over_in_runs<S: Simd>(
+    simd: S,
+    panel: &mut [S::Real],
+    top: usize,
+    pass: Pass<S::Real>,
+    y: &mut [S::Real],
+) {
+    vectorized!(simd, pass_over::<S, true>(simd, panel, top, pass, y))
+}
+
+#[inline(always)]
+fn pass_over<S: Simd, const IN_RUNS: bool>(
+    simd: S,
     mut panel: &mut [S::Real],
     top: usize,
     pass: Pass<S::Real>,
@@ -44,7 +71,7 @@ pub fn update_and_multiply<S: Simd>(
                 simd.load(&w[rows.clone()]),
                 simd.load(&v[rows.clone()]),
             );
-            let mut y_i = [simd.zero(); 2];
+            let mut y_i = [simd.load(&y[rows.clone()]), simd.zero()];
             for g in 0..S::GROUP {
                 let [u_j, w_j, v_j] = factors[g];
                 let stored = &mut columns[g][rows.clone()];
@@ -55,21 +82,28 @@ pub fn update_and_multiply<S: Simd>(
                     sums[g] = sums[g].plus_product(a, v_i);
                 }
             }
-            add_to(simd, &mut y[rows], y_i[0] + y_i[1]);
+            simd.store(&mut y[rows], y_i[0] + y_i[1]);
         });
         // The diagonal tile is stored whole. Each tile under it stands for its transpose too.
         tile(0, None);
-        let (tiles, mut start) = (height / S::LANES, 1);
+        let tiles = height / S::LANES;
+        let mut start = 1;
         while start < tiles {
-            let (end, mut sums) = (tiles.min(start + longest_sum::<S>()), [simd.zero(); MAX_GROUP]);
+            let end = if IN_RUNS { tiles.min(start + longest_sum::<S>()) } else { tiles };
+            let mut sums = [simd.zero(); MAX_GROUP];
             for i in start..end {
                 tile(i * S::LANES, Some(&mut sums));
             }
-            (group_sums[group], start) = (group_sums[group] + simd.sum_each(sums, S::GROUP), end);
+            let sums = simd.sum_each(sums, S::GROUP);
+            group_sums[group] = if IN_RUNS { group_sums[group] + sums } else { sums };
+            if !IN_RUNS {
+                break;
+            }
+            start = end;
         }
     }
     let sums = simd.sum_each(group_sums, S::LANES / S::GROUP);
-    add_to(simd, y, sums);
+    simd.store(y, simd.load(y) + sums);
 }
 
 #[inline(always)]

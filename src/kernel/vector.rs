@@ -48,7 +48,7 @@ pub struct CarefulSum<S: Simd> {
 }
 
 impl<S: Simd> CarefulSum<S> {
-    const RUN: usize = 12;
+    const RUN: usize = 6 * S::LANES;
 
     #[inline(always)]
     pub fn new(simd: S) -> Self {

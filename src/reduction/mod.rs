@@ -55,7 +55,7 @@ pub fn gains_from_two_stages<S: Simd>(order: usize) -> bool {
 }
 
 fn one_stage_unrolled<R: Float>(
-    matrix: LowerMut<R>,
+    mut matrix: LowerMut<R>,
     negligible: Negligible,
     result: &mut Tridiagonal,
 ) {
@@ -64,7 +64,7 @@ fn one_stage_unrolled<R: Float>(
         let [diagonal, off_diagonal] = triangle.reduce(negligible);
         result.diagonal.copy_from_slice(&diagonal);
         result.off_diagonal.copy_from_slice(&off_diagonal);
-        triangle.write(matrix);
+        triangle.write(&mut matrix);
     })
 }
 

@@ -70,7 +70,7 @@ impl<const N: usize> Unrolled<N> {
     }
 
     #[inline(always)]
-    pub fn write<R: Float>(&self, mut target: LowerMut<R>) {
+    pub fn write<R: Float>(&self, target: &mut LowerMut<R>) {
         unroll!(N, |j| {
             for (target, &source) in target.column_mut(j)[..N - j].iter_mut().zip(&self.0[j][j..]) {
                 *target = R::of(source);

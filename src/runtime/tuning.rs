@@ -25,6 +25,9 @@ pub const PROBE_FROM: usize = 256;
 /// One row of one twisted pair costs as much as this many terms of a merge's product in `f64`.
 pub const TWISTED_COST: usize = 800;
 
+/// In the same unit, one element of the vectors when nearly everything deflates.
+pub const DEFLATED_COST: usize = 160;
+
 /// Bisection beats root-free QR for up to one eigenvalue in this many,
 pub const BISECTION_SHARE: usize = 4;
 

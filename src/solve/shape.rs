@@ -3,6 +3,7 @@
 
 use crate::float::{Float, larger};
 use crate::grading::{is_weak_coupling, small_fraction};
+use crate::reduction::Unrolled;
 use crate::runtime::Context;
 use crate::view::Symmetric;
 
@@ -27,6 +28,28 @@ impl Shape {
             Self::Plain
         }
     }
+
+    /// The same for `matrix` once it is in registers, which settle nearly every case.
+    #[inline(always)]
+    pub fn of_unrolled<R: Float, const N: usize>(
+        cx: &Context,
+        matrix: Symmetric<R>,
+        copy: &Unrolled<N>,
+    ) -> Self {
+        let (least, most) = extremes(N, |i| copy.element(i, i));
+        match N {
+            0..3 => Self::Tridiagonal,
+            _ if copy.element(N - 1, 0) != 0.0 && least >= small_fraction::<R>() * most => {
+                Self::Plain
+            }
+            _ => Self::of_any(cx, matrix),
+        }
+    }
+
+    #[inline(never)]
+    fn of_any<R: Float>(cx: &Context, matrix: Symmetric<R>) -> Self {
+        Self::of(cx, matrix)
+    }
 }
 
 #[inline(always)]
@@ -41,52 +64,41 @@ fn is_tridiagonal<R: Float>(matrix: Symmetric<R>) -> bool {
         } else {
             &matrix.stored_column(k - 2)[2..]
         };
-        beyond.iter().fold(true, |all, &x| all & (x == R::ZERO))
+        is_zero(beyond)
     })
 }
 
 /// Whether a row that is not zero is no larger than this fraction of the largest diagonal element.
 #[inline(always)]
 pub fn has_small_row<R: Float>(matrix: Symmetric<R>, fraction: f64) -> bool {
-    // With the storage known, each loop is a plain walk.
-    let order = matrix.order();
-    match matrix {
-        Symmetric::Lower(lower) => {
-            has_small_row_in(order, fraction, |i, j| lower.column(j)[i - j].wide())
-        }
-        Symmetric::PackedUpper { data, .. } => {
-            has_small_row_in(order, fraction, |i, j| data[i * (i + 1) / 2 + j].wide())
-        }
-        _ => has_small_row_in(order, fraction, |i, j| matrix.element(i, j).wide()),
-    }
+    let (least, most) = extremes(matrix.order(), |i| matrix.element(i, i).wide());
+    least < fraction * most && is_some_row_small(matrix, fraction * most)
 }
 
-/// As [`has_small_row`]. `element(i, j)` is asked for `i >= j` only.
+/// The least and the greatest magnitude.
 #[inline(always)]
-pub fn has_small_row_in(
-    order: usize,
-    fraction: f64,
-    element: impl Fn(usize, usize) -> f64,
-) -> bool {
-    let size = |i: usize| element(i, i).abs();
-    let (least, most) = (0..order).fold((f64::MAX, 0.0), |(least, most), i| {
-        (if size(i) < least { size(i) } else { least }, larger(size(i), most))
-    });
-    let small = fraction * most;
-    least < small && is_some_row_small(order, small, element)
+fn extremes(count: usize, element: impl Fn(usize) -> f64) -> (f64, f64) {
+    (0..count).map(|i| element(i).abs()).fold((f64::MAX, 0.0), |(least, most), size| {
+        (if size < least { size } else { least }, larger(size, most))
+    })
 }
 
-#[inline(never)]
-fn is_some_row_small(order: usize, small: f64, element: impl Fn(usize, usize) -> f64) -> bool {
-    let size = |i: usize| element(i, i).abs();
-    (0..order).filter(|&i| size(i) <= small).any(|i| {
-        let mut is_zero = true;
-        (0..order).all(|j| {
-            let x = element(i.max(j), i.min(j));
-            is_zero &= x == 0.0;
-            x == 0.0 || j == i || is_weak_coupling(x, small, size(j))
-        }) && !is_zero
-    })
+fn is_some_row_small<R: Float>(matrix: Symmetric<R>, small: f64) -> bool {
+    let size = |i: usize| matrix.element(i, i).wide().abs();
+    // If a row's stored column is zero, whatever else it holds is in the columns of other rows.
+    (0..matrix.order()).filter(|&i| size(i) <= small && !is_zero(matrix.stored_column(i))).any(
+        |i| {
+            (0..matrix.order()).all(|j| {
+                j == i
+                    || is_weak_coupling(matrix.element(i.max(j), i.min(j)).wide(), small, size(j))
+            })
+        },
+    )
+}
+
+#[inline(always)]
+fn is_zero<R: Float>(elements: &[R]) -> bool {
+    elements.iter().fold(true, |all, &x| all & (x == R::ZERO))
 }
 
 /// Whether the rows' sizes fall from the first, give or take. A row counts as large as the next, so

@@ -2,10 +2,9 @@
 
 use super::input::{Size, largest_of_few, scales_exactly};
 use super::request::{Destination, Solution, Vectors};
-use super::shape::has_small_row_in;
+use super::shape::Shape;
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::grading::small_fraction;
 use crate::kernel::Simd;
 use crate::reduction::{Unrolled, reflector_factor};
 use crate::runtime::{Context, Method};
@@ -24,13 +23,10 @@ pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
     let mut triangle = Unrolled::<N>::read_symmetric(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
-    let element = |i, j| triangle.element(i, j);
-    let is_tridiagonal = N < 3
-        || element(N - 1, 0) == 0.0 && (2..N).all(|i| (1..i).all(|j| element(i, j - 1) == 0.0));
-    if is_tridiagonal && !scales_exactly(largest, triangle.elements().iter())
-        || !is_tridiagonal
-            && cx.settings.keeps_graded
-            && has_small_row_in(N, small_fraction::<R>(), element)
+    let shape = Shape::of_unrolled(cx, source, &triangle);
+    let is_tridiagonal = shape == Shape::Tridiagonal;
+    if shape == Shape::Graded
+        || is_tridiagonal && !scales_exactly(largest, triangle.elements().iter())
     {
         return Ok(None);
     }

@@ -1,10 +1,11 @@
 //! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
 
 use super::input::{Size, largest_of_few, measure, to_panels};
-use super::shape::{Shape, falls_steadily};
+use super::shape::{Shape, falls_steadily, has_small_row};
 use super::with_precision;
 use crate::error::{Fault, Result};
 use crate::float::Float;
+use crate::grading::small_fraction;
 use crate::kernel::{Simd, vector, vectorized};
 use crate::reduction::{self, Unrolled, graded, with_order};
 use crate::runtime::{Context, Method};
@@ -23,7 +24,7 @@ pub fn tridiagonalize<'w, R: Float>(
     let form = Form {
         diagonal: &mut *diagonal,
         off_diagonal: &mut off_diagonal[1..],
-        clears_noise: false,
+        clears_noise: cx.settings.keeps_graded,
     };
     with_precision!(cx, R, order, |simd| route(cx, simd, matrix, form))?;
     Ok((diagonal, off_diagonal))
@@ -41,7 +42,7 @@ struct Form<'a, R> {
 impl<R: Float> Form<'_, R> {
     /// Takes the result of a reduction in `T` back to the caller's scale.
     #[inline(always)]
-    fn restore<T: Float>(self, mut result: Tridiagonal, scale: Scale) -> Result<()> {
+    fn restore<T: Float>(&mut self, mut result: Tridiagonal, scale: Scale) -> Result<()> {
         let order = result.order();
         if self.clears_noise {
             result.clear_under(T::ULP * (order as f64).sqrt());
@@ -55,12 +56,17 @@ fn route<S: Simd, R: Float>(
     cx: &Context,
     simd: S,
     mut matrix: LowerMut<R>,
-    form: Form<R>,
+    mut form: Form<R>,
 ) -> Result<()> {
-    let (order, source) = (matrix.order(), matrix.as_ref());
-    let shape = Shape::of(cx, Symmetric::Lower(source));
+    let order = matrix.order();
+    if reduction::is_unrolled::<S>(order)
+        && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))?
+    {
+        return Ok(());
+    }
+    let source = Symmetric::Lower(matrix.as_ref());
+    let shape = Shape::of(cx, source);
     if shape == Shape::Tridiagonal {
-        let source = Symmetric::Lower(source);
         source.copy_band(form.diagonal, form.off_diagonal);
         largest_of_few(form.diagonal)
             .and(largest_of_few(form.off_diagonal))
@@ -68,9 +74,11 @@ fn route<S: Simd, R: Float>(
         (0..order - 1).for_each(|j| matrix.column_mut(j)[1] = R::ZERO);
         return Ok(());
     }
-    let form = Form { clears_noise: cx.settings.keeps_graded && shape == Shape::Plain, ..form };
-    // Twice the precision is twice the time, and is of use only where the sizes fall.
-    if shape == Shape::Graded && (S::Real::BITS == 64 || falls_steadily(Symmetric::Lower(source))) {
+    form.clears_noise &= shape == Shape::Plain;
+    // Unless the sizes fall nothing is promised. The graded route may still save digits, and is
+    // worth its time where a plain reduction in `f64` would lose them.
+    let is_hopeful = || S::Real::BITS == 64 && has_small_row(source, small_fraction::<f64>());
+    if shape == Shape::Graded && (falls_steadily(source) || is_hopeful()) {
         return run_graded(cx, simd.wide(), matrix, form);
     }
     run(cx, simd, matrix, form)
@@ -80,7 +88,7 @@ fn run_graded<S: Simd<Real = f64>, R: Float>(
     cx: &Context,
     simd: S,
     matrix: LowerMut<R>,
-    form: Form<R>,
+    mut form: Form<R>,
 ) -> Result<()> {
     cx.record(Method::Graded);
     let source = Symmetric::Lower(matrix.as_ref());
@@ -105,13 +113,9 @@ fn run<S: Simd, R: Float>(
     cx: &Context,
     simd: S,
     mut matrix: LowerMut<R>,
-    form: Form<R>,
+    mut form: Form<R>,
 ) -> Result<()> {
     let order = matrix.order();
-    if reduction::is_unrolled::<S>(order) {
-        cx.record(Method::UnrolledReduction);
-        return with_order!(order, |N| run_unrolled::<R, N>(matrix, form));
-    }
     let size = measure(simd, Symmetric::Lower(matrix.as_ref()))?;
 
     // A result that may overflow must be seen before the input is given up.
@@ -138,15 +142,29 @@ fn run<S: Simd, R: Float>(
     Ok(())
 }
 
-fn run_unrolled<R: Float, const N: usize>(matrix: LowerMut<R>, form: Form<R>) -> Result<()> {
+/// Does the job, or changes nothing and returns false if the matrix is not plain.
+fn try_unrolled<R: Float, const N: usize>(
+    cx: &Context,
+    matrix: &mut LowerMut<R>,
+    form: &mut Form<R>,
+) -> Result<bool> {
     let source = Symmetric::Lower(matrix.as_ref());
     let mut triangle = Unrolled::<N>::read_symmetric(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
-    let size = Size::of::<f64>(largest);
-    triangle.scale(size.scale.inward);
-    let [diagonal, off_diagonal] = &mut triangle.reduce(size.negligible);
-    form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, size.scale)?;
+    if Shape::of_unrolled(cx, source, &triangle) != Shape::Plain {
+        return Ok(false);
+    }
+    cx.record(Method::UnrolledReduction);
+    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
+    triangle.scale(scale.inward);
+    let [diagonal, off_diagonal] = &mut triangle.reduce(negligible);
+    let mut form = Form {
+        diagonal: &mut form.diagonal[..N],
+        off_diagonal: &mut form.off_diagonal[..N - 1],
+        ..*form
+    };
+    form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, scale)?;
     triangle.write(matrix);
-    Ok(())
+    Ok(true)
 }

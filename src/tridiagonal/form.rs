@@ -96,7 +96,14 @@ impl Rows<'_> {
     /// The largest magnitude of an element: between a third of the 2-norm and all of it.
     #[inline]
     pub fn largest(self) -> f64 {
-        self.iter().fold(0.0, |largest, (a, b)| larger(largest, larger(a.abs(), b.abs())))
+        // Four chains of comparisons, in two registers.
+        let (mut most, last) = ([0.0; 4], self.order() - 1);
+        for (on, off) in self.diagonal.chunks_exact(2).zip(self.off_diagonal.chunks_exact(2)) {
+            let next = [on[0], on[1], off[0], off[1]];
+            most = std::array::from_fn(|i| larger(most[i], next[i].abs()));
+        }
+        let odd = larger(self.diagonal[last].abs(), self.off_diagonal[last].abs());
+        larger(larger(larger(most[0], most[2]), larger(most[1], most[3])), odd)
     }
 
     /// Whether the matrix is not graded, and no block that zeros cut off is much smaller than the

@@ -45,38 +45,51 @@ pub fn gains_one_by_one<S: Simd>(
     count: usize,
 ) -> Result<bool> {
     let order = matrix.order();
-    let outweighs = |kept: f64| {
-        (count * tuning::TWISTED_COST) as f64 <= kept * kept * (S::Real::BITS as f64 / 64.0)
+    let wins = |Sample { wide, clustered }| {
+        let one_by_one =
+            (count * tuning::TWISTED_COST) as f64 * (1.0 + CLUSTER_SURCHARGE * clustered);
+        let merges = (wide * order as f64).powi(2) * (S::Real::BITS as f64 / 64.0);
+        one_by_one <= merges.max((order * tuning::DEFLATED_COST) as f64)
     };
     Ok(are_few(count, order)
         || order >= tuning::PROBE_FROM
-            && outweighs(order as f64)
-            && outweighs(order as f64 * cx.scope(|cx| share_of_wide_vectors(cx, simd, matrix))?))
+            && wins(Sample { wide: 1.0, clustered: 0.0 })
+            && wins(cx.scope(|cx| sample(cx, simd, matrix))?))
 }
 
-/// Solves a piece from the middle of the matrix, and tells how many of its vectors reach from end to
-/// end. Those that do not would deflate. One in a cluster often does, and is dear to find by itself,
-/// so it counts for less.
-fn share_of_wide_vectors<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<f64> {
+/// A pair in a cluster takes this many times as long again to find by itself. That allows, too, for
+/// the equal eigenvalues that divide and conquer would deflate.
+const CLUSTER_SURCHARGE: f64 = 5.0;
+
+/// Shares of the pairs of a piece of the matrix.
+struct Sample {
+    /// Their vectors reach from end to end. The others would deflate.
+    wide: f64,
+    clustered: f64,
+}
+
+fn sample<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<Sample> {
     const LONGEST_PIECE: usize = 1000;
     const CLUSTER_GAP: f64 = 1e-7;
-    const CLUSTER_WEIGHT: f64 = 0.4;
     let order = (matrix.order() / 8).min(LONGEST_PIECE);
-    let source = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
+    let middle = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
     let (piece, methods) = (Tridiagonal::zeros(cx.workspace, order)?, cx.methods());
-    piece.diagonal.copy_from_slice(source.diagonal);
-    piece.off_diagonal[..order - 1].copy_from_slice(&source.off_diagonal[..order - 1]);
+    piece.diagonal.copy_from_slice(middle.diagonal);
+    piece.off_diagonal[..order - 1].copy_from_slice(&middle.off_diagonal[..order - 1]);
     let scale = Scale::normalizing::<f64>(piece.rows().largest());
     piece.diagonal.iter_mut().chain(&mut *piece.off_diagonal).for_each(|x| *x *= scale.inward);
-    let Pairs { spectrum: Spectrum { values, columns }, vectors, .. } = all_pairs(cx, simd, piece)?;
+    let pairs = all_pairs(cx, simd, piece)?;
     cx.forget_methods_since(methods);
-    let weight = |k: usize| {
-        let vector = vectors.as_ref().column(columns[k] as usize);
-        let is_wide = [vector[0], vector[order - 1]].iter().all(|x| x.abs().wide() > S::Real::ULP);
-        f64::from(is_wide)
-            * if values[k] - values[k - 1] < CLUSTER_GAP { CLUSTER_WEIGHT } else { 1.0 }
+    let is_wide = |&j: &usize| {
+        [0, order - 1]
+            .iter()
+            .all(|&i| pairs.vectors.as_ref().column(j)[i].abs().wide() > S::Real::ULP)
     };
-    Ok((1..order).map(weight).sum::<f64>() / (order - 1) as f64)
+    let is_close = |values: &&[f64]| values[1] - values[0] < CLUSTER_GAP;
+    Ok(Sample {
+        wide: (0..order).filter(is_wide).count() as f64 / order as f64,
+        clustered: pairs.values().windows(2).filter(is_close).count() as f64 / order as f64,
+    })
 }
 
 /// An upper estimate of the workspace for so many pairs, beside their vectors, in `S::Real`s.

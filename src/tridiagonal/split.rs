@@ -236,8 +236,9 @@ fn count_blocks<S: Simd<Real = f64>>(
 
 /// Whether a block has small rows, and eigenvalues that need the graded route.
 fn has_digits_to_keep<S: Simd, R: Float>(simd: S, matrix: Rows) -> bool {
-    /// Scaled to a diagonal of signs, a matrix with an eigenvalue this small is singular in `f32`.
-    const SINGULAR: f64 = 1e-6;
+    /// Scaled to a diagonal of signs, a matrix with an eigenvalue this small is outside the
+    /// promise, and a rounding in `f32` leaves that eigenvalue hardly two digits.
+    const SINGULAR: f64 = 5e-6;
     if !matrix.has_small_rows(matrix.largest() * small_fraction::<R>()) {
         return false;
     }
