@@ -37,7 +37,7 @@ test: all
 	$(CARGO) test --release
 	bash tests/installed.sh
 
-bench: $(PEERS)/installed
+bench: build/lib/libmathpack.a $(PEERS)/installed
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 	  BENCH_OPENBLAS="$$(ls "$(PEERS)"/lib/python3*/site-packages/scipy_openblas32/lib/libscipy_openblas*.so)" \
 	  BENCH_MKL="$$(ls "$(PEERS)"/lib/libmkl_rt.so.* | head -n 1)" \

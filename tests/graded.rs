@@ -4,7 +4,7 @@ mod common;
 
 use common::abi::{Precision, mathpack_set_num_threads};
 use common::bands::Band;
-use common::graded::{Core, Grading};
+use common::graded::{Core, Grading, cantilever};
 use common::matrices::{Random, Symmetric, graded_jacobi};
 use common::on_every_kernel;
 use common::ratios::{LIMIT, Pairs, band_ratios, ratios, worse};
@@ -140,21 +140,6 @@ impl Case {
 
 fn springs(order: usize, penalties: &[usize], penalty: f64) -> Band {
     Band::new(order, |i| 2.0 + f64::from(penalties.contains(&i)) * penalty, |_| -1.0)
-}
-
-/// Ten elements of a beam, clamped by a penalty on the first node's two unknowns.
-fn cantilever() -> Symmetric {
-    const ELEMENT: [[f64; 4]; 4] = [
-        [12.0, 6.0, -12.0, 6.0],
-        [6.0, 4.0, -6.0, 2.0],
-        [-12.0, -6.0, 12.0, -6.0],
-        [6.0, 2.0, -6.0, 4.0],
-    ];
-    Symmetric::from_fn(22, |i, j| {
-        let elements = (0..10).map(|e| 2 * e).filter(|&first| first <= j && i < first + 4);
-        elements.map(|first| ELEMENT[i - first][j - first]).sum::<f64>()
-            + f64::from(i == j && i < 2) * 1e30
-    })
 }
 
 /// The files in `data/` hold eigenvalues that were computed in 90 digits.

@@ -26,6 +26,40 @@ pub fn show_time(seconds: f64) -> String {
     format!("{value:.*} {unit}", if value < 10.0 { 2 } else { usize::from(value < 100.0) })
 }
 
+/// Times some work, repeating it until the sample is long enough.
+pub type Clock<'a> = &'a mut dyn FnMut(&mut dyn FnMut());
+
+/// The median times of solvers in this process, which take turns. `attempt(index, clock)` says whether
+/// its answer was right; a wrong one gets an infinite time. The first `kept` run in every round, and the
+/// others only while they are near the best of their kind.
+pub fn alternate(
+    count: usize,
+    kept: usize,
+    mut attempt: impl FnMut(usize, Clock) -> bool,
+) -> Vec<f64> {
+    const SHORTEST_SAMPLE: f64 = 0.01;
+    const ROUNDS: usize = 5;
+    let mut times = vec![Vec::new(); count];
+    for round in 0..ROUNDS {
+        let best = times[kept..].iter().flatten().copied().fold(f64::INFINITY, f64::min);
+        for (index, times) in times.iter_mut().enumerate() {
+            if round > 0 && index >= kept && times[0] > HOPELESS * best {
+                continue;
+            }
+            let (mut spent, mut repeats) = (0.0, 0);
+            let is_right = attempt(index, &mut |work| {
+                while spent < SHORTEST_SAMPLE {
+                    let batch = repeats + 1;
+                    spent += crate::phases::seconds(|| (0..batch).for_each(|_| work()));
+                    repeats += batch;
+                }
+            });
+            times.push(if is_right { spent / f64::from(repeats) } else { f64::INFINITY });
+        }
+    }
+    times.into_iter().map(median).collect()
+}
+
 struct Worker {
     process: Child,
     replies: BufReader<ChildStdout>,

@@ -1,21 +1,31 @@
 //! Times mathpack beside OpenBLAS, MKL and faer. `make bench` runs it; see docs/performance.md.
 //!
-//! Usage: `mathpack-bench [table] [cliffs] [phases] [reports] [memory] [busy] [filter=value,...]`
-//! with the filters `orders=`, `jobs=`, `threads=` and `rounds=`, and `chart=FILE`.
+//! Usage: `mathpack-bench [section...] [filter=value,...]`. The sections are `table`, `cliffs`,
+//! `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
+//! are `orders=`, `jobs=`, `threads=` and `rounds=`, and `chart=FILE` draws the table.
 
 #[path = "../../tests/common/abi.rs"]
 #[allow(dead_code)]
 mod abi;
+#[path = "../../tests/common/bands.rs"]
+#[allow(dead_code)]
+mod bands;
+#[path = "../../tests/common/graded.rs"]
+#[allow(dead_code)]
+mod graded;
 #[path = "../../tests/common/matrices.rs"]
 #[allow(dead_code)]
 mod matrices;
 
+mod against;
 mod chart;
 mod contest;
+mod gradings;
 mod phases;
 mod problem;
 mod reports;
 mod resources;
+mod selections;
 mod solvers;
 mod worker;
 
@@ -38,7 +48,8 @@ impl Options {
 
     fn has_section(&self, name: &str) -> bool {
         self.0.iter().any(|word| word == name)
-            || (name == "table" && self.0.iter().all(|word| word.contains('=')))
+            || (name == "table"
+                && self.0.iter().all(|word| word.contains('=') && !word.starts_with("against")))
     }
 }
 
@@ -63,6 +74,31 @@ fn compare(options: &Options, matrices: &[(String, usize, usize)], jobs: &[Job])
     outcomes
 }
 
+/// The files of that format in `MATHPACK_TEST_DATA`, if it is set.
+fn matrix_market() -> Vec<(String, usize, usize)> {
+    let Some(folder) = std::env::var_os("MATHPACK_TEST_DATA") else { return Vec::new() };
+    let files = std::fs::read_dir(std::path::Path::new(&folder).join("matrix-market")).unwrap();
+    let describe = |path: std::path::PathBuf| {
+        let order = matrices::Symmetric::read(&path).order;
+        (path.to_str().unwrap().to_owned(), order, order)
+    };
+    files.map(|file| describe(file.unwrap().path())).collect()
+}
+
+fn against(options: &Options, library: &str, orders: &[usize]) {
+    let kinds = ["random", "zero-diagonal", "zero-rows"];
+    let mut matrices: Vec<_> = kinds
+        .iter()
+        .flat_map(|&kind| orders.iter().map(move |&n| (kind.to_owned(), n, n)))
+        .collect();
+    if options.value("orders").is_none() {
+        matrices.retain(|(kind, order, _)| kind == "random" || *order < 1000);
+        matrices.extend([("clustered".to_owned(), 500, 500), ("glued".to_owned(), 525, 525)]);
+        matrices.extend(matrix_market());
+    }
+    against::print(library, &matrices, &options.list("threads", &[1]));
+}
+
 fn cliffs(options: &Options) {
     let plain =
         options.list("orders", &[7, 33, 65, 129, 256, 257, 511, 512, 1024, 1201, 2048, 4000]);
@@ -78,14 +114,7 @@ fn cliffs(options: &Options) {
             ]
             .map(|(kind, n, m)| (kind.to_owned(), n, m)),
         );
-        if let Some(folder) = std::env::var_os("MATHPACK_TEST_DATA") {
-            let files =
-                std::fs::read_dir(std::path::Path::new(&folder).join("matrix-market")).unwrap();
-            for path in files.map(|file| file.unwrap().path()) {
-                let order = matrices::Symmetric::read(&path).order;
-                matrices.push((path.to_str().unwrap().to_owned(), order, order));
-            }
-        }
+        matrices.extend(matrix_market());
     }
     compare(options, &matrices, &[Job::Three32, Job::Three64, Job::Values, Job::Ten]);
 }
@@ -109,8 +138,13 @@ fn main() {
             std::fs::write(path, chart::draw(&outcomes)).unwrap();
         }
     }
-    let sections: [(&str, &dyn Fn()); 5] = [
+    if let Some(library) = options.value("against") {
+        against(&options, library, &orders);
+    }
+    let sections: [(&str, &dyn Fn()); 7] = [
         ("cliffs", &|| cliffs(&options)),
+        ("graded", &gradings::print),
+        ("selections", &selections::print),
         ("phases", &|| phases::print(&orders, &options.list("threads", &[1]))),
         ("reports", &reports::print),
         ("memory", &resources::print_memory),

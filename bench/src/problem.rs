@@ -1,6 +1,7 @@
 //! What is timed, on which matrices, and how each answer is checked.
 
 use crate::abi::Precision;
+use crate::bands::Band;
 use crate::matrices::{Random, Symmetric};
 use std::ops::Range;
 use std::str::FromStr;
@@ -42,7 +43,7 @@ impl FromStr for Job {
 #[derive(Clone)]
 pub struct Case {
     pub job: Job,
-    /// `random`, `clustered`, `glued`, or the path of a file.
+    /// `random`, `clustered`, `glued`, `zero-diagonal`, `zero-rows`, or the path of a file.
     pub kind: String,
     pub order: usize,
     pub stride: usize,
@@ -63,7 +64,13 @@ impl Case {
                     (0..order).map(|i| (i % 4) as f64 + 1e-9 * random.uniform()).collect();
                 Symmetric::diagonal(&values).mixed(&mut random)
             }
-            "glued" => Symmetric::glued_wilkinson(order, 21, 1e-8),
+            "glued" => Band::glued_wilkinson(order, 21, 1e-8).dense(),
+            "zero-diagonal" => {
+                Symmetric::from_fn(order, |i, j| f64::from(i != j) * random.uniform())
+            }
+            "zero-rows" => Symmetric::from_fn(order, |i, j| {
+                f64::from(i % 10 != 2 && j % 10 != 2) * random.uniform()
+            }),
             path => Symmetric::read(path.as_ref()),
         };
         (0..(60_000 / (order * order)).clamp(1, 1000))

@@ -24,7 +24,7 @@ pub fn duel(label: &str, repeats: usize, mut first: impl FnMut(), mut second: im
 pub fn print() {
     mathpack_set_num_threads(1);
     println!(
-        "| order | all pairs at once | bisection and inverse iteration | ratio |\n|---|---|---|---|"
+        "| order | all pairs at once | bisection and twisted factorisations | ratio |\n|---|---|---|---|"
     );
     for order in [160, 500, 1000] {
         let mut t = Symmetric::random(order, &mut Random(1)).data;
@@ -39,7 +39,7 @@ pub fn print() {
                 .unwrap(),
             )
         };
-        // A range of sixteen is found by bisection and inverse iteration at these orders.
+        // A range of sixteen is found by bisection and twisted factorisations at these orders.
         let in_ranges = || {
             (0..order)
                 .step_by(16)

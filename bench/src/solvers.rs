@@ -122,8 +122,8 @@ pub fn faer<T: Number>(case: &Case, par: Par) -> Driver<T> {
 
 /// A LAPACK, loaded at run time.
 pub struct Lapack {
-    pub library: Library,
-    pub prefix: &'static str,
+    library: Library,
+    prefix: &'static str,
 }
 
 type Flag = *const c_char;
@@ -164,6 +164,43 @@ type Syevr<T> = unsafe extern "C" fn(
 );
 
 impl Lapack {
+    /// `OpenBLAS` or `MKL`, from where `make bench` says that it is.
+    pub fn load(name: &str) -> Option<Self> {
+        let (variable, prefix) = match name {
+            "OpenBLAS" => ("BENCH_OPENBLAS", "scipy_"),
+            "MKL" => ("BENCH_MKL", ""),
+            _ => return None,
+        };
+        let path = std::env::var_os(variable)
+            .unwrap_or_else(|| panic!("{variable} must name the library, as `make bench` does"));
+        // SAFETY: the library is the peer that was asked for. libm's initialisers are harmless, and
+        // MKL uses it without linking it.
+        unsafe {
+            libc::dlopen(c"libm.so.6".as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL);
+            Some(Self { library: Library::new(path).unwrap(), prefix })
+        }
+    }
+
+    /// Both peers, for use in this process.
+    pub fn both_on_one_thread() -> [Self; 2] {
+        [("OpenBLAS", "openblas_set_num_threads"), ("MKL", "MKL_Set_Num_Threads")].map(
+            |(name, setter)| {
+                let peer = Self::load(name).unwrap();
+                let symbol = format!("{}{setter}", peer.prefix);
+                // SAFETY: that is the type of either function.
+                unsafe { peer.library.get::<extern "C" fn(c_int)>(symbol.as_bytes()) }.unwrap()(1);
+                peer
+            },
+        )
+    }
+
+    /// # Safety
+    /// `F` is the routine's type, or an address. It is used only while `self` lives.
+    pub unsafe fn routine<F: Copy>(&self, name: &str) -> F {
+        // SAFETY: as the caller promises.
+        *unsafe { self.library.get(format!("{}{name}_", self.prefix).as_bytes()) }.unwrap()
+    }
+
     pub fn drivers<T: Number>(&self, case: &Case) -> Vec<Driver<T>> {
         // With vectors, `syev` is already several times slower than `syevd` at this order.
         const SYEV_UP_TO: usize = 500;
@@ -175,11 +212,10 @@ impl Lapack {
         names.iter().map(|name| self.driver(case, name)).collect()
     }
 
-    fn driver<T: Number>(&self, case: &Case, name: &'static str) -> Driver<T> {
-        let symbol =
-            format!("{}{}{name}_", self.prefix, if size_of::<T>() == 4 { 's' } else { 'd' });
+    pub fn driver<T: Number>(&self, case: &Case, name: &'static str) -> Driver<T> {
+        let letter = if size_of::<T>() == 4 { 's' } else { 'd' };
         // SAFETY: the address is only ever called with the type of its routine.
-        let address = *unsafe { self.library.get::<*const ()>(symbol.as_bytes()) }.unwrap();
+        let address: *const () = unsafe { self.routine(&format!("{letter}{name}")) };
         let (n, lda, first) = (case.order as c_int, case.stride as c_int, case.wanted().start);
         let (job, range, lower) = (
             if case.job == Job::Values { c"N" } else { c"V" },

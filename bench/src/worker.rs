@@ -72,19 +72,7 @@ fn drivers<T: Number>(
 
 pub fn serve(solver: &str, threads: usize) {
     mathpack_set_num_threads(threads as _);
-    // SAFETY: libm's initialisers are harmless. MKL uses it without linking it.
-    unsafe { libc::dlopen(c"libm.so.6".as_ptr(), libc::RTLD_NOW | libc::RTLD_GLOBAL) };
-    let load = |variable: &str, prefix| {
-        let path = std::env::var_os(variable)
-            .unwrap_or_else(|| panic!("{variable} must name the library, as `make bench` does"));
-        // SAFETY: the library is the peer that was asked for.
-        Lapack { library: unsafe { libloading::Library::new(path) }.unwrap(), prefix }
-    };
-    let lapack = match solver {
-        "OpenBLAS" => Some(load("BENCH_OPENBLAS", "scipy_")),
-        "MKL" => Some(load("BENCH_MKL", "")),
-        _ => None,
-    };
+    let lapack = Lapack::load(solver);
     let mut timer = None;
     for line in std::io::stdin().lines().map(Result::unwrap) {
         match line.splitn(5, ' ').collect::<Vec<_>>()[..] {

@@ -79,3 +79,18 @@ impl Core {
         })
     }
 }
+
+/// Ten elements of a beam, clamped by a penalty on the first node's two unknowns.
+pub fn cantilever() -> Symmetric {
+    const ELEMENT: [[f64; 4]; 4] = [
+        [12.0, 6.0, -12.0, 6.0],
+        [6.0, 4.0, -6.0, 2.0],
+        [-12.0, -6.0, 12.0, -6.0],
+        [6.0, 2.0, -6.0, 4.0],
+    ];
+    Symmetric::from_fn(22, |i, j| {
+        let elements = (0..10).map(|e| 2 * e).filter(|&first| first <= j && i < first + 4);
+        elements.map(|first| ELEMENT[i - first][j - first]).sum::<f64>()
+            + f64::from(i == j && i < 2) * 1e30
+    })
+}
