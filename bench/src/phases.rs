@@ -119,7 +119,7 @@ pub fn print(orders: &[usize], thread_counts: &[usize]) {
                     ("latency", n * root),
                 ],
             ),
-            ("QR", pairs, vec![("matmul", cube * flop), ("latency", 2.0 * n * root)]),
+            ("QR", pairs, vec![("latency", (2.0 * n + n * n / 8.0) * root)]),
             ("TRANSF", back, vec![("matmul", 2.0 * cube * flop), ("latency", n * root)]),
             ("tridiagonal values", values, vec![("latency", (2.0 * n + n * n / 8.0) * root)]),
             (

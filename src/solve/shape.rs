@@ -37,9 +37,15 @@ impl Shape {
         copy: &Unrolled<N>,
     ) -> Self {
         let (least, most) = extremes(N, |i| copy.element(i, i));
+        let small = small_fraction::<R>() * most;
+        let is_large_or_empty = |j: usize| {
+            copy.element(j, j).abs() > small || (j..N).all(|i| copy.element(i, j) == 0.0)
+        };
         match N {
             0..3 => Self::Tridiagonal,
-            _ if copy.element(N - 1, 0) != 0.0 && least >= small_fraction::<R>() * most => {
+            _ if copy.element(N - 1, 0) != 0.0
+                && (least >= small || (0..N).all(is_large_or_empty)) =>
+            {
                 Self::Plain
             }
             _ => Self::of_any(cx, matrix),
