@@ -1,12 +1,10 @@
-//! Compiles the one C source: Rust cannot express a change of floating-point environment.
+//! Compiles the C sources, which hold the few things that Rust cannot express.
 
 fn main() {
-    const SOURCE: &str = "src/runtime/float_env.c";
-    println!("cargo::rerun-if-changed={SOURCE}");
-    cc::Build::new().file(SOURCE).compile("mathpack_float_env");
-
-    // Sleeping workers wait inside the library, so `dlclose` must not unmap it.
-    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "linux") {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
+    let mut sources = vec!["src/runtime/float_env.c"];
+    if std::env::var_os("CARGO_CFG_UNIX").is_some() {
+        sources.push("src/runtime/process.c");
     }
+    sources.iter().for_each(|source| println!("cargo::rerun-if-changed={source}"));
+    cc::Build::new().files(sources).compile("mathpack_runtime");
 }

@@ -1,7 +1,7 @@
 /* Many callers at once, small stacks, fork, and idle workers. */
 #define _GNU_SOURCE
 #include "solve.h"
-#include <dirent.h>
+#include "tasks.h"
 #include <pthread.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -25,18 +25,9 @@ static pthread_t start_with_small_stack(void *(*body)(void *), const int *larges
     pthread_attr_t attributes;
     pthread_t thread;
     pthread_attr_init(&attributes);
-    CHECK(pthread_attr_setstacksize(&attributes, 256 << 10) == 0);
+    CHECK(pthread_attr_setstacksize(&attributes, 128 << 10) == 0);
     CHECK(pthread_create(&thread, &attributes, body, (void *)largest) == 0);
     return thread;
-}
-
-static int thread_count(void) {
-    DIR *tasks = opendir("/proc/self/task");
-    int count = 0;
-    CHECK(tasks);
-    for (struct dirent *task; (task = readdir(tasks));) count += task->d_name[0] != '.';
-    closedir(tasks);
-    return count;
 }
 
 static void solve_in_child(void) {

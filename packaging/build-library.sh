@@ -27,7 +27,7 @@ archive=cargo/release/libmathpack.a
 # Unlike nm, readelf does not try to read the embedded LLVM bitcode.
 readelf --syms --wide $archive | awk '$5 == "GLOBAL" && $7 != "UND" { print $8 }' | sort -u > $name.symbols
 grep -iE '^(d?(tridmx|qr|transf)|s?householder)_?$' $name.symbols > $name.old
-grep -i '^mathpack_' $name.symbols | grep -v '_float_env$' | cat - $name.old > $name.api
+grep -i '^mathpack_' $name.symbols | grep -vE '_float_env$|^mathpack_process_' | cat - $name.old > $name.api
 
 # Once a -static program holds some thread functions, gfortran's runtime calls all of these. It
 # refers to them only weakly, so they would be null unless we asked for them.
@@ -41,7 +41,7 @@ objcopy --strip-debug --remove-section=.llvmbc --remove-section=.llvmcmd \
 # References from the sections that were dropped would otherwise have to be resolved.
 objcopy --strip-unneeded --keep-symbols=$name.kept $name.o
 
-${CC:-cc} -shared $name.o -Wl,-soname,$soname,-z,nodelete,-z,defs,-z,relro,-z,now,--as-needed \
+${CC:-cc} -shared $name.o -Wl,-soname,$soname,-z,defs,-z,relro,-z,now,--as-needed \
     -lpthread -ldl -lm -o lib/lib$name.so.$version
 ln -sf lib$name.so.$version lib/$soname
 ln -sf $soname lib/lib$name.so

@@ -23,7 +23,7 @@ impl Call {
     #[inline]
     pub fn run(self, body: impl FnOnce(&Context, usize) -> Result<()>) -> Result<()> {
         float_env::with(Underflow::Gradual, || {
-            let settings = settings::get();
+            let settings = &settings::get();
             let started = settings.verbose.then(Instant::now);
             let order = usize::try_from(self.order).ok().filter(|&order| order <= self.max_order);
             Context::with(settings, order.unwrap_or(0), |cx| {

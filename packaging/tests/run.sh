@@ -106,6 +106,15 @@ rust_project() {
 }
 check "Cargo: a git dependency, and the example" rust_project "git = \"file://$scratch/repository\""
 
+rust_plugin() {
+    sed -i 's/^\[dependencies\]/[lib]\ncrate-type = ["cdylib"]\n&/' user/Cargo.toml
+    cp "$source/packaging/tests/plugin.rs" user/src/lib.rs
+    ${CARGO:-cargo} build --manifest-path user/Cargo.toml --lib --target-dir target
+    $strict_c -I"$prefix/include" "$source/c_tests/plugin_host.c" -ldl -o host
+    MATHPACK_NUM_THREADS=2 silently ./host target/debug/libuser.so
+}
+check "Cargo: a plugin is unloaded" rust_plugin
+
 cargo_package() {
     ${CARGO:-cargo} package --no-verify --manifest-path repository/Cargo.toml --target-dir packaged
     tar -xzf packaged/package/mathpack-eigen-"$version".crate

@@ -14,7 +14,7 @@ pub fn inspect<R: Float>(cx: &Context, routine: &str, matrix: Symmetric<R>, form
     }
     let finding = if !falls_steadily(matrix) {
         "its rows do not fall steadily in size, so its small eigenvalues may lose their digits"
-    } else if Context::with(cx.settings, 0, |cx| has_lost_digits(cx, matrix, form)) == Ok(true) {
+    } else if cx.aside(|cx| has_lost_digits(cx, matrix, form)) == Ok(true) {
         "its small eigenvalues have lost digits, as they do when the rows' sizes do not fall steadily"
     } else {
         return;

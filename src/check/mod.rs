@@ -10,7 +10,7 @@ mod width;
 
 use crate::error::Result;
 use crate::float::Float;
-use crate::runtime::{Context, Line, Workspace};
+use crate::runtime::{Context, Line};
 use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
 use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
 use ratios::{Dense, Ratios};
@@ -57,9 +57,8 @@ pub fn eigenpairs<R: Float>(
 ) {
     verdict(
         routine,
-        Workspace::with(|workspace| {
-            Dense::new(cx, workspace).eigenpairs(problem, values, &vectors)
-        }),
+        cx.workspace
+            .scope(|workspace| Dense::new(cx, workspace).eigenpairs(problem, values, &vectors)),
     );
 }
 
@@ -81,7 +80,7 @@ pub fn solution<R: Float>(
         }
     }
 
-    let ratios = Context::with(cx.settings, 0, |cx| {
+    let ratios = cx.aside(|cx| {
         let workspace = cx.workspace;
         let (values, vectors) = delivered.room(indices.len())?;
         let vectors = match vectors {
@@ -130,14 +129,10 @@ impl<'a, R: Float> Reduction<'a, R> {
 
     #[cold]
     pub fn after(self, reflectors: LowerRef<R>, diagonal: &[R], off_diagonal: &[R]) {
-        let ratios = Workspace::with(|workspace| {
+        let ratios = self.cx.workspace.scope(|workspace| {
             let matrix = Symmetric::PackedLower { order: diagonal.len(), data: self.packed? };
-            graded::inspect(
-                self.cx,
-                self.routine,
-                matrix,
-                Problem::Tridiagonal { diagonal, off_diagonal },
-            );
+            let form = Problem::Tridiagonal { diagonal, off_diagonal };
+            graded::inspect(self.cx, self.routine, matrix, form);
             Dense::new(self.cx, workspace).reduction(matrix, reflectors, diagonal, off_diagonal)
         });
         verdict(self.routine, ratios);
@@ -166,7 +161,7 @@ impl<'a, R: Float> Transformation<'a, R> {
     pub fn after(self, reflectors: LowerRef<R>, vectors: MatRef<R>) {
         verdict(
             self.routine,
-            Workspace::with(|workspace| {
+            self.cx.workspace.scope(|workspace| {
                 Dense::new(self.cx, workspace).transformation(reflectors, self.before?, vectors)
             }),
         );

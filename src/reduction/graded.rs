@@ -44,8 +44,11 @@ pub fn reduce<'w, S: Simd<Real = f64>>(
             Some(places),
         );
         if !places.is_sorted() {
-            let q = multiply_out(cx, simd, matrix.lower(), places)?;
-            factor(cx, simd, q, matrix.lower_mut(), result.off_diagonal);
+            cx.aside(|cx| {
+                let q = multiply_out(cx, simd, matrix.lower(), places)?;
+                factor(cx, simd, q, matrix.lower_mut(), result.off_diagonal);
+                Ok(())
+            })?;
         }
         Ok(result)
     })
@@ -58,11 +61,10 @@ fn multiply_out<'w, S: Simd<Real = f64>>(
     reflectors: LowerRef<f64>,
     places: &[usize],
 ) -> Result<MatMut<'w, f64>> {
-    let (order, width, methods) = (places.len(), strip_width::<S>(), cx.methods());
+    let (order, width) = (places.len(), strip_width::<S>());
     let mut q = cx.workspace.matrix(order, order)?;
     let strips = cx.workspace.zeros(cx.team.threads() * order * width)?;
     let staircase = Staircase::new(cx, simd, reflectors, 1)?;
-    cx.forget_methods_since(methods);
     cx.team.drain_with(
         q.reborrow().column_blocks(width).enumerate(),
         strips,

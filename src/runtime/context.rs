@@ -59,7 +59,7 @@ impl fmt::Display for Methods {
 
 #[derive(Clone, Copy)]
 pub struct Context<'w> {
-    pub settings: &'static Settings,
+    pub settings: &'w Settings,
     pub workspace: &'w Workspace,
     pub team: &'w Team,
     methods: &'w Cell<Methods>,
@@ -68,11 +68,7 @@ pub struct Context<'w> {
 impl Context<'_> {
     /// Runs `body` with a new workspace, and the threads that suit this order.
     #[inline]
-    pub fn with<T>(
-        settings: &'static Settings,
-        order: usize,
-        body: impl FnOnce(&Context) -> T,
-    ) -> T {
+    pub fn with<T>(settings: &Settings, order: usize, body: impl FnOnce(&Context) -> T) -> T {
         let (team, methods) = (&Team::for_order(order), &Cell::default());
         Workspace::with(|workspace| body(&Context { settings, workspace, team, methods }))
     }
@@ -82,14 +78,14 @@ impl Context<'_> {
         self.workspace.scope(|workspace| body(&Context { workspace, ..*self }))
     }
 
+    /// As [`Self::scope`], for work that is no part of the call's method.
+    pub fn aside<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
+        Context { methods: &Cell::default(), ..*self }.scope(body)
+    }
+
     #[inline]
     pub fn record(&self, method: Method) {
         self.methods.set(Methods(self.methods.get().0 | 1 << method as u16));
-    }
-
-    /// Takes back what was recorded since [`Self::methods`] gave these.
-    pub fn forget_methods_since(&self, earlier: Methods) {
-        self.methods.set(earlier);
     }
 
     pub fn methods(&self) -> Methods {

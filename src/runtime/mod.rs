@@ -1,10 +1,14 @@
 //! What a call needs from the process: memory, threads, settings and a place to print.
 
 mod context;
+mod cores;
 pub mod float_env;
 mod line;
+mod mailbox;
 mod pool;
+mod published;
 pub mod settings;
+mod stalls;
 mod team;
 mod threads;
 pub mod tuning;

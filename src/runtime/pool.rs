@@ -1,216 +1,164 @@
-//! The private worker threads, and the handshake that lends them a share of a job.
+//! The private worker threads, which one call at a time may lease.
 //!
-//! A reduction hands out a job every few microseconds, so a handshake is one cache line each way
-//! and nobody sleeps between jobs. The caller *offers* each worker a share, does its own, and then
-//! takes back any share that is still on offer: a worker that is late or asleep delays nothing.
+//! Workers start when they are first needed, and end when they have been idle for long or when the
+//! library is unloaded. A forked child starts its own.
 
+use super::mailbox::{Job, Mailbox};
+use super::stalls::Stalls;
+use super::threads::{self, Thread};
 use super::tuning::MAX_THREADS;
-use super::{Underflow, float_env, threads};
-use std::alloc::{Layout, alloc};
-use std::cell::{Cell, UnsafeCell};
+use std::cell::{Cell, RefCell, UnsafeCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::ptr::null_mut;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+use std::time::Instant;
 
-/// Polls between two offers of the core to another thread.
-const POLLS_PER_YIELD: usize = 256;
-/// How long a thread polls before it sleeps.
-const PATIENCE: Duration = Duration::from_micros(500);
-/// A wait this long means that the worker lost its core in the middle of a share.
-const STALL: Duration = Duration::from_millis(1);
-/// After a stall the caller works alone for this many times as long, which bounds the time that
-/// a busy machine can make it lose.
-const REST_AFTER_STALL: u32 = 16;
-
-type Job<'a> = &'a (dyn Fn(usize) + Sync);
-
-// The states of a mailbox.
-const EMPTY: u8 = 0;
-const OFFERED: u8 = 1;
-const TAKEN: u8 = 2;
-const PANICKED: u8 = 3;
-
-/// Lets one thread sleep until another has made a condition true.
-#[derive(Default)]
-struct Bell {
-    has_sleeper: AtomicBool,
-    lock: Mutex<()>,
-    signal: Condvar,
+/// Only the mailbox is shared. The rest is for the holder of the lease.
+struct Worker {
+    mailbox: Mailbox,
+    thread: RefCell<Option<Thread>>,
+    stalls: Cell<Stalls>,
 }
 
-impl Bell {
-    /// Polls, then sleeps. The condition must use `SeqCst`, as must whatever makes it true.
-    fn wait_until(&self, condition: impl Fn() -> bool) {
-        let mut since = None;
-        while since.is_none_or(|since: Instant| since.elapsed() < PATIENCE) {
-            for _ in 0..POLLS_PER_YIELD {
-                if condition() {
-                    return;
-                }
-                std::hint::spin_loop();
-            }
-            since.get_or_insert_with(Instant::now);
-            std::thread::yield_now();
-        }
-        let guard = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
-        self.has_sleeper.store(true, SeqCst);
-        drop(self.signal.wait_while(guard, |()| !condition()));
-        self.has_sleeper.store(false, SeqCst);
-    }
-
-    fn ring(&self) {
-        if self.has_sleeper.load(SeqCst) {
-            drop(self.lock.lock());
-            self.signal.notify_one();
+impl Worker {
+    const fn new() -> Self {
+        Self {
+            mailbox: Mailbox::new(),
+            thread: RefCell::new(None),
+            stalls: Cell::new(Stalls::NONE),
         }
     }
-}
 
-/// One worker's end of the handshake, on cache lines of its own.
-#[derive(Default)]
-#[repr(C, align(128))]
-struct Mailbox {
-    state: AtomicU8,
-    /// Written by the caller before an offer, and read by whoever takes it.
-    job: UnsafeCell<Option<(Job<'static>, usize, Underflow)>>,
-    offered: Bell,
-    finished: Bell,
-}
-
-// SAFETY: `state` gives `job` to one thread at a time.
-unsafe impl Sync for Mailbox {}
-
-impl Mailbox {
-    fn claim(&self, next_state: u8) -> bool {
-        self.state.load(Relaxed) == OFFERED
-            && self.state.compare_exchange(OFFERED, next_state, Acquire, Relaxed).is_ok()
+    fn stop(&self) {
+        self.mailbox.close();
+        if let Some(thread) = self.thread.take() {
+            thread.join();
+        }
     }
-}
 
-impl threads::Daemon for Mailbox {
-    fn serve(&self) -> ! {
-        loop {
-            self.offered.wait_until(|| self.state.load(SeqCst) == OFFERED);
-            if self.claim(TAKEN) {
-                // SAFETY: while the state is `TAKEN` the caller neither writes the job nor returns.
-                let job = unsafe { *self.job.get() };
-                let work =
-                    || job.map(|(job, share, underflow)| float_env::with(underflow, || job(share)));
-                let outcome = catch_unwind(AssertUnwindSafe(work));
-                self.state.store(if outcome.is_ok() { EMPTY } else { PANICKED }, SeqCst);
-                self.finished.ring();
+    /// Starts the thread if it is not running, and says whether it is now.
+    fn is_running(&'static self) -> bool {
+        if !self.mailbox.is_closed() {
+            return true;
+        }
+        self.stop();
+        self.mailbox.open();
+        let thread = Thread::start(&self.mailbox);
+        if thread.is_none() {
+            self.mailbox.close();
+        }
+        self.thread.replace(thread);
+        self.thread.borrow().is_some()
+    }
+
+    fn is_resting(&self) -> bool {
+        let mut stalls = self.stalls.get();
+        let is_resting = stalls.are_excessive(Instant::now);
+        self.stalls.set(stalls);
+        is_resting
+    }
+
+    /// Waits for the worker's share, and says whether that succeeded.
+    fn finish(&self) -> bool {
+        if !self.mailbox.finishes_soon() {
+            let running_time = || self.thread.borrow().as_ref()?.running_time();
+            let (started, before) = (Instant::now(), running_time());
+            self.mailbox.sleep_until_finished();
+            if let Some((before, after)) = before.zip(running_time()) {
+                let (mut stalls, now) = (self.stalls.get(), Instant::now());
+                stalls.record(now, (now - started).saturating_sub(after.saturating_sub(before)));
+                self.stalls.set(stalls);
             }
         }
+        !self.mailbox.has_panicked()
     }
 }
 
 struct Pool {
-    mailboxes: [Mailbox; MAX_THREADS - 1],
+    workers: UnsafeCell<[Worker; MAX_THREADS - 1]>,
     is_leased: AtomicBool,
-    started: AtomicUsize,
-    /// Used by the holder of the lease alone.
-    resting_until: Cell<Option<Instant>>,
 }
 
-/// Null, or a pool that is never freed.
-static POOL: AtomicPtr<Pool> = AtomicPtr::new(null_mut());
+// SAFETY: the lease gives all but the mailboxes to one thread at a time.
+unsafe impl Sync for Pool {}
 
-impl Pool {
-    fn get() -> Option<&'static Self> {
-        /// A child has none of its parent's workers, so it starts a pool of its own.
-        extern "C" fn forget_pool() {
-            POOL.store(null_mut(), Relaxed);
-        }
-        static IS_FORK_SAFE: AtomicBool = AtomicBool::new(false);
+static POOL: Pool = Pool {
+    workers: UnsafeCell::new([const { Worker::new() }; MAX_THREADS - 1]),
+    is_leased: AtomicBool::new(false),
+};
 
-        if POOL.load(Acquire).is_null() {
-            if !IS_FORK_SAFE.load(Acquire) && !threads::after_fork(forget_pool) {
-                return None;
-            }
-            IS_FORK_SAFE.store(true, Release);
-            // SAFETY: this is `Box::new`, but with no abort if memory is short.
-            let pool = unsafe {
-                let room = std::ptr::NonNull::new(alloc(Layout::new::<Self>()))?.cast();
-                room.write(Self {
-                    mailboxes: std::array::from_fn(|_| Mailbox::default()),
-                    is_leased: AtomicBool::new(false),
-                    started: AtomicUsize::new(0),
-                    resting_until: Cell::new(None),
-                });
-                room.as_ptr()
-            };
-            if POOL.compare_exchange(null_mut(), pool, AcqRel, Acquire).is_err() {
-                // SAFETY: another thread's pool won, and nobody else has seen this one.
-                drop(unsafe { Box::from_raw(pool) });
-            }
-        }
-        // SAFETY: a published pool lives for ever.
-        unsafe { POOL.load(Acquire).as_ref() }
+/// A child has none of its parent's threads, whatever they were doing.
+extern "C" fn forget_workers() {
+    for i in 0..MAX_THREADS - 1 {
+        // SAFETY: the child's one thread is in `fork`, and so not in the pool.
+        unsafe { POOL.workers.get().cast::<Worker>().add(i).write(Worker::new()) };
+    }
+    POOL.is_leased.store(false, Release);
+}
+
+/// The lease is never returned, so any later call runs on one thread. If another thread holds it,
+/// the process is exiting in the middle of a call, and nothing will be unmapped.
+extern "C" fn stop_workers() {
+    if let Some(workers) = Lease::take_all() {
+        workers.iter().for_each(Worker::stop);
     }
 }
 
 /// The sole use of some of the pool's workers.
 pub struct Lease {
-    pool: &'static Pool,
-    workers: usize,
+    workers: &'static [Worker],
 }
 
 impl Lease {
-    /// Up to `workers` workers: as many as can be started, and none if another call has the pool.
-    pub fn take(workers: usize) -> Option<Self> {
-        let pool = Pool::get().filter(|pool| !pool.is_leased.swap(true, Acquire))?;
-        let mut started = pool.started.load(Relaxed);
-        while started < workers && threads::start(&pool.mailboxes[started]) {
-            started += 1;
+    fn take_all() -> Option<&'static [Worker]> {
+        // SAFETY: the workers are replaced only in a forked child.
+        (!POOL.is_leased.swap(true, Acquire)).then(|| &unsafe { &*POOL.workers.get() }[..])
+    }
+
+    /// Up to `count` workers: as many as can be started, and none if another call has the pool.
+    pub fn take(count: usize) -> Option<Self> {
+        static HAS_HOOKS: AtomicBool = AtomicBool::new(false);
+        if !HAS_HOOKS.load(Acquire) {
+            threads::on_unload(stop_workers);
+            threads::after_fork(forget_workers).then_some(())?;
+            HAS_HOOKS.store(true, Release);
         }
-        pool.started.store(started, Relaxed);
-        Some(Self { pool, workers: workers.min(started) })
+        let workers = &Self::take_all()?[..count];
+        Some(Self {
+            workers: &workers[..workers.iter().take_while(|worker| worker.is_running()).count()],
+        })
     }
 
     pub fn workers(&self) -> usize {
-        self.workers
+        self.workers.len()
     }
 
-    /// Runs `job(0)` to `job(shares - 1)`, once each, and returns when all have.
+    /// Cuts a job into at most `most` shares, runs each once, and returns when all have finished.
     /// The job must not call this again.
-    pub fn run(&self, shares: usize, job: Job) {
-        let started = Instant::now();
-        if self.pool.resting_until.get().is_some_and(|until| started < until) {
-            return (0..shares).for_each(job);
+    pub fn run(&self, most: usize, job: Job) {
+        const { assert!(MAX_THREADS <= 64) };
+        let ready = (0..)
+            .zip(self.workers)
+            .filter(|(_, worker)| !worker.is_resting() && worker.is_running());
+        let chosen = ready.take(most - 1).fold(0_u64, |chosen, (i, _)| chosen | 1 << i);
+        let helpers = || {
+            (0..)
+                .zip(self.workers)
+                .filter(|(i, _)| chosen >> i & 1 == 1)
+                .map(|(_, worker)| worker)
+                .zip(1..)
+        };
+        let shares = 1 + chosen.count_ones() as usize;
+        for (worker, share) in helpers() {
+            // SAFETY: this function neither returns nor unwinds until every share has finished.
+            unsafe { worker.mailbox.offer(job, [share, shares]) };
         }
-        let mailboxes = &self.pool.mailboxes[..self.workers][..shares - 1];
-        for (mailbox, share) in mailboxes.iter().zip(1..) {
-            // SAFETY: the mailbox is empty, so nobody reads the job. Its lifetime is erased, but
-            // this function neither returns nor unwinds while the mailbox is offered or taken.
-            unsafe {
-                *mailbox.job.get() = Some((
-                    std::mem::transmute::<Job, Job<'static>>(job),
-                    share,
-                    Underflow::current(),
-                ))
-            };
-            mailbox.state.store(OFFERED, SeqCst);
-            mailbox.offered.ring();
-        }
-        let attempt = |share| catch_unwind(AssertUnwindSafe(|| job(share))).is_ok();
+        let attempt = |share| catch_unwind(AssertUnwindSafe(|| job(share, shares))).is_ok();
         let mut succeeded = attempt(0);
-        for (mailbox, share) in mailboxes.iter().zip(1..) {
-            if mailbox.claim(EMPTY) {
-                succeeded &= attempt(share);
-            }
+        for (_, share) in helpers().filter(|(worker, _)| worker.mailbox.take_back()) {
+            succeeded &= attempt(share);
         }
-        let own_work_done = Instant::now();
-        for mailbox in mailboxes {
-            mailbox.finished.wait_until(|| mailbox.state.load(SeqCst) != TAKEN);
-            succeeded &= mailbox.state.load(Relaxed) != PANICKED;
-        }
-        let waited = own_work_done.elapsed();
-        if waited > STALL.max(own_work_done - started) {
-            self.pool.resting_until.set(Some(own_work_done + waited * REST_AFTER_STALL));
-        }
+        helpers().for_each(|(worker, _)| succeeded &= worker.finish());
         if !succeeded {
             resume_unwind(Box::new(()));
         }
@@ -219,6 +167,6 @@ impl Lease {
 
 impl Drop for Lease {
     fn drop(&mut self) {
-        self.pool.is_leased.store(false, Release);
+        POOL.is_leased.store(false, Release);
     }
 }

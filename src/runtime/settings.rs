@@ -1,14 +1,15 @@
 //! The environment variables, read once, at the first call.
 
-use super::Line;
+use super::published::Published;
 use super::tuning::MAX_THREADS;
+use super::{Line, cores};
 use crate::kernel::Kernel;
 use std::ffi::CStr;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const DEFAULT_WIDEN_UP_TO: usize = 256;
 
+#[derive(Clone, Copy)]
 pub struct Settings {
     pub kernel: Kernel,
     /// The largest order at which 32-bit calls compute in `f64`.
@@ -24,41 +25,49 @@ pub struct Settings {
 static CHOSEN_THREADS: AtomicUsize = AtomicUsize::new(0);
 
 #[inline]
-pub fn get() -> &'static Settings {
-    static SETTINGS: OnceLock<Settings> = OnceLock::new();
-    SETTINGS.get_or_init(|| {
-        let count = |text: &str| text.trim().parse().ok().filter(|&count: &usize| count > 0);
-        let either = |names: [&'static str; 2]| {
-            move |text: &str| {
-                names.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|at| at == 1)
-            }
-        };
-        let (switch, accuracy) = (either(["0", "1"]), either(["norm", "graded"]));
-        let kernel = |text: &str| {
-            Kernel::available().find(|kernel| kernel.name().eq_ignore_ascii_case(text))
-        };
-        Settings {
-            kernel: variable(c"MATHPACK_KERNEL", "a kernel that this CPU can run", kernel)
-                .or_else(|| Kernel::available().next())
-                .unwrap_or(Kernel::Scalar),
-            widen_up_to: variable(c"MATHPACK_WIDEN_UP_TO", "an order", |text| text.parse().ok())
-                .unwrap_or(DEFAULT_WIDEN_UP_TO),
-            keeps_graded: variable(c"MATHPACK_ACCURACY", "graded or norm", accuracy)
-                .unwrap_or(true),
-            verbose: variable(c"MATHPACK_VERBOSE", "0 or 1", switch).unwrap_or(false),
-            check: variable(c"MATHPACK_CHECK", "0 or 1", switch).unwrap_or(false),
-            // OpenMP allows a list, whose first item is for the outermost level.
-            threads: variable(c"MATHPACK_NUM_THREADS", "a positive number", count).or_else(|| {
-                variable(c"OMP_NUM_THREADS", "a positive number", |text| {
+pub fn get() -> Settings {
+    static SETTINGS: Published<Settings> = Published::new();
+    SETTINGS.get(read)
+}
+
+fn read(warns: bool) -> Settings {
+    let count = |text: &str| text.trim().parse().ok().filter(|&count: &usize| count > 0);
+    let either = |names: [&'static str; 2]| {
+        move |text: &str| {
+            names.iter().position(|name| name.eq_ignore_ascii_case(text)).map(|at| at == 1)
+        }
+    };
+    let (switch, accuracy) = (either(["0", "1"]), either(["norm", "graded"]));
+    let kernel =
+        |text: &str| Kernel::available().find(|kernel| kernel.name().eq_ignore_ascii_case(text));
+    Settings {
+        kernel: variable(warns, c"MATHPACK_KERNEL", "a kernel that this CPU can run", kernel)
+            .or_else(|| Kernel::available().next())
+            .unwrap_or(Kernel::Scalar),
+        widen_up_to: variable(warns, c"MATHPACK_WIDEN_UP_TO", "an order", |text| text.parse().ok())
+            .unwrap_or(DEFAULT_WIDEN_UP_TO),
+        keeps_graded: variable(warns, c"MATHPACK_ACCURACY", "graded or norm", accuracy)
+            .unwrap_or(true),
+        verbose: variable(warns, c"MATHPACK_VERBOSE", "0 or 1", switch).unwrap_or(false),
+        check: variable(warns, c"MATHPACK_CHECK", "0 or 1", switch).unwrap_or(false),
+        // OpenMP allows a list, whose first item is for the outermost level.
+        threads: variable(warns, c"MATHPACK_NUM_THREADS", "a positive number", count).or_else(
+            || {
+                variable(warns, c"OMP_NUM_THREADS", "a positive number", |text| {
                     count(text.split(',').next()?)
                 })
-            }),
-        }
-    })
+            },
+        ),
+    }
 }
 
 /// The value of a variable that is set and not empty. One that `parse` rejects gets a warning.
-fn variable<T>(name: &CStr, expected: &str, parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+fn variable<T>(
+    warns: bool,
+    name: &CStr,
+    expected: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Option<T> {
     // SAFETY: `getenv` gives null or a C string, which lasts until the environment is changed.
     // Unlike `std::env::var`, it does not allocate, and so cannot abort.
     let bytes = unsafe {
@@ -69,7 +78,7 @@ fn variable<T>(name: &CStr, expected: &str, parse: impl Fn(&str) -> Option<T>) -
         return None;
     }
     let value = str::from_utf8(bytes).ok().and_then(parse);
-    if value.is_none() {
+    if value.is_none() && warns {
         let (name, text) = (name.to_bytes().escape_ascii(), bytes.escape_ascii());
         Line::new(format_args!("warning: {name}={text} is not {expected}; using the default"))
             .print();
@@ -85,18 +94,5 @@ pub fn choose_threads(count: usize) {
 /// The most threads that a call may use.
 pub fn threads() -> usize {
     let chosen = Some(CHOSEN_THREADS.load(Relaxed)).filter(|&count| count > 0);
-    chosen.or(get().threads).unwrap_or_else(available_cores).min(MAX_THREADS)
-}
-
-fn available_cores() -> usize {
-    /// More than the standard library allocates to read the process's CPU quota.
-    const HEADROOM: usize = 64 << 10;
-    static CORES: AtomicUsize = AtomicUsize::new(0);
-    // It would abort if that memory were lacking, so look first.
-    if CORES.load(Relaxed) == 0
-        && std::hint::black_box(Vec::<u8>::new()).try_reserve(HEADROOM).is_ok()
-    {
-        CORES.store(std::thread::available_parallelism().map_or(1, usize::from), Relaxed);
-    }
-    CORES.load(Relaxed).max(1)
+    chosen.or(get().threads).unwrap_or_else(cores::count).min(MAX_THREADS)
 }

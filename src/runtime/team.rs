@@ -40,7 +40,7 @@ impl Team {
         let (count, shares) = (items.len(), self.threads().min(items.len()));
         let Some(lease) = self.0.as_ref().filter(|_| shares > 1) else { return work(items) };
         let start = Start(items.as_mut_ptr());
-        lease.run(shares, &move |share| {
+        lease.run(shares, &move |share, shares| {
             let (start, first, end) =
                 (&start, share * count / shares, (share + 1) * count / shares);
             // SAFETY: each share is run once, and the runs are disjoint parts of `items`.

@@ -1,65 +1,157 @@
 //! What the pool needs from the operating system.
 
-/// Kernels keep no arrays on the stack. The rest is room for the program's thread-local data.
+/// Kernels keep no large arrays on the stack. The rest is room for the program's signal handlers.
 const STACK_BYTES: usize = 1 << 20;
 
-/// The body of a thread that never ends.
-pub trait Daemon: Sync + 'static {
-    fn serve(&self) -> !;
+/// The body of a thread.
+pub trait Service: Sync + 'static {
+    fn serve(&self);
 }
 
-/// Starts a thread, and says whether that worked.
-///
-/// The thread blocks all signals, which belong to the program. It is not a `std::thread`, whose
-/// start-up allocates: that would reserve a `malloc` arena, or abort if memory is short.
+pub use system::{Thread, after_fork, on_unload};
+
 #[cfg(unix)]
-pub fn start<D: Daemon>(daemon: &'static D) -> bool {
+mod system {
+    use super::{STACK_BYTES, Service};
+    use crate::runtime::cores;
     use std::mem::MaybeUninit;
+    use std::ptr::null_mut;
+    use std::time::Duration;
 
-    extern "C" fn enter<D: Daemon>(daemon: *mut libc::c_void) -> *mut libc::c_void {
-        // SAFETY: `start` passed a `&'static D`.
-        unsafe { &*daemon.cast::<D>() }.serve()
+    unsafe extern "C" {
+        safe fn mathpack_process_thread_local_bytes() -> usize;
+        safe fn mathpack_process_on_unload(hook: extern "C" fn());
     }
 
-    let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    let (mut all_signals, mut callers_signals) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    // SAFETY: each object is initialised by the first call that is given it.
-    unsafe {
-        if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
-            return false;
+    /// The signals that a thread raises against itself. If one is blocked, no handler runs.
+    const FAULTS: [libc::c_int; 6] =
+        [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
+
+    /// Not a `std::thread`, whose start-up allocates: that would reserve a `malloc` arena, or abort if
+    /// memory is short.
+    pub struct Thread(libc::pthread_t);
+
+    impl Thread {
+        /// The thread blocks every signal that is not its own fault, for those belong to the program.
+        pub fn start<S: Service>(service: &'static S) -> Option<Self> {
+            /// No system has larger pages, and some need a stack to be whole pages.
+            const PAGE: usize = 64 << 10;
+            extern "C" fn enter<S: Service>(service: *mut libc::c_void) -> *mut libc::c_void {
+                // SAFETY: `start` passed a `&'static S`.
+                unsafe { &*service.cast::<S>() }.serve();
+                null_mut()
+            }
+
+            let stack = STACK_BYTES + mathpack_process_thread_local_bytes().next_multiple_of(PAGE);
+            let (mut attributes, mut thread) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+            let (mut blocked, mut callers) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+            let argument = std::ptr::from_ref(service).cast_mut().cast();
+            // SAFETY: each object is initialised by the first call that is given it.
+            unsafe {
+                if libc::pthread_attr_init(attributes.as_mut_ptr()) != 0 {
+                    return None;
+                }
+                libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), stack);
+                libc::sigfillset(blocked.as_mut_ptr());
+                for fault in FAULTS {
+                    libc::sigdelset(blocked.as_mut_ptr(), fault);
+                }
+                let error = cores::while_unpinned(|| {
+                    libc::pthread_sigmask(
+                        libc::SIG_SETMASK,
+                        blocked.as_ptr(),
+                        callers.as_mut_ptr(),
+                    );
+                    let error = libc::pthread_create(
+                        thread.as_mut_ptr(),
+                        attributes.as_ptr(),
+                        enter::<S>,
+                        argument,
+                    );
+                    libc::pthread_sigmask(libc::SIG_SETMASK, callers.as_ptr(), null_mut());
+                    error
+                });
+                libc::pthread_attr_destroy(attributes.as_mut_ptr());
+                (error == 0).then(|| Self(thread.assume_init()))
+            }
         }
-        libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), STACK_BYTES);
-        libc::pthread_attr_setdetachstate(attributes.as_mut_ptr(), libc::PTHREAD_CREATE_DETACHED);
-        libc::sigfillset(all_signals.as_mut_ptr());
-        libc::pthread_sigmask(
-            libc::SIG_SETMASK,
-            all_signals.as_ptr(),
-            callers_signals.as_mut_ptr(),
-        );
-        let argument = std::ptr::from_ref(daemon).cast_mut().cast();
-        let error =
-            libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), enter::<D>, argument);
-        libc::pthread_sigmask(libc::SIG_SETMASK, callers_signals.as_ptr(), std::ptr::null_mut());
-        libc::pthread_attr_destroy(attributes.as_mut_ptr());
-        error == 0
+
+        /// Waits until the thread has left the library's code.
+        pub fn join(self) {
+            // SAFETY: the thread is joined only once. If it is the last, and is running the process's
+            // exit, then it is this one, and the call fails harmlessly.
+            unsafe {
+                let mut cancellation = 0;
+                // This is a cancellation point, and a cancellation must not unwind through Rust.
+                pthread_setcancelstate(CANCEL_DISABLE, &mut cancellation);
+                libc::pthread_join(self.0, null_mut());
+                pthread_setcancelstate(cancellation, &mut cancellation);
+            }
+        }
+
+        /// How long the thread has had a core, where the system tells.
+        pub fn running_time(&self) -> Option<Duration> {
+            #[cfg(target_os = "linux")]
+            // SAFETY: the thread has not been joined, and each output is read only once it is written.
+            unsafe {
+                let (mut clock, mut time) = (0, MaybeUninit::uninit());
+                if libc::pthread_getcpuclockid(self.0, &mut clock) == 0
+                    && libc::clock_gettime(clock, time.as_mut_ptr()) == 0
+                {
+                    let time = time.assume_init();
+                    return Some(Duration::new(time.tv_sec as u64, time.tv_nsec as u32));
+                }
+            }
+            None
+        }
+    }
+
+    const CANCEL_DISABLE: libc::c_int = if cfg!(target_vendor = "apple") { 0 } else { 1 };
+
+    unsafe extern "C" {
+        fn pthread_setcancelstate(state: libc::c_int, old: &mut libc::c_int) -> libc::c_int;
+    }
+
+    /// Has `handler` run in the child of every later `fork`, and says whether it will.
+    pub fn after_fork(handler: extern "C" fn()) -> bool {
+        // SAFETY: the handler is a plain function, which the C library forgets if we are unloaded.
+        unsafe { libc::pthread_atfork(None, None, Some(handler)) == 0 }
+    }
+
+    /// Has `hook` run before the library's code is unmapped, or else at exit.
+    pub fn on_unload(hook: extern "C" fn()) {
+        mathpack_process_on_unload(hook);
     }
 }
 
-/// Starts a thread, and says whether that worked.
 #[cfg(not(unix))]
-pub fn start<D: Daemon>(daemon: &'static D) -> bool {
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| -> () { daemon.serve() }).is_ok()
-}
+mod system {
+    use super::{STACK_BYTES, Service};
 
-/// Has `handler` run in the child of every later `fork`, and says whether it will.
-#[cfg(unix)]
-pub fn after_fork(handler: extern "C" fn()) -> bool {
-    // SAFETY: the handler is a plain function, and stays mapped because the library does.
-    unsafe { libc::pthread_atfork(None, None, Some(handler)) == 0 }
-}
+    pub struct Thread(std::thread::JoinHandle<()>);
 
-/// There is no `fork` here.
-#[cfg(not(unix))]
-pub fn after_fork(_: extern "C" fn()) -> bool {
-    true
+    impl Thread {
+        pub fn start<S: Service>(service: &'static S) -> Option<Self> {
+            std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn(|| service.serve())
+                .ok()
+                .map(Self)
+        }
+
+        pub fn join(self) {
+            drop(self.0.join());
+        }
+
+        pub fn running_time(&self) -> Option<std::time::Duration> {
+            None
+        }
+    }
+
+    /// There is no `fork` here.
+    pub fn after_fork(_: extern "C" fn()) -> bool {
+        true
+    }
+
+    pub fn on_unload(_: extern "C" fn()) {}
 }

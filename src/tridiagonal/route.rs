@@ -54,7 +54,7 @@ pub fn gains_one_by_one<S: Simd>(
     Ok(are_few(count, order)
         || order >= tuning::PROBE_FROM
             && wins(Sample { wide: 1.0, clustered: 0.0 })
-            && wins(cx.scope(|cx| sample(cx, simd, matrix))?))
+            && wins(cx.aside(|cx| sample(cx, simd, matrix))?))
 }
 
 /// A pair in a cluster takes this many times as long again to find by itself. That allows, too, for
@@ -73,13 +73,12 @@ fn sample<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<Sample> {
     const CLUSTER_GAP: f64 = 1e-7;
     let order = (matrix.order() / 8).min(LONGEST_PIECE);
     let middle = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
-    let (piece, methods) = (Tridiagonal::zeros(cx.workspace, order)?, cx.methods());
+    let piece = Tridiagonal::zeros(cx.workspace, order)?;
     piece.diagonal.copy_from_slice(middle.diagonal);
     piece.off_diagonal[..order - 1].copy_from_slice(&middle.off_diagonal[..order - 1]);
     let scale = Scale::normalizing::<f64>(piece.rows().largest());
     piece.diagonal.iter_mut().chain(&mut *piece.off_diagonal).for_each(|x| *x *= scale.inward);
     let pairs = all_pairs(cx, simd, piece)?;
-    cx.forget_methods_since(methods);
     let is_wide = |&j: &usize| {
         [0, order - 1]
             .iter()

@@ -1,0 +1,60 @@
+//! The cores that the process was given, which may be more than the calling thread is pinned to.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+/// How many threads the process can keep running, found at the first call that asks.
+pub fn count() -> usize {
+    /// More than the standard library allocates to read the process's CPU quota.
+    const HEADROOM: usize = 64 << 10;
+    static COUNT: AtomicUsize = AtomicUsize::new(0);
+    // It would abort if that memory were lacking, so look first.
+    if COUNT.load(Relaxed) == 0
+        && std::hint::black_box(Vec::<u8>::new()).try_reserve(HEADROOM).is_ok()
+    {
+        // It looks at the calling thread's cores.
+        let count = while_unpinned(std::thread::available_parallelism);
+        COUNT.store(count.map_or(1, usize::from), Relaxed);
+    }
+    COUNT.load(Relaxed).max(1)
+}
+
+/// Runs `body` with the calling thread free to use all the process's cores. A thread that `body`
+/// starts inherits that freedom.
+///
+/// Those cores are the main thread's, this thread's and OpenMP's places. So a process stays within
+/// whatever confined it from outside, or from its main thread as some MPI libraries do.
+#[cfg(target_os = "linux")]
+pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
+    use libc::{cpu_set_t, sched_getaffinity, sched_setaffinity};
+
+    unsafe extern "C" {
+        safe fn mathpack_process_add_openmp_cores(cores: &mut cpu_set_t);
+    }
+    const BYTES: usize = size_of::<cpu_set_t>();
+    // SAFETY: a set is an array of integers, and each call is given one whole.
+    unsafe {
+        let [mut own, mut given]: [cpu_set_t; 2] = std::mem::zeroed();
+        // This fails on a machine with more cores than a set holds.
+        if sched_getaffinity(0, BYTES, &mut own) != 0 {
+            return body();
+        }
+        sched_getaffinity(libc::getpid(), BYTES, &mut given);
+        for core in (0..8 * BYTES).filter(|&core| libc::CPU_ISSET(core, &own)) {
+            libc::CPU_SET(core, &mut given);
+        }
+        mathpack_process_add_openmp_cores(&mut given);
+        if libc::CPU_EQUAL(&own, &given) {
+            return body();
+        }
+        sched_setaffinity(0, BYTES, &given);
+        let result = body();
+        sched_setaffinity(0, BYTES, &own);
+        result
+    }
+}
+
+/// Elsewhere a new thread does not inherit its creator's cores.
+#[cfg(not(target_os = "linux"))]
+pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
+    body()
+}

@@ -1,0 +1,68 @@
+/* What the pool needs of a Unix process, and Rust cannot express: code that runs when the library is
+   loaded and unloaded, and references to an OpenMP runtime that may not be there. */
+
+#define _GNU_SOURCE
+#include <stddef.h>
+
+static void (*volatile unload_hook)(void);
+
+/* The hook runs at dlclose of whatever holds this library, or else at exit. */
+void mathpack_process_on_unload(void (*hook)(void)) { unload_hook = hook; }
+
+__attribute__((destructor)) static void unload(void) {
+    if (unload_hook) unload_hook();
+}
+
+#if defined(__linux__)
+
+#include <link.h>
+#include <sched.h>
+
+static int add_thread_local_bytes(struct dl_phdr_info *module, size_t size, void *total) {
+    (void)size;
+    for (int i = 0; i < module->dlpi_phnum; i++)
+        if (module->dlpi_phdr[i].p_type == PT_TLS)
+            *(size_t *)total += module->dlpi_phdr[i].p_memsz + 2 * module->dlpi_phdr[i].p_align;
+    return 0;
+}
+
+static size_t thread_local_bytes;
+
+/* Asking takes a lock of the loader's, which a forked child could find held for ever. The answer
+   does not change, so it is asked once, before any call. */
+__attribute__((constructor)) static void measure(void) {
+    dl_iterate_phdr(add_thread_local_bytes, &thread_local_bytes);
+}
+
+/* The C library takes the program's thread-local data out of each new thread's stack. */
+size_t mathpack_process_thread_local_bytes(void) {
+    size_t total = thread_local_bytes;
+    /* Another constructor may call before ours has run. */
+    if (total == 0) dl_iterate_phdr(add_thread_local_bytes, &total);
+    return total;
+}
+
+/* OpenMP 4.5. Each is null unless the program has an OpenMP runtime. */
+__attribute__((weak)) int omp_get_proc_bind(void);
+__attribute__((weak)) int omp_get_num_places(void);
+__attribute__((weak)) int omp_get_place_num_procs(int place);
+__attribute__((weak)) void omp_get_place_proc_ids(int place, int *ids);
+
+/* A runtime that binds threads may have pinned the program before any of our code ran. Its places
+   are the cores that the process was given. */
+void mathpack_process_add_openmp_cores(cpu_set_t *cores) {
+    if (!omp_get_proc_bind || !omp_get_num_places || !omp_get_place_num_procs || !omp_get_place_proc_ids) return;
+    int places = omp_get_proc_bind() ? omp_get_num_places() : 0;
+    for (int place = 0; place < places; place++) {
+        int ids[CPU_SETSIZE], count = omp_get_place_num_procs(place);
+        if (count > CPU_SETSIZE) continue;
+        omp_get_place_proc_ids(place, ids);
+        for (int i = 0; i < count; i++) CPU_SET(ids[i], cores);
+    }
+}
+
+#else
+
+size_t mathpack_process_thread_local_bytes(void) { return 0; }
+
+#endif
