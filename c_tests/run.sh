@@ -2,7 +2,7 @@
 
 for linkage in shared static; do
     for sources in vandergraft.c "vandergraft.c own_transf.c" rc4000.c names.c own_names.c refusals.c \
-        modern.c float_env.c threads.c no_threads.c; do
+        modern.c float_env.c threads.c no_threads.c unaligned.c; do
         check "C, $linkage: $sources" c_program $linkage mathpack "$sources"
     done
     check "C, $linkage: controls.c" c_program $linkage mathpack controls.c "$version"
@@ -10,6 +10,31 @@ for linkage in shared static; do
         check "C, $linkage, mathpack_r8: $sources" c_program $linkage mathpack_r8 $sources
     done
 done
+for sources in last_thread.c early_fork.c uneven_shares.c faults.c; do
+    check "C: $sources" c_program shared mathpack $sources
+done
+
+# affinity LINKAGE
+affinity() {
+    $strict_c -fopenmp $(pkg-config --cflags mathpack) "$source/c_tests/affinity.c" $(link_flags "$1") -lm -o program
+    local first=$(taskset -cp $$ | sed 's/.*: //; s/[-,].*//') all=$(env -u OMP_THREAD_LIMIT nproc)
+    for settings in "" OMP_PROC_BIND=true "OMP_PROC_BIND=true OMP_NUM_THREADS=2" OMP_PLACES=threads; do
+        silently env $settings ./program $all
+        silently env $settings taskset -c $first ./program 1
+    done
+}
+check "C, shared: affinity.c" affinity shared
+check "C, static: affinity.c" affinity static
+
+# plugin LINKAGE
+plugin() {
+    $strict_c -shared -fPIC $(pkg-config --cflags mathpack) "$source/c_tests/plugin.c" $(link_flags "$1") -lm -o plugin.so
+    $strict_c -I"$prefix/include" "$source/c_tests/plugin_host.c" -ldl -o host
+    silently ./host ./plugin.so
+}
+check "C, shared: a plugin is unloaded" plugin shared
+check "C, static: a plugin is unloaded" plugin static
+
 check "C: wide_stride.c" c_program shared mathpack wide_stride.c
 check "C: no_memory.c" c_program shared mathpack no_memory.c
 

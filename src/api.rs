@@ -7,7 +7,8 @@ use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::float::Float;
 use crate::runtime::Context;
 use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
-use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
+use crate::view::{LowerRef, MatMut, MatRef, Storable, Symmetric};
+use bytemuck::{cast_slice, cast_slice_mut};
 use std::fmt;
 use std::ops::Range;
 
@@ -198,7 +199,7 @@ pub fn eigenpairs<T: Real>(
     T::solve(matrix, selection, true)
 }
 
-impl<'a, T: Float> Matrix<'a, T> {
+impl<'a, T> Matrix<'a, T> {
     fn order(&self) -> usize {
         match *self {
             Self::Dense { order, .. } | Self::Packed { order, .. } => order,
@@ -207,7 +208,10 @@ impl<'a, T: Float> Matrix<'a, T> {
     }
 
     /// The order is from 1 to the largest allowed.
-    fn checked(self) -> Result<Problem<'a, T>> {
+    fn checked(self) -> Result<Problem<'a, T::Stored>>
+    where
+        T: Storable,
+    {
         let wrong_length = |name, slice: &[T]| Err(Fault::Length { name, length: slice.len() });
         match self {
             Self::Dense { order, leading_dimension, .. } if leading_dimension < order => {
@@ -220,31 +224,37 @@ impl<'a, T: Float> Matrix<'a, T> {
             }
             Self::Dense { order, data, leading_dimension, triangle } => {
                 Ok(Problem::Dense(match triangle {
-                    Triangle::Lower => {
-                        Symmetric::Lower(LowerRef::strided(data, order, leading_dimension))
-                    }
-                    Triangle::Upper => {
-                        Symmetric::Upper(MatRef::new(data, order, order, leading_dimension))
-                    }
+                    Triangle::Lower => Symmetric::Lower(LowerRef::strided(
+                        cast_slice(data),
+                        order,
+                        leading_dimension,
+                    )),
+                    Triangle::Upper => Symmetric::Upper(MatRef::new(
+                        cast_slice(data),
+                        order,
+                        order,
+                        leading_dimension,
+                    )),
                 }))
             }
             Self::Packed { order, data, .. } if data.len() != order * (order + 1) / 2 => {
                 wrong_length("data", data)
             }
             Self::Packed { order, data, triangle: Triangle::Lower } => {
-                Ok(Problem::Dense(Symmetric::PackedLower { order, data }))
+                Ok(Problem::Dense(Symmetric::PackedLower { order, data: cast_slice(data) }))
             }
             Self::Packed { order, data, triangle: Triangle::Upper } => {
-                Ok(Problem::Dense(Symmetric::PackedUpper { order, data }))
+                Ok(Problem::Dense(Symmetric::PackedUpper { order, data: cast_slice(data) }))
             }
             Self::Tridiagonal { diagonal, off_diagonal }
                 if off_diagonal.len() + 1 != diagonal.len() =>
             {
                 wrong_length("off_diagonal", off_diagonal)
             }
-            Self::Tridiagonal { diagonal, off_diagonal } => {
-                Ok(Problem::Tridiagonal { diagonal, off_diagonal })
-            }
+            Self::Tridiagonal { diagonal, off_diagonal } => Ok(Problem::Tridiagonal {
+                diagonal: cast_slice(diagonal),
+                off_diagonal: cast_slice(off_diagonal),
+            }),
         }
     }
 }
@@ -256,8 +266,8 @@ struct Owned<T> {
     pairs: Eigenpairs<T>,
 }
 
-impl<T: Float> Destination<T> for Owned<T> {
-    fn room(&mut self, count: usize) -> Result<(&mut [T], Option<Vectors<'_, T>>)> {
+impl<T: Storable> Destination<T::Stored> for Owned<T> {
+    fn room(&mut self, count: usize) -> Result<(&mut [T::Stored], Option<Vectors<'_, T::Stored>>)> {
         let (height, Eigenpairs { values, vectors }) = (self.height, &mut self.pairs);
         for (array, length) in [(&mut *values, count), (&mut *vectors, count * height)] {
             array
@@ -266,13 +276,16 @@ impl<T: Float> Destination<T> for Owned<T> {
             array.resize(length, T::ZERO);
         }
         Ok((
-            values,
-            (height > 0).then(|| Vectors::Columns(MatMut::new(vectors, height, count, height))),
+            cast_slice_mut(values),
+            (height > 0).then(|| {
+                Vectors::Columns(MatMut::new(cast_slice_mut(vectors), height, count, height))
+            }),
         ))
     }
 }
 
-fn solve_to_vecs<T: Float>(
+/// The solver is compiled for the type that the C interface needs, and for no second one.
+fn solve_to_vecs<T: Storable>(
     matrix: Matrix<T>,
     selection: Selection,
     with_vectors: bool,

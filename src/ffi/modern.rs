@@ -6,7 +6,7 @@ use crate::call::Call;
 use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::float::Float;
 use crate::solve::{Destination, Problem, Vectors};
-use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
+use crate::view::{LowerRef, MatMut, MatRef, Storable, Symmetric};
 use std::ffi::c_int;
 use std::slice;
 
@@ -67,7 +67,7 @@ pub unsafe extern "C" fn mathpack_dense_f64(
     vectors: *mut f64,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve("mathpack_dense_f64", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
@@ -91,7 +91,7 @@ pub unsafe extern "C" fn mathpack_dense_f32(
     vectors: *mut f32,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve("mathpack_dense_f32", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
@@ -118,7 +118,7 @@ pub unsafe extern "C" fn mathpack_packed_f64(
     vectors: *mut f64,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve("mathpack_packed_f64", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
@@ -141,7 +141,7 @@ pub unsafe extern "C" fn mathpack_packed_f32(
     vectors: *mut f32,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve("mathpack_packed_f32", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
@@ -168,7 +168,7 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f64(
     vectors: *mut f64,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve(
@@ -197,7 +197,7 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f32(
     vectors: *mut f32,
     ldv: usize,
 ) -> c_int {
-    let outputs = Outputs { order: n, capacity, count, values, vectors, ldv };
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
     unsafe {
         solve(
@@ -212,13 +212,14 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f32(
 
 /// # Safety
 /// `a` is null or holds the matrix during `'a`.
-unsafe fn dense<'a, R: Float>(
+unsafe fn dense<'a, R: Storable>(
     order: usize,
     a: *const R,
     lda: usize,
     triangle: c_int,
-) -> Result<Problem<'a, R>> {
+) -> Result<Problem<'a, R::Stored>> {
     require!("a" => a);
+    let a = a.cast();
     let stride = leading_dimension(lda as i64, order)?;
     // SAFETY: as the caller promises. Only the named triangle is ever asked for.
     unsafe {
@@ -236,12 +237,13 @@ unsafe fn dense<'a, R: Float>(
 
 /// # Safety
 /// `a` is null or holds the triangle during `'a`.
-unsafe fn packed<'a, R: Float>(
+unsafe fn packed<'a, R: Storable>(
     order: usize,
     a: *const R,
     triangle: c_int,
-) -> Result<Problem<'a, R>> {
+) -> Result<Problem<'a, R::Stored>> {
     require!("a" => a);
+    let a = a.cast();
     // SAFETY: as the caller promises.
     let data = unsafe { slice::from_raw_parts(a, order * (order + 1) / 2) };
     match triangle {
@@ -253,18 +255,18 @@ unsafe fn packed<'a, R: Float>(
 
 /// # Safety
 /// Each pointer is null or holds its elements during `'a`.
-unsafe fn tridiagonal<'a, R: Float>(
+unsafe fn tridiagonal<'a, R: Storable>(
     order: usize,
     diagonal: *const R,
     off_diagonal: *const R,
-) -> Result<Problem<'a, R>> {
+) -> Result<Problem<'a, R::Stored>> {
     let off_diagonal = if order == 1 { diagonal } else { off_diagonal };
     require!("diagonal" => diagonal, "off_diagonal" => off_diagonal);
     // SAFETY: as the caller promises.
     unsafe {
         Ok(Problem::Tridiagonal {
-            diagonal: slice::from_raw_parts(diagonal, order),
-            off_diagonal: slice::from_raw_parts(off_diagonal, order - 1),
+            diagonal: slice::from_raw_parts(diagonal.cast(), order),
+            off_diagonal: slice::from_raw_parts(off_diagonal.cast(), order - 1),
         })
     }
 }
@@ -277,6 +279,18 @@ struct Outputs<R> {
     values: *mut R,
     vectors: *mut R,
     ldv: usize,
+}
+
+impl<R> Outputs<R> {
+    fn new<T: Storable<Stored = R>>(
+        order: usize,
+        capacity: usize,
+        count: *mut usize,
+        [values, vectors]: [*mut T; 2],
+        ldv: usize,
+    ) -> Self {
+        Self { order, capacity, count, values: values.cast(), vectors: vectors.cast(), ldv }
+    }
 }
 
 impl<R: Float> Destination<R> for Outputs<R> {

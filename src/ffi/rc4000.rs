@@ -6,7 +6,7 @@ use crate::check;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
 use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
-use crate::view::{MatMut, Symmetric};
+use crate::view::{MatMut, Storable, Symmetric};
 use std::ffi::c_int;
 use std::slice;
 
@@ -90,7 +90,7 @@ impl<R: Float> Destination<R> for Outputs<'_, R> {
 /// # Safety
 /// As for [`householder`].
 #[inline(never)]
-pub unsafe fn packed<R: Float>(
+pub unsafe fn packed<R: Storable>(
     routine: &'static str,
     n: *const c_int,
     [m1, m2]: [*const c_int; 2],
@@ -99,6 +99,7 @@ pub unsafe fn packed<R: Float>(
     x: *mut R,
     eps1: *mut R,
 ) {
+    let [a, ev, x, eps1] = [a, ev, x, eps1].map(<*mut R>::cast::<R::Stored>);
     // SAFETY: no pointer is used before it is known not to be null, each view stays within the
     // dimensions once they are known to be valid, and the views end before a pointer is written.
     unsafe {
@@ -140,7 +141,7 @@ pub unsafe fn packed<R: Float>(
                 if with_vectors {
                     x.add(count * order).write_bytes(0, 2 * count);
                 }
-                eps1.write(R::of(bound.min(R::LARGEST)));
+                eps1.write(Float::of(bound.min(R::LARGEST)));
                 Ok(())
             })
             .inspect_err(|_| {

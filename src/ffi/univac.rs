@@ -6,7 +6,7 @@ use crate::check;
 use crate::float::Float;
 use crate::runtime::Line;
 use crate::solve;
-use crate::view::{LowerMut, LowerRef, MatMut, MatRef};
+use crate::view::{LowerMut, LowerRef, MatMut, MatRef, Storable};
 use std::ffi::c_int;
 use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -151,7 +151,7 @@ pub unsafe extern "C" fn dtransf_(
 /// # Safety
 /// As for [`tridmx_`].
 #[inline(never)]
-pub unsafe fn tridmx<R: Float>(
+pub unsafe fn tridmx<R: Storable>(
     routine: &'static str,
     n: *const c_int,
     m: *const c_int,
@@ -159,6 +159,7 @@ pub unsafe fn tridmx<R: Float>(
     a: *mut R,
     b: *mut R,
 ) {
+    let (t, a, b) = (t.cast::<R::Stored>(), a.cast::<R::Stored>(), b.cast::<R::Stored>());
     // SAFETY: no pointer is used before it is known not to be null, each view stays within the
     // dimensions once they are known to be valid, and no two views of T are alive at once.
     unsafe {
@@ -209,7 +210,7 @@ fn warn_of_upper_triangle<R: Float>(routine: &str, matrix: MatRef<R>) {
 /// # Safety
 /// As for [`qr_`].
 #[inline(never)]
-pub unsafe fn qr<R: Float>(
+pub unsafe fn qr<R: Storable>(
     routine: &'static str,
     n: *const c_int,
     a: *mut R,
@@ -218,6 +219,12 @@ pub unsafe fn qr<R: Float>(
     x: *mut R,
     m: *const c_int,
 ) {
+    let (a, b, e, x) = (
+        a.cast::<R::Stored>(),
+        b.cast::<R::Stored>(),
+        e.cast::<R::Stored>(),
+        x.cast::<R::Stored>(),
+    );
     // SAFETY: no pointer is used before it is known not to be null, and each view stays within the
     // dimensions once they are known to be valid. A and B are borrowed only until the solve ends,
     // and are written, like E, through their pointers alone.
@@ -251,7 +258,7 @@ pub unsafe fn qr<R: Float>(
                 Ok(())
             })
             .inspect_err(|_| {
-                vectors().fill(R::of(f64::NAN));
+                vectors().fill(Float::of(f64::NAN));
                 // Where E is an input too, keeping the input comes first.
                 if [a, b]
                     .iter()
@@ -267,13 +274,14 @@ pub unsafe fn qr<R: Float>(
 /// # Safety
 /// As for [`transf_`].
 #[inline(never)]
-pub unsafe fn transf<R: Float>(
+pub unsafe fn transf<R: Storable>(
     routine: &'static str,
     n: *const c_int,
     t: *const R,
     x: *mut R,
     m: *const c_int,
 ) {
+    let (t, x) = (t.cast::<R::Stored>(), x.cast::<R::Stored>());
     // SAFETY: no pointer is used before it is known not to be null, each view stays within the
     // dimensions once they are known to be valid, and no two views of X are alive at once.
     unsafe {

@@ -135,10 +135,15 @@ pub fn without_tails<S: Simd, R: Float>(simd: S, components: S::Vector) -> S::Ve
     components.abs().if_below(simd.constant(R::SMALLEST_NORMAL.sqrt()), simd.zero(), components)
 }
 
-/// Copies a unit vector without its tails, signed so that its first component is not negative.
+/// Copies part of a unit vector without its tails, signed so that `first` would not be negative.
 #[inline(always)]
-pub fn copy_eigenvector<S: Simd, R: Float>(simd: S, target: &mut [R], source: &[S::Real]) {
-    let sign = simd.splat(S::Real::ONE.copysign(source[0]));
+pub fn copy_eigenvector<S: Simd, R: Float>(
+    simd: S,
+    target: &mut [R],
+    source: &[S::Real],
+    first: S::Real,
+) {
+    let sign = simd.splat(S::Real::ONE.copysign(first));
     copy_mapped(simd, target, source, inlined!(|x| without_tails::<S, R>(simd, sign * x)));
 }
 

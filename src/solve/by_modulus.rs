@@ -1,12 +1,11 @@
 //! QR's job: all the eigenpairs of a tridiagonal matrix, by decreasing modulus.
 
-use super::deliver::permute;
+use super::deliver::{copy_columns, permute};
 use super::input::Given;
 use super::with_precision;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::vector::copy_eigenvector;
-use crate::kernel::{Simd, vectorized};
+use crate::kernel::Simd;
 use crate::runtime::Context;
 use crate::scale::Scale;
 use crate::tridiagonal::{Pairs, Spectrum, qr, restore_first_components};
@@ -66,16 +65,11 @@ fn copy_out<'w, S: Simd, R: Float>(
     matrix: [&[R]; 2],
     scale: Scale,
     mut pairs: Pairs<S::Real>,
-    mut vectors: MatMut<R>,
+    vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
     restore_first_components(simd, matrix, scale, &mut pairs);
     let (values, columns) = arrange(cx, pairs.spectrum, scale, matrix[0])?;
-    let source = pairs.vectors.into_ref();
-    vectorized!(simd, {
-        for (k, &column) in columns.iter().enumerate() {
-            copy_eigenvector(simd, vectors.column_mut(k), source.column(column as usize));
-        }
-    });
+    copy_columns(simd, vectors, pairs.vectors.into_ref(), columns);
     Ok(values)
 }
 

@@ -10,7 +10,7 @@ use crate::kernel::{Simd, vectorized};
 use crate::reduction::Transformation;
 use crate::runtime::Context;
 use crate::tridiagonal::{Pairs, Supports};
-use crate::view::MatMut;
+use crate::view::{MatMut, MatRef};
 
 /// Which end of each vector must not be negative, and how the matrix was turned to be solved.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,6 +84,22 @@ pub fn deliver<S: Simd, R: Float>(
     Ok(())
 }
 
+/// Copies column `sources[k]` to `k`, signed by its first element.
+#[inline(always)]
+pub fn copy_columns<S: Simd, R: Float>(
+    simd: S,
+    mut target: MatMut<R>,
+    source: MatRef<S::Real>,
+    sources: &[u32],
+) {
+    vectorized!(simd, {
+        for (k, &column) in sources.iter().enumerate() {
+            let vector = source.column(column as usize);
+            copy_eigenvector(simd, target.column_mut(k), vector, vector[0]);
+        }
+    })
+}
+
 /// Moves column `sources[k]` to `k`, signed by its first element, by following the cycles.
 pub fn permute<S: Simd>(
     cx: &Context,
@@ -114,7 +130,8 @@ pub fn permute<S: Simd>(
                 if old != rows {
                     target[old].fill(S::Real::ZERO);
                 }
-                copy_eigenvector(simd, &mut target[rows.clone()], &vector[rows]);
+                let first = if rows.start == 0 { vector[0] } else { S::Real::ZERO };
+                copy_eigenvector(simd, &mut target[rows.clone()], &vector[rows], first);
                 if source == start {
                     break;
                 }

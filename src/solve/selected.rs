@@ -1,6 +1,6 @@
 //! The whole problem in one call: chosen eigenvalues, ascending, and their vectors if wanted.
 
-use super::deliver::{Orientation, deliver, permute};
+use super::deliver::{Orientation, copy_columns, deliver, permute};
 use super::input::{Given, measure, to_panels};
 use super::request::{Destination, Problem, Request, Solution, Vectors, Wanted};
 use super::shape::{Shape, has_small_row};
@@ -128,7 +128,12 @@ impl<R: Float> Job<'_, R> {
                     let mut pairs = split.eigenpairs(cx, simd)?;
                     scale.restore(order, pairs.values(), values)?;
                     restore_first_components(simd, given, scale, &mut pairs);
-                    deliver::<S, R>(cx, simd, &pairs, None, orientation, vectors)?;
+                    match vectors {
+                        Vectors::Columns(columns) if orientation == Orientation::First => {
+                            copy_columns(simd, columns, pairs.vectors.as_ref(), pairs.columns())
+                        }
+                        _ => deliver::<S, R>(cx, simd, &pairs, None, orientation, vectors)?,
+                    }
                 }
             }
         }

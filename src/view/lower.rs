@@ -87,11 +87,11 @@ impl<'a, T: Float> LowerRef<'a, T> {
         unsafe { slice::from_raw_parts(self.start.add(self.layout.diagonal(j)), self.order - j) }
     }
 
-    /// The same triangle, if `U` is `T`. Generic code cannot otherwise tell.
+    /// The same triangle, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
     #[inline(always)]
     pub fn as_type<U: Float>(self) -> Option<LowerRef<'a, U>> {
         let Self { start, order, layout, .. } = self;
-        (U::BITS == T::BITS).then_some(LowerRef {
+        (U::BITS == T::BITS && start.cast::<U>().is_aligned()).then_some(LowerRef {
             start: start.cast(),
             order,
             layout,
@@ -134,7 +134,7 @@ impl<'a, T: Float> LowerMut<'a, T> {
         self.whole
     }
 
-    /// The same triangle, if `U` is `T`.
+    /// The same triangle, if its elements can be seen as `U`s.
     pub fn as_type<U: Float>(&mut self) -> Option<LowerMut<'_, U>> {
         Some(LowerMut {
             whole: self.whole.as_type()?,

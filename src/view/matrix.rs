@@ -70,12 +70,12 @@ impl<'a, T: Float> MatRef<'a, T> {
         unsafe { slice::from_raw_parts(self.start.add(j * self.stride + rows.start), rows.len()) }
     }
 
-    /// The same matrix, if `U` is `T`. Generic code cannot otherwise tell.
+    /// The same matrix, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
     #[inline]
     pub fn as_type<U: Float>(self) -> Option<MatRef<'a, U>> {
         let Self { start, rows, columns, stride, .. } = self;
-        // Two `Float`s of one size are one type.
-        (U::BITS == T::BITS).then_some(MatRef {
+        // Two `Float`s of one size differ at most in alignment.
+        (U::BITS == T::BITS && start.cast::<U>().is_aligned()).then_some(MatRef {
             start: start.cast(),
             rows,
             columns,
@@ -137,13 +137,13 @@ impl<'a, T: Float> MatMut<'a, T> {
         MatMut(self.0, PhantomData)
     }
 
-    /// The same matrix, if `U` is `T`.
+    /// The same matrix, if its elements can be seen as `U`s.
     #[inline]
     pub fn as_type<U: Float>(&mut self) -> Option<MatMut<'_, U>> {
         Some(MatMut(self.0.as_type()?, PhantomData))
     }
 
-    /// The same matrix if `U` is `T`, and otherwise itself.
+    /// The same matrix if its elements can be seen as `U`s, and otherwise itself.
     #[inline]
     pub fn into_type<U: Float>(self) -> Result<MatMut<'a, U>, Self> {
         self.0.as_type().map(|same| MatMut(same, PhantomData)).ok_or(self)

@@ -4,9 +4,11 @@
 mod lower;
 mod matrix;
 mod panels;
+mod stored;
 mod symmetric;
 
 pub use lower::{LowerMut, LowerRef};
 pub use matrix::{MatMut, MatRef};
 pub use panels::Panels;
+pub use stored::Storable;
 pub use symmetric::Symmetric;

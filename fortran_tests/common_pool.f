@@ -1,0 +1,31 @@
+C     DOUBLE PRECISION ARRAYS CARVED OUT OF A REAL COMMON, AT ODD AND AT
+C     EVEN WORDS.  THE MATRIX OF ONES HAS THE EIGENVALUE N.
+      PROGRAM POOL
+      COMMON /SPACE/ R(8000)
+      CALL SOLVE(40, R(1), R(3301), R(6601), R(6701))
+      CALL SOLVE(40, R(2), R(3302), R(6602), R(6702))
+      PRINT *, 'PASSED'
+      END
+
+      SUBROUTINE SOLVE(N, T, X, A, B)
+      DIMENSION T(*), X(*), A(*), B(*)
+      EXTERNAL ONES
+      CALL PASS(ONES, N, T, X, A, B)
+      END
+
+C     THE COMPILER CANNOT COMPARE THE TYPES OF A DUMMY PROCEDURE.
+      SUBROUTINE PASS(SUB, N, T, X, A, B)
+      DIMENSION T(*), X(*), A(*), B(*)
+      CALL SUB(N, T, X, A, B)
+      END
+
+      SUBROUTINE ONES(N, T, X, A, B)
+      DOUBLE PRECISION T(N,N), X(N,N), A(N), B(N)
+      DO 10 J = 1, N
+      DO 10 I = 1, N
+   10 T(I,J) = 1
+      CALL DTRIDMX(N, N, T, A, B)
+      CALL DQR(N, A, B, A, X, B, B, B, N)
+      CALL DTRANSF(N, T, X, B, N)
+      IF (.NOT. ABS(A(1) - N) + ABS(N*X(N,1)**2 - 1) .LT. 1D-12) STOP 1
+      END
