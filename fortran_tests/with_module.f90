@@ -2,7 +2,7 @@
 module log_of_refusals
   implicit none
   integer :: logged_status = 0
-  character(:), allocatable :: logged_message
+  character(200) :: logged_message
 contains
   subroutine remember(status, message)
     integer, intent(in) :: status
@@ -21,7 +21,10 @@ program with_module
   integer, parameter :: matrix(3, 3) = reshape([2, 0, 1, 0, 0, 0, 1, 0, 2], [3, 3])
 
   call old_routines()
+  ! Twice, since -fno-automatic keeps what a first call left.
   call modern_routines()
+  call modern_routines()
+  call large_intervals()
   call modern_refusals()
   call controls()
 
@@ -30,7 +33,8 @@ contains
   subroutine expect(condition, what)
     logical, intent(in) :: condition
     character(*), intent(in) :: what
-    if (.not. condition) error stop what
+    if (.not. condition) print *, what
+    if (.not. condition) error stop 1
   end subroutine
 
   logical function near(found, expected)
@@ -79,6 +83,28 @@ contains
     call mathpack_tridiagonal(real([2, 2], real32), real([1], real32), values32, status, vectors32, &
                               mathpack_interval(5.0, 6.0))
     call expect(status == 0 .and. size(values32) == 0 .and. size(vectors32) == 0, 'an empty interval')
+  end subroutine
+
+  ! N by N vectors would not fit in the memory that the test is given.
+  subroutine large_intervals()
+    integer, parameter :: n = 100000, dense_order = 3000
+    real(real64), allocatable :: diagonal(:), off_diagonal(:), values(:), vectors(:, :), dense(:, :)
+    integer :: status, i
+    allocate (diagonal(n), off_diagonal(n - 1), dense(dense_order, dense_order))
+    do i = 1, n
+      diagonal(i) = i
+    end do
+    off_diagonal(:) = 1e-4_real64
+    call mathpack_tridiagonal(diagonal, off_diagonal, values, status, vectors, mathpack_interval(6.5, 9.5))
+    call expect(status == 0, 'a large tridiagonal matrix')
+    call expect(near(values, [7, 8, 9]) .and. all(shape(vectors) == [n, 3]) .and. abs(vectors(8, 2)) > 0.99, 'its pairs')
+    dense(:, :) = 0
+    do i = 1, dense_order
+      dense(i, i) = i
+    end do
+    call mathpack_dense(dense, values, status, vectors, mathpack_interval(6.5, 9.5))
+    call expect(status == 0, 'a large dense matrix')
+    call expect(near(values, [7, 8, 9]) .and. abs(vectors(8, 2)) > 0.99, 'its pairs')
   end subroutine
 
   subroutine modern_refusals()

@@ -122,7 +122,8 @@ module mathpack
   ! All eigenvalues, unless it was made by mathpack_indices or mathpack_interval.
   type, bind(c), public :: mathpack_selection
     private
-    integer(c_int) :: kind = SELECT_ALL
+    ! C's padding is spelt out as further elements, which -fpack-derived cannot remove.
+    integer(c_int) :: kind(bit_size(0_c_size_t) / bit_size(0_c_int)) = SELECT_ALL
     integer(c_size_t) :: begin = 0, end = 0
     real(c_double) :: above = 0, up_to = 0
   end type
@@ -138,39 +139,42 @@ module mathpack
 
   integer, parameter :: AS_DENSE = 1, AS_PACKED = 2, AS_TRIDIAGONAL = 3
 
-  ! How a matrix is stored. An order of -1, which C refuses, stands for sizes that do not fit.
-  type :: layout
+  ! One call of the C library, in either precision.
+  type :: job
     integer :: storage
+    ! An order of -1, which C refuses, stands for sizes that do not fit.
     integer(c_size_t) :: order = -1, stride = 0
     integer(c_int) :: triangle = MATHPACK_LOWER
+    type(c_ptr) :: a = c_null_ptr, off_diagonal = c_null_ptr, values = c_null_ptr, vectors = c_null_ptr
+    logical :: is_single = .false.
+    type(mathpack_selection) :: selection
+    ! The eigenvalues that the outputs have room for, and those that were found.
+    integer(c_size_t) :: room = 0, found = 0
   end type
 
   abstract interface
     integer(c_int) function c_dense(n, a, lda, triangle, selection, room, found, values, vectors, ldv) bind(c)
-      import :: c_int, c_size_t, mathpack_selection
+      import :: c_int, c_ptr, c_size_t, mathpack_selection
       integer(c_size_t), value, intent(in) :: n, lda, room, ldv
-      type(*), intent(in) :: a(*)
+      type(c_ptr), value, intent(in) :: a, values, vectors
       integer(c_int), value, intent(in) :: triangle
-      type(mathpack_selection), optional, intent(in) :: selection
+      type(mathpack_selection), intent(in) :: selection
       integer(c_size_t), intent(out) :: found
-      type(*), optional, intent(inout) :: values(*), vectors(*)
     end function
     integer(c_int) function c_packed(n, a, triangle, selection, room, found, values, vectors, ldv) bind(c)
-      import :: c_int, c_size_t, mathpack_selection
+      import :: c_int, c_ptr, c_size_t, mathpack_selection
       integer(c_size_t), value, intent(in) :: n, room, ldv
-      type(*), intent(in) :: a(*)
+      type(c_ptr), value, intent(in) :: a, values, vectors
       integer(c_int), value, intent(in) :: triangle
-      type(mathpack_selection), optional, intent(in) :: selection
+      type(mathpack_selection), intent(in) :: selection
       integer(c_size_t), intent(out) :: found
-      type(*), optional, intent(inout) :: values(*), vectors(*)
     end function
     integer(c_int) function c_tridiagonal(n, d, e, selection, room, found, values, vectors, ldv) bind(c)
-      import :: c_int, c_size_t, mathpack_selection
+      import :: c_int, c_ptr, c_size_t, mathpack_selection
       integer(c_size_t), value, intent(in) :: n, room, ldv
-      type(*), intent(in) :: d(*), e(*)
-      type(mathpack_selection), optional, intent(in) :: selection
+      type(c_ptr), value, intent(in) :: d, e, values, vectors
+      type(mathpack_selection), intent(in) :: selection
       integer(c_size_t), intent(out) :: found
-      type(*), optional, intent(inout) :: values(*), vectors(*)
     end function
   end interface
   procedure(c_dense), bind(c, name="mathpack_dense_f32") :: c_dense_f32
@@ -184,11 +188,11 @@ module mathpack
     integer(c_int) function mathpack_last_status() bind(c)
       import :: c_int
     end function
-    type(c_ptr) function c_status_message(status) bind(c, name="mathpack_status_message")
+    pure type(c_ptr) function c_status_message(status) bind(c, name="mathpack_status_message")
       import :: c_int, c_ptr
       integer(c_int), value, intent(in) :: status
     end function
-    type(c_ptr) function c_version() bind(c, name="mathpack_version")
+    pure type(c_ptr) function c_version() bind(c, name="mathpack_version")
       import :: c_ptr
     end function
     subroutine c_set_num_threads(count) bind(c, name="mathpack_set_num_threads")
@@ -199,7 +203,7 @@ module mathpack
       import :: c_funptr
       type(c_funptr), value, intent(in) :: handler
     end function
-    integer(c_size_t) function strlen(text) bind(c)
+    pure integer(c_size_t) function strlen(text) bind(c)
       import :: c_ptr, c_size_t
       type(c_ptr), value, intent(in) :: text
     end function
@@ -209,25 +213,28 @@ module mathpack
 
 contains
 
-  function mathpack_status_message(status) result(message)
+  ! Every procedure is RECURSIVE, which keeps -fno-automatic from saving its variables.
+
+  ! Under -fno-automatic, gfortran loses the length of a result that is allocatable.
+  recursive function mathpack_status_message(status) result(message)
     integer, intent(in) :: status
-    character(:), allocatable :: message
-    call from_c(c_status_message(int(status, c_int)), message)
+    character(strlen(c_status_message(int(status, c_int)))) :: message
+    message = from_c(c_status_message(int(status, c_int)))
   end function
 
-  function mathpack_version() result(version)
-    character(:), allocatable :: version
-    call from_c(c_version(), version)
+  recursive function mathpack_version() result(version)
+    character(strlen(c_version())) :: version
+    version = from_c(c_version())
   end function
 
   ! Zero restores the default.
-  subroutine mathpack_set_num_threads(count)
+  recursive subroutine mathpack_set_num_threads(count)
     integer, intent(in) :: count
     call c_set_num_threads(int(count, c_int))
   end subroutine
 
   ! Sends the old routines' refusals to the handler, or with none to standard error again.
-  subroutine mathpack_set_error_handler(handler)
+  recursive subroutine mathpack_set_error_handler(handler)
     procedure(mathpack_error_handler), optional :: handler
     type(c_funptr) :: previous
     if (present(handler)) then
@@ -241,51 +248,41 @@ contains
   recursive subroutine mathpack_forward_refusal(status, message) bind(c)
     integer(c_int), value, intent(in) :: status
     type(c_ptr), value, intent(in) :: message
-    character(:), allocatable :: text
-    call from_c(message, text)
-    call current_handler(int(status), text)
+    call current_handler(int(status), from_c(message))
   end subroutine
 
-  subroutine from_c(address, text)
+  recursive function from_c(address) result(text)
     type(c_ptr), intent(in) :: address
-    character(:), allocatable, intent(out) :: text
+    character(strlen(address)) :: text
     character(kind=c_char), pointer :: characters(:)
     integer :: i
-    call c_f_pointer(address, characters, [strlen(address)])
-    allocate (character(size(characters)) :: text)
-    do i = 1, size(characters)
+    call c_f_pointer(address, characters, [len(text)])
+    do i = 1, len(text)
       text(i:i) = characters(i)
     end do
-  end subroutine
+  end function
 
   ! Selects eigenvalues number first to last, counting from 1 at the smallest.
-  pure type(mathpack_selection) function mathpack_indices(first, last) result(selection)
+  pure recursive type(mathpack_selection) function mathpack_indices(first, last) result(selection)
     integer, intent(in) :: first, last
     selection = mathpack_selection(SELECT_INDICES, begin=first - 1, end=last)
   end function
 
-  pure type(mathpack_selection) function interval_f32(above, up_to) result(selection)
+  pure recursive type(mathpack_selection) function interval_f32(above, up_to) result(selection)
     real(c_float), intent(in) :: above, up_to
     selection = interval_f64(real(above, c_double), real(up_to, c_double))
   end function
 
-  pure type(mathpack_selection) function interval_f64(above, up_to) result(selection)
+  pure recursive type(mathpack_selection) function interval_f64(above, up_to) result(selection)
     real(c_double), intent(in) :: above, up_to
     selection = mathpack_selection(SELECT_INTERVAL, above=above, up_to=up_to)
   end function
 
-  pure integer(c_size_t) function most_selected(n, selection) result(most)
-    integer(c_size_t), intent(in) :: n
-    type(mathpack_selection), optional, intent(in) :: selection
-    most = n
-    if (.not. present(selection)) return
-    if (selection%kind == SELECT_INDICES) most = min(n, max(selection%end - selection%begin, 0_c_size_t))
-  end function
-
-  pure type(layout) function dense(extents, n, triangle) result(matrix)
+  pure recursive type(job) function dense(extents, n, triangle) result(matrix)
     integer, intent(in) :: extents(2)
     integer, optional, intent(in) :: n, triangle
-    matrix = layout(AS_DENSE, stride=extents(1))
+    matrix%storage = AS_DENSE
+    matrix%stride = extents(1)
     if (present(triangle)) matrix%triangle = int(triangle, c_int)
     if (present(n)) then
       if (n <= extents(2)) matrix%order = n
@@ -294,11 +291,11 @@ contains
     end if
   end function
 
-  pure type(layout) function packed(length, triangle) result(matrix)
+  pure recursive type(job) function packed(length, triangle) result(matrix)
     integer(c_size_t), intent(in) :: length
     integer, optional, intent(in) :: triangle
     integer(c_size_t) :: n
-    matrix = layout(AS_PACKED)
+    matrix%storage = AS_PACKED
     if (present(triangle)) matrix%triangle = int(triangle, c_int)
     ! In integers, since a square root would raise the caller's inexact flag.
     n = 0
@@ -308,13 +305,71 @@ contains
     if (n * (n + 1) / 2 == length) matrix%order = n
   end function
 
-  pure type(layout) function tridiagonal(n, beside) result(matrix)
+  pure recursive type(job) function tridiagonal(n, beside) result(matrix)
     integer, intent(in) :: n, beside
-    matrix = layout(AS_TRIDIAGONAL)
+    matrix%storage = AS_TRIDIAGONAL
     if (beside == max(n - 1, 0)) matrix%order = n
   end function
 
-  subroutine dense_f32(a, values, status, vectors, selection, triangle, n)
+  ! Gives the job its selection, and room for as many eigenvalues as that can hold. For the vectors of
+  ! an interval that is N by N, so those of a tridiagonal matrix are counted first, which is quick.
+  pure recursive subroutine plan(work, with_vectors, selection)
+    type(job), intent(inout) :: work
+    logical, intent(in) :: with_vectors
+    type(mathpack_selection), optional, intent(in) :: selection
+    if (present(selection)) work%selection = selection
+    work%room = max(work%order, 0_c_size_t)
+    if (work%selection%kind(1) == SELECT_INDICES) then
+      work%room = min(work%room, max(work%selection%end - work%selection%begin, 0_c_size_t))
+    else if (work%selection%kind(1) == SELECT_INTERVAL) then
+      if (with_vectors .and. work%storage == AS_TRIDIAGONAL) work%room = 0
+    end if
+  end subroutine
+
+  ! Makes the call if the outputs could be allocated. Says whether to try again, with the new room.
+  recursive logical function must_retry(work, is_allocated, status)
+    type(job), intent(inout) :: work
+    logical, intent(in) :: is_allocated
+    integer, intent(out) :: status
+    logical :: was_counted
+    was_counted = work%found > 0
+    status = MATHPACK_NO_MEMORY
+    if (is_allocated .and. work%is_single) then
+      status = call_c(work, c_dense_f32, c_packed_f32, c_tridiagonal_f32)
+    else if (is_allocated) then
+      status = call_c(work, c_dense_f64, c_packed_f64, c_tridiagonal_f64)
+    end if
+    must_retry = status == MATHPACK_NO_ROOM
+    if (status == MATHPACK_NO_MEMORY .and. work%selection%kind(1) == SELECT_INTERVAL) then
+      ! Counting a dense matrix's eigenvalues costs a reduction, so it waits until memory is short.
+      must_retry = work%room > 0 .and. .not. was_counted
+    end if
+    if (must_retry) work%room = work%found
+    work%values = c_null_ptr
+    work%vectors = c_null_ptr
+  end function
+
+  recursive integer function call_c(w, dense_routine, packed_routine, tridiagonal_routine) result(status)
+    type(job), intent(inout) :: w
+    procedure(c_dense) :: dense_routine
+    procedure(c_packed) :: packed_routine
+    procedure(c_tridiagonal) :: tridiagonal_routine
+    integer(c_size_t) :: n, found
+    n = w%order
+    select case (w%storage)
+    case (AS_DENSE)
+      status = dense_routine(n, w%a, w%stride, w%triangle, w%selection, w%room, found, w%values, w%vectors, n)
+    case (AS_PACKED)
+      status = packed_routine(n, w%a, w%triangle, w%selection, w%room, found, w%values, w%vectors, n)
+    case default
+      status = tridiagonal_routine(n, w%a, w%off_diagonal, w%selection, w%room, found, w%values, w%vectors, n)
+    end select
+    w%found = found
+  end function
+
+  ! What follows is written for each precision, since Fortran cannot allocate an array of any kind.
+
+  recursive subroutine dense_f32(a, values, status, vectors, selection, triangle, n)
     real(c_float), contiguous, intent(in) :: a(:, :)
     real(c_float), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -324,7 +379,7 @@ contains
     call solve_f32(dense(shape(a), n, triangle), a, a, values, status, vectors, selection)
   end subroutine
 
-  subroutine packed_f32(a, values, status, vectors, selection, triangle)
+  recursive subroutine packed_f32(a, values, status, vectors, selection, triangle)
     real(c_float), contiguous, intent(in) :: a(:)
     real(c_float), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -334,7 +389,7 @@ contains
     call solve_f32(packed(size(a, kind=c_size_t), triangle), a, a, values, status, vectors, selection)
   end subroutine
 
-  subroutine tridiagonal_f32(diagonal, off_diagonal, values, status, vectors, selection)
+  recursive subroutine tridiagonal_f32(diagonal, off_diagonal, values, status, vectors, selection)
     real(c_float), contiguous, intent(in) :: diagonal(:), off_diagonal(:)
     real(c_float), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -344,45 +399,48 @@ contains
                    values, status, vectors, selection)
   end subroutine
 
-  subroutine solve_f32(matrix, a, off_diagonal, values, status, vectors, selection)
-    type(layout), intent(in) :: matrix
-    real(c_float), intent(in) :: a(*), off_diagonal(*)
+  recursive subroutine solve_f32(matrix, a, off_diagonal, values, status, vectors, selection)
+    type(job), intent(in) :: matrix
+    real(c_float), target, intent(in) :: a(*), off_diagonal(*)
     real(c_float), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
     real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
     type(mathpack_selection), optional, intent(in) :: selection
-    ! While x is not allocated, C sees a null pointer.
-    real(c_float), allocatable :: e(:), x(:, :)
-    integer(c_size_t) :: n, room, found
+    real(c_float), allocatable, target :: e(:), x(:, :)
+    type(job) :: work
     integer :: failure
 
-    n = max(matrix%order, 0_c_size_t)
-    room = most_selected(n, selection)
-    found = 0
-    allocate (e(room), stat=failure)
-    if (failure == 0 .and. present(vectors)) allocate (x(n, room), stat=failure)
-    if (failure /= 0) then
-      status = MATHPACK_NO_MEMORY
-    else if (matrix%storage == AS_DENSE) then
-      status = c_dense_f32(matrix%order, a, matrix%stride, matrix%triangle, selection, room, found, e, x, n)
-    else if (matrix%storage == AS_PACKED) then
-      status = c_packed_f32(matrix%order, a, matrix%triangle, selection, room, found, e, x, n)
-    else
-      status = c_tridiagonal_f32(matrix%order, a, off_diagonal, selection, room, found, e, x, n)
-    end if
+    work = matrix
+    work%is_single = .true.
+    work%a = c_loc(a)
+    work%off_diagonal = c_loc(off_diagonal)
+    call plan(work, present(vectors), selection)
+    do
+      allocate (e(work%room), stat=failure)
+      if (failure == 0 .and. present(vectors)) allocate (x(work%order, work%room), stat=failure)
+      if (failure == 0 .and. work%room > 0) then
+        work%values = c_loc(e)
+        if (present(vectors)) work%vectors = c_loc(x)
+      end if
+      if (.not. must_retry(work, failure == 0, status)) exit
+      if (allocated(e)) deallocate (e)
+      if (allocated(x)) deallocate (x)
+    end do
+    if (status /= MATHPACK_OK) return
 
-    if (present(vectors) .and. status == MATHPACK_OK) then
-      if (found == room) then
+    allocate (values(work%found), source=e(:work%found), stat=failure)
+    if (failure == 0 .and. present(vectors)) then
+      if (work%found == work%room) then
         call move_alloc(x, vectors)
       else
-        allocate (vectors(n, found), source=x(:, :found), stat=failure)
-        if (failure /= 0) status = MATHPACK_NO_MEMORY
+        allocate (vectors(work%order, work%found), source=x(:, :work%found), stat=failure)
+        if (failure /= 0) deallocate (values)
       end if
     end if
-    if (status == MATHPACK_OK) values = e(:found)
+    if (failure /= 0) status = MATHPACK_NO_MEMORY
   end subroutine
 
-  subroutine dense_f64(a, values, status, vectors, selection, triangle, n)
+  recursive subroutine dense_f64(a, values, status, vectors, selection, triangle, n)
     real(c_double), contiguous, intent(in) :: a(:, :)
     real(c_double), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -392,7 +450,7 @@ contains
     call solve_f64(dense(shape(a), n, triangle), a, a, values, status, vectors, selection)
   end subroutine
 
-  subroutine packed_f64(a, values, status, vectors, selection, triangle)
+  recursive subroutine packed_f64(a, values, status, vectors, selection, triangle)
     real(c_double), contiguous, intent(in) :: a(:)
     real(c_double), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -402,7 +460,7 @@ contains
     call solve_f64(packed(size(a, kind=c_size_t), triangle), a, a, values, status, vectors, selection)
   end subroutine
 
-  subroutine tridiagonal_f64(diagonal, off_diagonal, values, status, vectors, selection)
+  recursive subroutine tridiagonal_f64(diagonal, off_diagonal, values, status, vectors, selection)
     real(c_double), contiguous, intent(in) :: diagonal(:), off_diagonal(:)
     real(c_double), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
@@ -412,42 +470,45 @@ contains
                    values, status, vectors, selection)
   end subroutine
 
-  subroutine solve_f64(matrix, a, off_diagonal, values, status, vectors, selection)
-    type(layout), intent(in) :: matrix
-    real(c_double), intent(in) :: a(*), off_diagonal(*)
+  recursive subroutine solve_f64(matrix, a, off_diagonal, values, status, vectors, selection)
+    type(job), intent(in) :: matrix
+    real(c_double), target, intent(in) :: a(*), off_diagonal(*)
     real(c_double), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
     real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
     type(mathpack_selection), optional, intent(in) :: selection
-    ! While x is not allocated, C sees a null pointer.
-    real(c_double), allocatable :: e(:), x(:, :)
-    integer(c_size_t) :: n, room, found
+    real(c_double), allocatable, target :: e(:), x(:, :)
+    type(job) :: work
     integer :: failure
 
-    n = max(matrix%order, 0_c_size_t)
-    room = most_selected(n, selection)
-    found = 0
-    allocate (e(room), stat=failure)
-    if (failure == 0 .and. present(vectors)) allocate (x(n, room), stat=failure)
-    if (failure /= 0) then
-      status = MATHPACK_NO_MEMORY
-    else if (matrix%storage == AS_DENSE) then
-      status = c_dense_f64(matrix%order, a, matrix%stride, matrix%triangle, selection, room, found, e, x, n)
-    else if (matrix%storage == AS_PACKED) then
-      status = c_packed_f64(matrix%order, a, matrix%triangle, selection, room, found, e, x, n)
-    else
-      status = c_tridiagonal_f64(matrix%order, a, off_diagonal, selection, room, found, e, x, n)
-    end if
+    work = matrix
+    work%is_single = .false.
+    work%a = c_loc(a)
+    work%off_diagonal = c_loc(off_diagonal)
+    call plan(work, present(vectors), selection)
+    do
+      allocate (e(work%room), stat=failure)
+      if (failure == 0 .and. present(vectors)) allocate (x(work%order, work%room), stat=failure)
+      if (failure == 0 .and. work%room > 0) then
+        work%values = c_loc(e)
+        if (present(vectors)) work%vectors = c_loc(x)
+      end if
+      if (.not. must_retry(work, failure == 0, status)) exit
+      if (allocated(e)) deallocate (e)
+      if (allocated(x)) deallocate (x)
+    end do
+    if (status /= MATHPACK_OK) return
 
-    if (present(vectors) .and. status == MATHPACK_OK) then
-      if (found == room) then
+    allocate (values(work%found), source=e(:work%found), stat=failure)
+    if (failure == 0 .and. present(vectors)) then
+      if (work%found == work%room) then
         call move_alloc(x, vectors)
       else
-        allocate (vectors(n, found), source=x(:, :found), stat=failure)
-        if (failure /= 0) status = MATHPACK_NO_MEMORY
+        allocate (vectors(work%order, work%found), source=x(:, :work%found), stat=failure)
+        if (failure /= 0) deallocate (values)
       end if
     end if
-    if (status == MATHPACK_OK) values = e(:found)
+    if (failure /= 0) status = MATHPACK_NO_MEMORY
   end subroutine
 
 end module
