@@ -29,7 +29,7 @@ build/lib/lib%.a: $(SOURCES)
 
 demo: build/lib/libmathpack.a
 	@sh packaging/require.sh $(FC)
-	$(FC) -O2 examples/matrix_market.f90 -Lbuild/lib -lmathpack -Wl,-rpath,'$$ORIGIN/lib' -o build/demo
+	$(FC) -O2 -Jbuild examples/matrix_market.f90 -Lbuild/lib -lmathpack -Wl,-rpath,'$$ORIGIN/lib' -o build/demo
 	build/demo $(if $(MATRIX),"$(MATRIX)")
 
 test: all

@@ -1,12 +1,16 @@
 ! Solves the symmetric matrix in a Matrix Market file, or with no argument a vibrating membrane.
 ! gfortran -O2 matrix_market.f90 -lmathpack
+include 'matrix_market_reader.f90'
+
 program matrix_market
   use, intrinsic :: iso_fortran_env, only: error_unit, int64, real64
+  use matrix_market_reader, only: read_matrix_market
   implicit none
   external :: dtridmx, dqr, dtransf
   integer, external :: mathpack_last_status
   real(real64), allocatable :: matrix(:, :), t(:, :), x(:, :), a(:), b(:), e(:), work(:)
   character(4096) :: path
+  character(:), allocatable :: problem
   integer(int64) :: started, finished, rate
   integer :: n
 
@@ -14,7 +18,8 @@ program matrix_market
   if (path == '') then
     call membrane(24, matrix)
   else
-    call read_matrix(trim(path), matrix)
+    call read_matrix_market(trim(path), matrix, problem)
+    if (allocated(problem)) call fail(problem)
   end if
   n = size(matrix, 1)
   allocate (x(n, n), a(n), b(n), e(n), work(n))
@@ -52,40 +57,6 @@ contains
         matrix(i + 1, j + 1) = merge(4, merge(-1, 0, steps == 1), steps == 0)
       end do
     end do
-  end subroutine
-
-  subroutine read_matrix(path, matrix)
-    character(*), intent(in) :: path
-    real(real64), allocatable, intent(out) :: matrix(:, :)
-    character(1024) :: line
-    character(20) :: words(5)
-    real(real64) :: value
-    integer :: unit, failure, n, columns, entries, i, j, k
-
-    open (newunit=unit, file=path, status='old', action='read', iostat=failure)
-    if (failure /= 0) call fail('cannot open '//path)
-    words = ''
-    read (unit, '(a)', iostat=failure) line
-    if (failure == 0) read (line, *, iostat=failure) words
-    if (words(3) /= 'coordinate' .or. all(words(4) /= ['real   ', 'integer']) .or. words(5) /= 'symmetric') &
-      call fail(path//' does not start with "%%MatrixMarket matrix coordinate real symmetric"')
-    do while (failure == 0 .and. (line(1:1) == '%' .or. line == ''))
-      read (unit, '(a)', iostat=failure) line
-    end do
-    if (failure == 0) read (line, *, iostat=failure) n, columns, entries
-    if (failure /= 0) call fail(path//' has no line of sizes')
-    if (n /= columns .or. n < 1) call fail(path//' holds no square matrix')
-
-    allocate (matrix(n, n), source=0.0_real64, stat=failure)
-    if (failure /= 0) call fail(path//' is too large to hold as a dense matrix')
-    do k = 1, entries
-      read (unit, *, iostat=failure) i, j, value
-      if (failure /= 0) call fail(path//' has a missing or unreadable entry')
-      if (min(i, j) < 1 .or. max(i, j) > n) call fail(path//' has an entry outside the matrix')
-      matrix(i, j) = value
-      matrix(j, i) = value
-    end do
-    close (unit)
   end subroutine
 
   ! QR orders by modulus, so the lowest must be looked for.

@@ -78,8 +78,7 @@ check "settings: MATHPACK_VERBOSE" verbose
 
 # uses_threads COUNT SETTINGS...
 uses_threads() {
-    $strict_fortran "$source/examples/matrix_market.f90" $(link_flags shared) -o program
-    env MATHPACK_VERBOSE=1 "${@:2}" ./program > output 2> errors
+    env MATHPACK_VERBOSE=1 "${@:2}" ./demo > output 2> errors
     [ "$(grep -c " threads=$1 " errors)" = 3 ]
 }
 check "settings: OMP_NUM_THREADS" uses_threads 3 OMP_NUM_THREADS=3,2

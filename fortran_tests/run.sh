@@ -14,7 +14,7 @@ new_program() {
 }
 
 for linkage in shared static; do
-    for program in vandergraft.f rc4000.f own_qr.f; do
+    for program in vandergraft.f rc4000.f own_qr.f common_pool.f; do
         check "Fortran, $linkage: $program" old_program $linkage mathpack $program
     done
     check "Fortran, $linkage: own_transf.f" own_transf $linkage
@@ -28,11 +28,29 @@ done
 check "Fortran, -static" old_program static mathpack vandergraft.f -static
 
 check "Fortran: traps.f90" new_program mathpack "$tests/traps.f90" "-frecursive -ffpe-trap=invalid,zero,overflow,underflow"
-check "Fortran: openmp.f90" new_program mathpack "$tests/openmp.f90" -fopenmp
-for flags in "" -fdefault-integer-8 -fno-underscoring; do
-    check "Fortran: with_module.f90 $flags" new_program mathpack "$tests/with_module.f90" "$flags" "$version"
+
+# threadprivate DOUBLES
+threadprivate() {
+    $old_fortran -fopenmp -cpp -DLENGTH=$1 "$tests/threadprivate.f" $(link_flags shared) -o program
+    MATHPACK_NUM_THREADS=2 MATHPACK_VERBOSE=1 ./program 2> errors | grep PASSED
+    lacks "threads=1 " errors
+}
+for doubles in 130000 140000 4000000; do
+    check "Fortran: a THREADPRIVATE COMMON of $doubles doubles" threadprivate $doubles
 done
-check "Fortran: with_module.f90 -fdefault-real-8" new_program mathpack_r8 "$tests/with_module.f90" -fdefault-real-8 "$version"
+check "Fortran: openmp.f90" new_program mathpack "$tests/openmp.f90" -fopenmp
+
+# with_module LIBRARY "FLAGS", in room for one of its dense matrices but not for two.
+with_module() {
+    $strict_fortran $2 "$prefix/include/mathpack.f90" "$tests/with_module.f90" $(link_flags shared "$1") -o program
+    (ulimit -v 140000; MATHPACK_NUM_THREADS=1 silently ./program "$version")
+}
+for flags in "" -fdefault-integer-8 -fno-underscoring -fno-automatic -std=f2008 -fno-realloc-lhs -fpack-derived \
+    "-std=legacy -ff2c -fno-automatic -finit-local-zero -fno-realloc-lhs -fno-align-commons -O0" \
+    "-fopenmp -fcheck=bounds,pointer,recursion -finit-real=snan -ffpe-trap=invalid,zero,overflow -fimplicit-none -O3"; do
+    check "Fortran: with_module.f90 $flags" with_module mathpack "$flags"
+done
+check "Fortran: with_module.f90 -fdefault-real-8" with_module mathpack_r8 "-fdefault-real-8 -fdefault-double-8 -fno-automatic"
 
 # does_not_compile MISTAKE "FLAGS" COMPLAINT
 does_not_compile() {
@@ -51,18 +69,5 @@ fortran_example() {
 }
 check "Fortran: the example" fortran_example
 
-# matrix_market LOWEST [FILE]
-matrix_market() {
-    new_program mathpack "$source/examples/matrix_market.f90" "" "${@:2}" > output
-    grep "eigenvalue 1 *$1" output
-    awk '/ratio/ { count++; if (!($3 <= 10)) exit 1 } END { if (count != 2) exit 1 }' output
-}
-# 8 sin(pi / 50)^2
-check "Fortran: the demo" matrix_market 3.15411947
-printf '%s\n' '%%MatrixMarket matrix coordinate real symmetric' '% A comment' '2 2 3' '1 1 2' '2 1 5' '2 2 2' > small.mtx
-check "Fortran: the demo, on a file" matrix_market -3.00000000 small.mtx
-if [ -n "${MATHPACK_TEST_DATA:-}" ]; then
-    check "Fortran: the demo, on 1138_bus" matrix_market 3.51686 "$MATHPACK_TEST_DATA/matrix-market/1138_bus.mtx"
-fi
-
+. "$tests/matrix_market.sh"
 . "$tests/diagnostics.sh"
