@@ -1,13 +1,16 @@
 # make            builds the libraries in build/lib
 # make demo       runs the Fortran example; MATRIX=file.mtx gives it a matrix
 # make test       runs every test
+# make quick      runs the tests of a few seconds; TESTS="..." names others in tests/
 # make bench      times the library beside its peers; BENCH="..." passes options
-# make install    and make uninstall, with PREFIX and DESTDIR
+# make install    and make uninstall, with PREFIX, LIBDIR and DESTDIR
 # make dist       builds a relocatable tarball in build/
 # make header     regenerates include/mathpack.h
 # make lint       checks format and lints
 
 PREFIX ?= /usr/local
+LIBDIR ?= lib
+TESTS ?= api graded selections
 CARGO ?= cargo
 ifeq ($(origin FC),default)
 FC = gfortran
@@ -15,17 +18,19 @@ endif
 export CARGO CC CXX FC
 
 LIBRARIES = build/lib/libmathpack.a build/lib/libmathpack_r8.a
-SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-library.sh $(shell find src -type f)
+SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-libraries.sh packaging/old_name.c $(shell find src -type f)
 DIST = mathpack-$(shell sh packaging/version.sh)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
+INSTALLER = DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" sh packaging/install.sh
 PEERS = $(CURDIR)/build/peers
 
-.PHONY: all demo test bench install uninstall dist header lint clean
+.PHONY: all demo test quick bench install uninstall dist header lint clean
 .NOTPARALLEL:
 
 all: $(LIBRARIES)
 
-build/lib/lib%.a: $(SOURCES)
-	sh packaging/build-library.sh $* build
+# One run makes them all.
+build/%/libmathpack.a build/%/libmathpack_r8.a: $(SOURCES)
+	sh packaging/build-libraries.sh build "$${CARGO_TARGET_DIR:-target}"
 
 demo: build/lib/libmathpack.a
 	@sh packaging/require.sh $(FC)
@@ -36,6 +41,9 @@ test: all
 	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git
 	$(CARGO) test --release
 	bash tests/installed.sh
+
+quick:
+	$(CARGO) test --release $(addprefix --test ,$(TESTS))
 
 bench: build/lib/libmathpack.a $(PEERS)/installed
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
@@ -50,14 +58,14 @@ $(PEERS)/installed:
 	touch "$@"
 
 install: all
-	sh packaging/install.sh install "$(DESTDIR)$(PREFIX)" "$(PREFIX)"
+	$(INSTALLER) install
 
 uninstall:
-	sh packaging/install.sh uninstall "$(DESTDIR)$(PREFIX)"
+	$(INSTALLER) uninstall
 
 dist: all
 	rm -rf build/$(DIST)
-	sh packaging/install.sh install build/$(DIST) '$${pcfiledir}/../..'
+	DESTDIR= PREFIX=build/$(DIST) LIBDIR=lib PC_PREFIX='$${pcfiledir}/../..' sh packaging/install.sh install
 	cp -R README.md LICENSE-* docs examples build/$(DIST)
 	tar -C build --owner=0 --group=0 -czf build/$(DIST).tar.gz $(DIST)
 	rm -rf build/$(DIST)

@@ -1,39 +1,73 @@
 #!/bin/sh
-# install.sh install FOLDER PREFIX: copies the built libraries and their files into FOLDER.
-#                                   PREFIX is where pkg-config will say that they are.
-# install.sh uninstall FOLDER:      removes them.
+# install.sh install|uninstall: copies the built libraries and their files under $DESTDIR, or removes them.
+#
+# $PREFIX is where they will be used. $LIBDIR is the folder for libraries: absolute, or within the
+# prefix. $PC_PREFIX, if set, is what pkg-config is told that the prefix is.
 set -eu
 umask 022
 
-folder=$2
+# absolute PATH BASE. A shell may leave ~ in make's arguments, and pkg-config cannot use a relative path.
+absolute() {
+    user=${1%%/*} path=$1
+    case $user in
+        "~"*[!A-Za-z0-9._-]*) ;;
+        "~"*) path=$(eval "echo $user")${1#"$user"} ;;
+    esac
+    [ "${path#/}" != "$path" ] || path=$2/$path
+    printf '%s\n' "$path" | awk -F/ '{
+        for (i = 1; i <= NF; i++) if ($i == "..") depth -= (depth > 0); else if ($i != "" && $i != ".") part[++depth] = $i
+        for (i = 1; i <= depth; i++) printf "/%s", part[i]
+    }'
+}
+
+# relative FROM TO: the way from one absolute folder to another.
+relative() {
+    common=$1 up=
+    while [ "${2#"$common"/}" = "$2" ]; do common=${common%/*} up=../$up; done
+    printf %s "$up${2#"$common"/}"
+}
+
+escaped() { printf %s "$1" | sed 's/ /\\ /g'; }
+
 version=$(sh packaging/version.sh)
-package=$folder/lib/cmake/mathpack
+prefix=$(absolute "${PREFIX:-/}" "$PWD")
+libdir=$(absolute "${LIBDIR:-lib}" "$prefix")
+root=${DESTDIR:+$(absolute "$DESTDIR" "$PWD")}
+lib=$root$libdir include=$root$prefix/include
+package=$lib/cmake/mathpack
 
 if [ "$1" = uninstall ]; then
     for name in mathpack mathpack_r8; do
-        rm -f "$folder/lib/lib$name.a" "$folder/lib/lib$name.so"* "$folder/lib/pkgconfig/$name.pc"
+        rm -f "$lib/lib$name.a" "$lib/lib$name.so"* "$lib/pkgconfig/$name.pc"
     done
-    rm -f "$folder/include/mathpack.h" "$folder/include/mathpack.f90"
+    rm -f "$include/mathpack.h" "$include/mathpack.f90"
     rm -rf "$package"
     exit
 fi
 
-mkdir -p "$folder/include" "$folder/lib/pkgconfig" "$package"
-install -m 644 include/mathpack.h include/mathpack.f90 "$folder/include"
-install -m 644 packaging/mathpack-config.cmake packaging/mathpack-targets.cmake "$package"
+mkdir -p "$include" "$lib/pkgconfig" "$package"
+install -m 644 include/mathpack.h include/mathpack.f90 "$include"
+install -m 644 packaging/mathpack-targets.cmake "$package"
 sed "s/@VERSION@/$version/" packaging/mathpack-config-version.cmake.in > "$package/mathpack-config-version.cmake"
+{
+    printf 'set(_mathpack_version "%s")\n' "$version"
+    printf 'set(_mathpack_lib_to_include "%s")\n' "$(relative "$libdir" "$prefix/include")"
+    cat packaging/mathpack-config.cmake
+} > "$package/mathpack-config.cmake"
 
+pc_libdir=$(escaped "$libdir")
+[ "${libdir#"$prefix"/}" = "$libdir" ] || pc_libdir=\${prefix}$(escaped "${libdir#"$prefix"}")
 for name in mathpack mathpack_r8; do
-    install -m 644 build/lib/lib$name.a "$folder/lib"
-    install -m 755 build/lib/lib$name.so.$version "$folder/lib"
-    cp -Pf build/lib/lib$name.so build/lib/lib$name.so.0 "$folder/lib"
+    install -m 644 build/lib/lib$name.a "$lib"
+    install -m 755 build/lib/lib$name.so.$version "$lib"
+    cp -Pf build/lib/lib$name.so build/lib/lib$name.so.0 "$lib"
     case $name in
         mathpack) bytes=4 define= ;;
         mathpack_r8) bytes=8 define=" -DMATHPACK_R8" ;;
     esac
-    cat > "$folder/lib/pkgconfig/$name.pc" <<END
-prefix=$(printf %s "$3" | sed 's/ /\\ /g')
-libdir=\${prefix}/lib
+    cat > "$lib/pkgconfig/$name.pc" <<END
+prefix=${PC_PREFIX:-$(escaped "$prefix")}
+libdir=$pc_libdir
 includedir=\${prefix}/include
 
 Name: $name
@@ -46,6 +80,6 @@ END
 done
 
 # The loader finds a new library in a system folder only once its cache is rebuilt.
-if [ "$folder" = "$3" ] && [ "$(id -u)" = 0 ] && grep -qsxF "$folder/lib" /etc/ld.so.conf /etc/ld.so.conf.d/*; then
+if [ -z "$root" ] && [ "$(id -u)" = 0 ] && grep -qsxF "$lib" /etc/ld.so.conf /etc/ld.so.conf.d/*; then
     ldconfig
 fi

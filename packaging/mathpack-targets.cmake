@@ -1,6 +1,6 @@
 # Defines mathpack::NAME and mathpack::NAME_static, for NAME mathpack and mathpack_r8, and sets
 # mathpack_FORTRAN_MODULE to the module's source.
-function(mathpack_import_targets lib include)
+function(mathpack_import_targets lib include version)
   foreach(name mathpack mathpack_r8)
     if(TARGET mathpack::${name})
       continue()
@@ -8,7 +8,7 @@ function(mathpack_import_targets lib include)
     add_library(mathpack::${name} SHARED IMPORTED GLOBAL)
     add_library(mathpack::${name}_static STATIC IMPORTED GLOBAL)
     set_target_properties(mathpack::${name} PROPERTIES
-      IMPORTED_LOCATION "${lib}/lib${name}.so"
+      IMPORTED_LOCATION "${lib}/lib${name}.so.${version}"
       IMPORTED_SONAME "lib${name}.so.0")
     set_target_properties(mathpack::${name}_static PROPERTIES
       IMPORTED_LOCATION "${lib}/lib${name}.a"

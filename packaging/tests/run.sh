@@ -7,7 +7,7 @@ exports_only_the_api() {
             mathpack_{status_message,set_error_handler,set_num_threads,version}
     } | sort > expected
     nm --dynamic --defined-only "$prefix/lib/lib$1.so" | awk '{ print $3 }' | sort | diff - expected
-    nm --extern-only --defined-only "$prefix/lib/lib$1.a" | awk 'NF == 3 { print $3 }' | sort | diff - expected
+    nm --extern-only --defined-only "$prefix/lib/lib$1.a" | awk 'NF == 3 && $3 !~ /^mathpack_core_/ { print $3 }' | sort | diff - expected
     # Nothing inside refers to these names, since a program may take them over.
     readelf --relocs --wide "$prefix/lib/lib$1.a" | awk '{ print $5 }' | sort -u | comm -12 - expected | diff - /dev/null
     readelf --dynamic "$prefix/lib/lib$1.so" > output
@@ -25,6 +25,20 @@ keeps_its_libm() {
     grep "U cbrt" output
 }
 check "a program keeps its libm" keeps_its_libm
+
+own_qr_in_a_shared_library() {
+    $strict_c -DLIBRARY -shared -fPIC "$source/c_tests/own_library.c" -o libown.so
+    $strict_c "$source/c_tests/own_library.c" ./libown.so $(link_flags static) -o program
+    silently ./program
+}
+check "a program keeps the QR in its own shared library" own_qr_in_a_shared_library
+
+several_libraries() {
+    $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/threads.c" $(link_flags "$1") $(link_flags "$1" mathpack_r8) \
+        -lm -pthread -o program
+    silently ./program
+}
+check "two archives give one solver" several_libraries static
 
 second_rust_library() {
     echo '#[no_mangle] pub extern "C" fn other() { assert!(std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(1))).is_err()) }' > other.rs
@@ -51,7 +65,32 @@ cmake_project() {
     cmake --build project
     (cd project && ctest --output-on-failure --no-tests=error)
 }
-check "CMake: find_package" cmake_project -DCMAKE_PREFIX_PATH="$prefix"
+
+through_a_linked_lib() {
+    mkdir merged
+    ln -s "$prefix/lib" merged/lib
+    cmake_project -DCMAKE_PREFIX_PATH="$scratch/merged"
+    cmake --install project --prefix bundle
+    cmp bundle/lib/libmathpack.so.0 "$prefix/lib/libmathpack.so.0"
+}
+check "CMake: find_package through a linked lib, and a bundled runtime" through_a_linked_lib
+
+# installed_with PREFIX LIBDIR FOLDER LIBRARIES: the last two are where those should lead.
+installed_with() {
+    HOME=$scratch/home make -C "$source" install PREFIX="$1" LIBDIR="$2"
+    export PKG_CONFIG_PATH=$4/pkgconfig
+    [ "$(pkg-config --variable=includedir mathpack)" = "$3/include" ]
+    [ "$(pkg-config --variable=libdir mathpack)" = "$4" ]
+    LD_LIBRARY_PATH=$4 c_program shared mathpack names.c
+    rm -rf project
+    cmake -S "$source/packaging/tests" -B project -DSOURCE="$source" -DVERSION="$version" -DCMAKE_PREFIX_PATH="$4/cmake"
+    cmake --build project --target c_mathpack
+    HOME=$scratch/home make -C "$source" uninstall PREFIX="$1" LIBDIR="$2"
+    find "$3" "$4" ! -type d | diff - /dev/null
+}
+check "a PREFIX with ~, and a multiarch LIBDIR" installed_with "~/local" lib/triple "$scratch/home/local" "$scratch/home/local/lib/triple"
+check "a relative PREFIX, and a LIBDIR outside it" installed_with \
+    "$(realpath --relative-to="$source" "$scratch")/near" "$scratch/far/lib64" "$scratch/near" "$scratch/far/lib64"
 
 staged_install() {
     make -C "$source" install DESTDIR="$scratch/staged area" PREFIX=/opt/mathpack

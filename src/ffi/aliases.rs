@@ -57,6 +57,16 @@ aliases!(transf, TRANSF: (n: Integer, t: Reals, x: Reals, _: Reals, m: Integer)
 aliases!(dtransf, DTRANSF: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
     => univac::transf("DTRANSF", n, t, x, m));
 
+// What TRIDMX, QR and TRANSF lead to in libmathpack_r8. These are no part of the interface.
+aliases!(mathpack_core_tridmx_r8: (n: Integer, m: Integer, t: Doubles, a: Doubles, b: Doubles)
+    => univac::tridmx("TRIDMX", n, m, t, a, b));
+aliases!(mathpack_core_qr_r8:
+    (n: Integer, a: Doubles, b: Doubles, e: Doubles, x: Doubles,
+     _: Doubles, _: Doubles, _: Doubles, m: Integer)
+    => univac::qr("QR", n, a, b, e, x, m));
+aliases!(mathpack_core_transf_r8: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
+    => univac::transf("TRANSF", n, t, x, m));
+
 aliases!(HOUSEHOLDER:
     (n: Integer, m1: Integer, m2: Integer, a: Doubles, ev: Doubles, x: Doubles, eps1: Doubles)
     => packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1));

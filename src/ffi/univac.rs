@@ -11,12 +11,8 @@ use std::ffi::c_int;
 use std::slice;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Fortran's default REAL.
-#[cfg(not(mathpack_r8))]
+/// Fortran's default REAL. The header makes it 8 bytes for libmathpack_r8.
 pub type DefaultReal = f32;
-/// Fortran's default REAL, in libmathpack_r8.
-#[cfg(mathpack_r8)]
-pub type DefaultReal = f64;
 
 /// TRIDMX: reduces a symmetric matrix to tridiagonal form, Q'TQ.
 ///
