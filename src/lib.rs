@@ -20,14 +20,13 @@
 //! ```
 //!
 //! Large problems use a private pool of threads, which `MATHPACK_NUM_THREADS` limits.
-#![cfg_attr(test, allow(dead_code, unused_imports))]
 
 // Calls go down this list, never up.
-// The unit tests call no entry point, and would otherwise compile the whole solver again.
-#[cfg(not(test))]
 mod ffi;
 
 mod api;
+
+mod watched;
 
 mod call;
 mod check;
@@ -36,18 +35,24 @@ mod solve;
 
 mod jacobi;
 mod reduction;
+
 mod tridiagonal;
+
+mod panels;
 
 mod kernel;
 mod runtime;
+
 mod view;
 
-mod error;
-mod float;
 mod grading;
-mod random;
 mod scale;
 mod status;
+
+mod cpu;
+mod error;
+mod float;
+mod random;
 
 pub use api::{
     Eigenpairs, Error, ErrorKind, Matrix, Real, Selection, Triangle, eigenpairs, eigenvalues,

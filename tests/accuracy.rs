@@ -27,10 +27,23 @@ fn try_kinds<T: Precision>(orders: impl IntoIterator<Item = usize>, thinning: us
     worst.print();
 }
 
+/// The orders at which some method changes.
+const ORDERS_OF_NOTE: &[usize] = &[
+    tuning::PROBE_FROM,
+    tuning::FUSED_UP_TO,
+    tuning::FUSED_UP_TO + tuning::REDUCTION_BLOCK,
+    tuning::TWO_STAGE_FROM,
+    tuning::TWO_STAGE_ON_AVX512_FROM,
+    tuning::THREADS_FROM,
+    2 * tuning::MERGE_BLOCK,
+    tuning::SPLIT_PRODUCT_FROM,
+    3 * tuning::SPLIT_PRODUCT_FROM,
+    tuning::THREADED_MERGE_FROM,
+];
+
 /// The orders on both sides of each block size and crossover.
 fn edges(within: std::ops::Range<usize>) -> Vec<usize> {
-    let mut orders: Vec<usize> =
-        tuning::ORDERS_OF_NOTE.iter().flat_map(|&at| at - 1..=at + 1).collect();
+    let mut orders: Vec<usize> = ORDERS_OF_NOTE.iter().flat_map(|&at| at - 1..=at + 1).collect();
     orders.retain(|order| within.contains(order));
     orders.sort();
     orders.dedup();

@@ -7,6 +7,7 @@
 use super::width::{self, pairs, words};
 use crate::float::Float;
 use crate::runtime::Line;
+use crate::view::Unaligned;
 
 /// Two triangles that were computed separately may differ by this many roundings of the largest element.
 const ROUNDINGS: f64 = 1000.0;
@@ -151,13 +152,14 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
             .mirrored()
             .any(|(row, column, lower, upper)| upper != 0.0 || (row > column + 1 && lower != 0.0));
         // So could the zeros of one triangle, unless the 8-byte reals are plainly one too.
-        let fits_triangle = |(index, (low, high)): (usize, (u32, u32))| {
-            let (row, column) = (index % stride, index / stride);
-            low == 0 && ((column < row && row < order) || (row == column) == (high != 0))
+        let doubles = Guess::<Unaligned> {
+            array: bytemuck::cast_slice(&words[..words.len() / 2 * 2]),
+            order,
+            stride,
         };
         let is_clear = !given.is_upper_unfilled()
             || columns.clone().flat_map(pairs).any(|(low, _)| low != 0)
-            || pairs(words).enumerate().all(fits_triangle);
+            || doubles.is_plainly_lower() && doubles.has_empty_padding();
         return order > 2
             && is_wide
             && is_clear

@@ -1,9 +1,10 @@
 //! The two ratios of the contract, by plain arithmetic in `f64` that shares only a dot product and
 //! a vector sum with the solver. Norms are 1-norms, and inputs are scaled so that none overflows.
 
+use crate::cpu::Kernel;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::{Kernel, Simd, vector, vectorized, with_simd};
+use crate::kernel::{Simd, vector, vectorized, with_simd};
 use crate::runtime::{Context, Workspace};
 use crate::scale::Scale;
 use crate::solve::{Problem, Vectors};

@@ -2,14 +2,11 @@
 
 use super::{leading_dimension, old_routine, poison, require};
 use crate::call::contain_panic;
-use crate::check;
 use crate::float::Float;
-use crate::runtime::Line;
-use crate::solve;
-use crate::view::{LowerMut, LowerRef, MatMut, MatRef, Storable};
+use crate::view::{LowerRef, MatMut, Storable};
+use crate::watched;
 use std::ffi::c_int;
 use std::slice;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Fortran's default REAL. The header makes it 8 bytes for libmathpack_r8.
 pub type DefaultReal = f32;
@@ -157,49 +154,20 @@ pub unsafe fn tridmx<R: Storable>(
 ) {
     let (t, a, b) = (t.cast::<R::Stored>(), a.cast::<R::Stored>(), b.cast::<R::Stored>());
     // SAFETY: no pointer is used before it is known not to be null, each view stays within the
-    // dimensions once they are known to be valid, and no two views of T are alive at once.
+    // dimensions once they are known to be valid, and the whole of T is borrowed only before it is written.
     unsafe {
         old_routine::<R>(routine, n, |cx, order| {
             require!("M" => m, "T" => t, "A" => a, "B" => b);
             let stride = leading_dimension(m.read().into(), order)?;
-            contain_panic(|| {
-                warn_of_upper_triangle(routine, MatRef::from_raw(t, order, order, stride));
-                let check = cx.settings.check.then(|| {
-                    check::Reduction::before(
-                        cx,
-                        routine,
-                        slice::from_raw_parts(t, (order - 1) * stride + order),
-                        order,
-                        stride,
-                    )
-                });
-                let (diagonal, off_diagonal) =
-                    solve::tridiagonalize(cx, LowerMut::from_raw(t, order, stride))?;
-                a.copy_from_nonoverlapping(diagonal.as_ptr(), order);
-                b.copy_from_nonoverlapping(off_diagonal.as_ptr(), order);
-                if let Some(check) = check {
-                    check.after(LowerRef::from_raw(t, order, stride), diagonal, &off_diagonal[1..]);
-                }
-                Ok(())
-            })
-            .inspect_err(|_| [a, b].into_iter().for_each(|output| poison(output, order)))
+            let square = MatMut::from_raw(t, order, order, stride);
+            let whole_array = || (slice::from_raw_parts(t, (order - 1) * stride + order), stride);
+            let (diagonal, off_diagonal) =
+                contain_panic(|| watched::tridiagonalize(cx, routine, square, whole_array))
+                    .inspect_err(|_| [a, b].into_iter().for_each(|output| poison(output, order)))?;
+            a.copy_from_nonoverlapping(diagonal.as_ptr(), order);
+            b.copy_from_nonoverlapping(off_diagonal.as_ptr(), order);
+            Ok(())
         });
-    }
-}
-
-/// Nobody knows which triangle the original read, so a program may have filled only the other.
-/// The upper triangle is read only if everything below the diagonal is zero.
-#[inline]
-fn warn_of_upper_triangle<R: Float>(routine: &str, matrix: MatRef<R>) {
-    static HAS_WARNED: AtomicBool = AtomicBool::new(false);
-    let order = matrix.rows();
-    let is_zero = |j, rows| matrix.part_of_column(j, rows).iter().all(|&x| x == R::ZERO);
-    if (0..order).all(|j| is_zero(j, j + 1..order))
-        && !HAS_WARNED.load(Relaxed)
-        && !(0..order).all(|j| is_zero(j, 0..j))
-        && !HAS_WARNED.swap(true, Relaxed)
-    {
-        Line::new(format_args!("{routine}: warning: T is zero below its diagonal but not above; the upper triangle is ignored")).print();
     }
 }
 
@@ -229,41 +197,29 @@ pub unsafe fn qr<R: Storable>(
             require!("A" => a, "B" => b, "E" => e, "X" => x, "M" => m);
             let stride = leading_dimension(m.read().into(), order)?;
             let vectors = || MatMut::from_raw(x, order, order, stride);
-            contain_panic(|| {
-                let input = || {
-                    (slice::from_raw_parts(a, order), slice::from_raw_parts(b.add(1), order - 1))
-                };
-                let (diagonal, off_diagonal) = input();
-                if cx.settings.check {
-                    check::inspect_tridiagonal(routine, diagonal, off_diagonal);
-                }
-                let values = solve::by_modulus(cx, [diagonal, off_diagonal], vectors())?;
-                if cx.settings.check {
-                    let (diagonal, off_diagonal) = input();
-                    check::eigenpairs(
-                        cx,
-                        routine,
-                        solve::Problem::Tridiagonal { diagonal, off_diagonal },
-                        values,
-                        solve::Vectors::Columns(vectors()),
-                    );
-                }
-                b.write_bytes(0, order);
-                a.copy_from_nonoverlapping(values.as_ptr(), order);
-                e.copy_from_nonoverlapping(values.as_ptr(), order);
-                Ok(())
-            })
-            .inspect_err(|_| {
-                vectors().fill(Float::of(f64::NAN));
-                // Where E is an input too, keeping the input comes first.
-                if [a, b]
-                    .iter()
-                    .all(|input| input.addr().abs_diff(e.addr()) >= order * size_of::<R>())
-                {
-                    poison(e, order);
-                }
-            })
+            let matrix =
+                [slice::from_raw_parts(a, order), slice::from_raw_parts(b.add(1), order - 1)];
+            let values = contain_panic(|| watched::by_modulus(cx, routine, matrix, vectors()))
+                .inspect_err(|_| poison_pairs([a, b], e, vectors()))?;
+            b.write_bytes(0, order);
+            a.copy_from_nonoverlapping(values.as_ptr(), order);
+            e.copy_from_nonoverlapping(values.as_ptr(), order);
+            Ok(())
         });
+    }
+}
+
+/// Fills QR's outputs with NaN. Where E is an input too, keeping the input comes first.
+///
+/// # Safety
+/// `e` is writable for as many elements as `vectors` has rows.
+#[cold]
+unsafe fn poison_pairs<R: Float>(inputs: [*mut R; 2], e: *mut R, mut vectors: MatMut<R>) {
+    vectors.fill(R::of(f64::NAN));
+    if inputs.iter().all(|input| input.addr().abs_diff(e.addr()) >= vectors.rows() * size_of::<R>())
+    {
+        // SAFETY: as the caller promises.
+        unsafe { poison(e, vectors.rows()) };
     }
 }
 
@@ -279,23 +235,13 @@ pub unsafe fn transf<R: Storable>(
 ) {
     let (t, x) = (t.cast::<R::Stored>(), x.cast::<R::Stored>());
     // SAFETY: no pointer is used before it is known not to be null, each view stays within the
-    // dimensions once they are known to be valid, and no two views of X are alive at once.
+    // dimensions once they are known to be valid.
     unsafe {
         old_routine::<R>(routine, n, |cx, order| {
             require!("T" => t, "X" => x, "M" => m);
             let stride = leading_dimension(m.read().into(), order)?;
-            let (triangle, vectors) = (LowerRef::from_raw(t, order, stride), || {
-                MatMut::from_raw(x, order, order, stride)
-            });
-            let check = cx
-                .settings
-                .check
-                .then(|| check::Transformation::before(cx, routine, vectors().into_ref()));
-            solve::transform(cx, triangle, vectors())?;
-            if let Some(check) = check {
-                check.after(triangle, vectors().into_ref());
-            }
-            Ok(())
+            let triangle = LowerRef::from_raw(t, order, stride);
+            watched::transform(cx, routine, triangle, MatMut::from_raw(x, order, order, stride))
         });
     }
 }

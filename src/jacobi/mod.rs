@@ -14,9 +14,9 @@ mod sweep;
 use crate::error::Result;
 use crate::kernel::vector::{dot, scale};
 use crate::kernel::{Simd, vectorized};
+use crate::panels::Panels;
 use crate::runtime::{Context, Method};
 use crate::tridiagonal::{Pairs, Spectrum};
-use crate::view::Panels;
 use columns::Columns;
 
 /// The matrix arrives scaled so that its largest element is near 2 to this power. Nothing is

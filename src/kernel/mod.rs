@@ -25,55 +25,21 @@ pub const fn longest_sum<S: Simd>() -> usize {
     16 * S::LANES
 }
 
-/// An instruction set that this CPU is known to have.
-#[derive(Clone, Copy, Debug)]
-pub enum Kernel {
-    Scalar,
-    #[cfg(target_arch = "x86_64")]
-    Avx2(pulp::x86::V3),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(pulp::x86::V4),
-}
-
-impl Kernel {
-    /// The instruction sets that this CPU can run, the fastest first.
-    pub fn available() -> impl Iterator<Item = Self> {
-        let candidates = [
-            #[cfg(target_arch = "x86_64")]
-            pulp::x86::V4::try_new().map(Self::Avx512),
-            #[cfg(target_arch = "x86_64")]
-            pulp::x86::V3::try_new().map(Self::Avx2),
-            Some(Self::Scalar),
-        ];
-        candidates.into_iter().flatten()
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Scalar => "scalar",
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => "avx2",
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => "avx512",
-        }
-    }
-}
-
 /// Evaluates `$body` with `$simd` bound to the [`Simd`] for `$kernel` and the type `$real`.
 macro_rules! with_simd {
     ($kernel:expr, $real:ty, |$simd:ident| $body:expr) => {
         match $kernel {
-            $crate::kernel::Kernel::Scalar => {
+            $crate::cpu::Kernel::Scalar => {
                 let $simd = $crate::kernel::Portable::<$real>::new();
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::Kernel::Avx2(proof) => {
+            $crate::cpu::Kernel::Avx2(proof) => {
                 let $simd = $crate::kernel::Avx2::<$real>::new(proof);
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::kernel::Kernel::Avx512(proof) => {
+            $crate::cpu::Kernel::Avx512(proof) => {
                 let $simd = $crate::kernel::Avx512::<$real>::new(proof);
                 $body
             }

@@ -4,6 +4,7 @@
 //! the right. So a whole block of reflectors is known before any product with the matrix is
 //! needed, and that product is a matrix multiplication.
 
+use super::bandwidth::{registers, width};
 use super::bulge::Band;
 use super::delayed::Delayed;
 use super::parts::Product;
@@ -14,20 +15,9 @@ use crate::kernel::product::with_registers;
 use crate::kernel::symmetric::multiply_strip;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
 use crate::kernel::vector::{add_multiple, dot};
-use crate::kernel::{MAX_GROUP, Simd, vectorized};
+use crate::kernel::{Simd, vectorized};
 use crate::runtime::{Context, Method};
 use crate::view::LowerMut;
-
-/// The band's width in registers: the least that keeps the multiplier busy, for the second stage
-/// costs in proportion.
-pub const fn registers<S: Simd>() -> usize {
-    if S::GROUP == MAX_GROUP { 2 } else { 3 }
-}
-
-/// The subdiagonals of the band.
-pub const fn width<S: Simd>() -> usize {
-    registers::<S>() * S::LANES
-}
 
 /// Fills `band`, and leaves each reflector in its column of `matrix`, from the band's edge down.
 pub fn reduce<S: Simd>(
@@ -54,13 +44,9 @@ pub fn reduce<S: Simd>(
                 (&reflectors.column(l)[top..], S::Real::ONE)
             });
             let strip = &*strip;
-            product.form(cx.team, top, |part, j| {
+            product.form(cx.team, top, |part, steps| {
                 with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
-                    simd,
-                    stored,
-                    [j, part.next],
-                    strip,
-                    part.sums
+                    simd, stored, steps, strip, part.sums
                 ));
             });
             let products = delayed.w.reborrow().block(top..order, 0..count);

@@ -54,8 +54,8 @@ impl<'w, S: Simd> Blocked<'w, S> {
                     reflector[top..k + 1].fill(S::Real::ZERO);
                     reflector[k + 1..].copy_from_slice(&column[1..]);
                     let (stored, reflector) = (matrix.as_ref(), &*reflector);
-                    product.form(cx.team, top, |part, j| {
-                        multiply_vector(simd, stored, [j, part.next], reflector, part.sums)
+                    product.form(cx.team, top, |part, steps| {
+                        multiply_vector(simd, stored, steps, reflector, part.sums)
                     });
                     delayed.w.column_mut(rank)[top..]
                         .copy_from_slice(&product.result()[top..order]);

@@ -4,7 +4,7 @@
 //! whose first column the next reflector clears, and so on down the band. The rest of each bulge
 //! is left for the later sweeps, so the band never grows past twice its width.
 
-use super::band::{registers, width};
+use super::bandwidth::{registers, width};
 use super::reflector::Reflector;
 use crate::error::Result;
 use crate::float::Float;

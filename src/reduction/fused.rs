@@ -12,9 +12,9 @@ use crate::float::Float;
 use crate::kernel::symmetric::{Pass, update_and_multiply};
 use crate::kernel::vector::CarefulSum;
 use crate::kernel::{Simd, Vector, vectorized};
+use crate::panels::Panels;
 use crate::runtime::{Context, Method, Team};
 use crate::tridiagonal::Tridiagonal;
-use crate::view::Panels;
 
 pub struct Fused<'w, S: Simd> {
     simd: S,
@@ -168,7 +168,7 @@ impl<'w, S: Simd> Fused<'w, S> {
                     .expect("the parts tile the triangle")
             },
             #[inline(always)]
-            |part, top| {
+            |part, [top, _]| {
                 let panel = &mut part.storage[elements_in(end, part.columns.start..top)..];
                 update_and_multiply(simd, panel, top, pass, part.sums);
             },

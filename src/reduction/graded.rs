@@ -12,9 +12,10 @@ use crate::float::power_of_two;
 use crate::kernel::product::strip_width;
 use crate::kernel::vector::{add_multiple, dot};
 use crate::kernel::{Simd, vectorized};
+use crate::panels::Panels;
 use crate::runtime::{Context, Underflow, float_env};
 use crate::tridiagonal::Tridiagonal;
-use crate::view::{LowerMut, LowerRef, MatMut, Panels};
+use crate::view::{LowerMut, LowerRef, MatMut};
 
 /// The matrix arrives scaled so that its largest element is near 2 to this power. Products of three
 /// elements are formed, and that leaves the most room for small ones.

@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 mod band;
+mod bandwidth;
 mod blocked;
 mod bulge;
 mod census;
@@ -28,9 +29,10 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::with_registers;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::runtime::{Context, Method, Underflow, float_env, tuning};
+use crate::panels::Panels;
+use crate::runtime::{Context, Underflow, float_env, tuning};
 use crate::tridiagonal::Tridiagonal;
-use crate::view::{LowerMut, Panels};
+use crate::view::LowerMut;
 use blocked::Blocked;
 use bulge::Sweeps;
 use fused::Fused;
@@ -46,28 +48,6 @@ pub fn is_unrolled<S: Simd>(order: usize) -> bool {
     S::Real::BITS == 64 && order <= tuning::UNROLLED_UP_TO
 }
 
-/// Whether this order is reduced in two stages, where few vectors or none are wanted.
-#[inline(always)]
-pub fn gains_from_two_stages<S: Simd>(order: usize) -> bool {
-    let is_f64_on_avx512 = S::Real::BITS == 64 && S::LANES == 8;
-    order
-        >= if is_f64_on_avx512 { tuning::TWO_STAGE_ON_AVX512_FROM } else { tuning::TWO_STAGE_FROM }
-}
-
-fn one_stage_unrolled<R: Float>(
-    mut matrix: LowerMut<R>,
-    negligible: Negligible,
-    result: &mut Tridiagonal,
-) {
-    with_order!(matrix.order(), |N| {
-        let mut triangle = Unrolled::<N>::read(matrix.as_ref(), 1.0);
-        let [diagonal, off_diagonal] = triangle.reduce(negligible);
-        result.diagonal.copy_from_slice(&diagonal);
-        result.off_diagonal.copy_from_slice(&off_diagonal);
-        triangle.write(&mut matrix);
-    })
-}
-
 /// Reduces the matrix with one reflector per column.
 #[inline]
 pub fn one_stage<'w, S: Simd>(
@@ -77,11 +57,6 @@ pub fn one_stage<'w, S: Simd>(
     mut negligible: Negligible,
 ) -> Result<Tridiagonal<'w>> {
     let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
-    if is_unrolled::<S>(matrix.order()) {
-        cx.record(Method::UnrolledReduction);
-        one_stage_unrolled(matrix.lower_mut(), negligible, &mut result);
-        return Ok(result);
-    }
     let first = blocked_columns(matrix.order());
     float_env::with(Underflow::Flush, || {
         if first > 0 {
@@ -127,36 +102,36 @@ pub fn one_stage_in_place<'w, S: Simd>(
     })
 }
 
-/// A matrix of our own after its reduction, by whichever route is faster.
+/// A matrix of our own after its reduction.
 pub struct Reduced<'w, S: Simd> {
     reflectors: Panels<'w, S>,
     /// The reflectors of the second stage, if there was one.
     sweeps: Option<Sweeps<'w, S>>,
 }
 
-/// How many vectors will be transformed back.
 #[derive(Clone, Copy, PartialEq)]
-pub enum VectorsWanted {
-    None,
-    Few,
-    Many,
+pub enum Stages {
+    One,
+    /// By way of a band. The second stage's reflectors are kept only for vectors.
+    Two {
+        with_vectors: bool,
+    },
 }
 
 impl<'w, S: Simd> Reduced<'w, S> {
-    /// Two stages read the matrix far less often than one, but double the work for each vector.
     #[inline]
     pub fn new(
         cx: &Context<'w>,
         simd: S,
         mut matrix: Panels<'w, S>,
         negligible: Negligible,
-        vectors: VectorsWanted,
+        stages: Stages,
     ) -> Result<(Self, Tridiagonal<'w>)> {
-        if !gains_from_two_stages::<S>(matrix.order()) || vectors == VectorsWanted::Many {
+        let Stages::Two { with_vectors } = stages else {
             let result = one_stage(cx, simd, &mut matrix, negligible)?;
             return Ok((Self { reflectors: matrix, sweeps: None }, result));
-        }
-        let mut sweeps = Sweeps::new(cx, simd, matrix.order(), vectors == VectorsWanted::Few)?;
+        };
+        let mut sweeps = Sweeps::new(cx, simd, matrix.order(), with_vectors)?;
         let mut band = bulge::Band::zeros(cx, simd, matrix.order())?;
         let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
         float_env::with(Underflow::Flush, || {
@@ -174,7 +149,7 @@ impl<'w, S: Simd> Reduced<'w, S> {
         cx: &Context<'a>,
         simd: S,
     ) -> Result<Transformation<'a, S>> {
-        let gap = if self.sweeps.is_some() { band::width::<S>() } else { 1 };
+        let gap = if self.sweeps.is_some() { bandwidth::width::<S>() } else { 1 };
         Ok(Transformation {
             staircase: Staircase::new(cx, simd, self.reflectors.lower(), gap)?,
             sweeps: self.sweeps.as_ref(),

@@ -21,8 +21,6 @@ pub fn count(order: usize) -> usize {
 /// One part's columns, and its sums: `row_length` of them for each row of the matrix.
 pub struct Part<'a, T> {
     pub columns: Range<usize>,
-    /// Where the next step starts, or would if the part went on.
-    pub next: usize,
     pub sums: &'a mut [T],
     /// The storage of the columns, for a pass that also writes them.
     pub storage: &'a mut [T],
@@ -53,13 +51,14 @@ impl<'w, S: Simd> Product<'w, S> {
 
     /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.
     ///
-    /// `work(part, j)` adds to `part.sums` what the group of columns from `j` contributes.
+    /// `work(part, [j, next])` adds to `part.sums` what the group of columns from `j` contributes.
+    /// The next step starts at `next`, or would if the part went on.
     #[inline(always)]
     pub fn form(
         &mut self,
         team: &Team,
         first: usize,
-        work: impl Fn(&mut Part<S::Real>, usize) + Sync,
+        work: impl Fn(&mut Part<S::Real>, [usize; 2]) + Sync,
     ) {
         self.form_in_storage(team, first, S::GROUP, |_| &mut [], work);
     }
@@ -73,7 +72,7 @@ impl<'w, S: Simd> Product<'w, S> {
         first: usize,
         step: usize,
         mut storage_of: impl FnMut(Range<usize>) -> &'a mut [S::Real],
-        work: impl Fn(&mut Part<S::Real>, usize) + Sync,
+        work: impl Fn(&mut Part<S::Real>, [usize; 2]) + Sync,
     ) {
         let Self { simd, padded_order, row_length, .. } = *self;
         let (height, is_backward) = (padded_order - first, self.is_backward);
@@ -85,17 +84,13 @@ impl<'w, S: Simd> Product<'w, S> {
             let remaining = height as f64 * ((count - p) as f64 / count as f64).sqrt();
             padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
         };
-        let mut parts: [Part<S::Real>; MAX_PARTS] = std::array::from_fn(|_| Part {
-            columns: 0..0,
-            next: 0,
-            sums: &mut [],
-            storage: &mut [],
-        });
+        let mut parts: [Part<S::Real>; MAX_PARTS] =
+            std::array::from_fn(|_| Part { columns: 0..0, sums: &mut [], storage: &mut [] });
         for (p, sums) in
             self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
         {
             let columns = edge(p)..edge(p + 1);
-            parts[p] = Part { storage: storage_of(columns.clone()), columns, next: 0, sums };
+            parts[p] = Part { storage: storage_of(columns.clone()), columns, sums };
         }
 
         let work = &work;
@@ -108,8 +103,8 @@ impl<'w, S: Simd> Product<'w, S> {
                     let steps = part.columns.len() / step;
                     for i in 0..steps {
                         let j = part.columns.start + along(i, steps) * step;
-                        part.next = if is_backward { j.saturating_sub(step) } else { j + step };
-                        work(part, j);
+                        let next = if is_backward { j.saturating_sub(step) } else { j + step };
+                        work(part, [j, next]);
                     }
                 }
             })

@@ -6,7 +6,7 @@ use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
 use crate::kernel::unroll;
 use crate::runtime::tuning::UNROLLED_UP_TO;
-use crate::view::{LowerMut, LowerRef, Symmetric};
+use crate::view::{LowerMut, Symmetric};
 
 /// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to [`UNROLLED_UP_TO`].
 macro_rules! with_order {
@@ -23,21 +23,9 @@ const _: () = assert!(UNROLLED_UP_TO == 8);
 pub struct Unrolled<const N: usize>([[f64; N]; N]);
 
 impl<const N: usize> Unrolled<N> {
-    /// `factor` times the triangle.
-    #[inline(always)]
-    pub fn read<R: Float>(source: LowerRef<R>, factor: f64) -> Self {
-        let mut columns = [[0.0; N]; N];
-        unroll!(N, |j| {
-            for (target, source) in columns[j][j..].iter_mut().zip(&source.column(j)[..N - j]) {
-                *target = source.wide() * factor;
-            }
-        });
-        Self(columns)
-    }
-
     /// The matrix, with its indices reversed if it is stored as an upper triangle.
     #[inline(always)]
-    pub fn read_symmetric<R: Float>(source: Symmetric<R>) -> Self {
+    pub fn read<R: Float>(source: Symmetric<R>) -> Self {
         let mut columns = [[0.0; N]; N];
         if source.is_upper() {
             unroll!(N, |j| {

@@ -3,7 +3,7 @@
 use super::published::Published;
 use super::tuning::MAX_THREADS;
 use super::{Line, cores};
-use crate::kernel::Kernel;
+use crate::cpu::Kernel;
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 

@@ -76,18 +76,3 @@ pub const JACOBI_BLOCK: usize = 32;
 
 /// The most columns, in bytes, whose rotations are found together.
 pub const JACOBI_BATCH_BYTES: usize = 28 << 10;
-
-/// The orders at which some method changes.
-#[allow(dead_code, reason = "for the tests")]
-pub const ORDERS_OF_NOTE: &[usize] = &[
-    PROBE_FROM,
-    FUSED_UP_TO,
-    FUSED_UP_TO + REDUCTION_BLOCK,
-    TWO_STAGE_FROM,
-    TWO_STAGE_ON_AVX512_FROM,
-    THREADS_FROM,
-    2 * MERGE_BLOCK,
-    SPLIT_PRODUCT_FROM,
-    3 * SPLIT_PRODUCT_FROM,
-    THREADED_MERGE_FROM,
-];

@@ -4,11 +4,12 @@ use crate::error::{Entry, Fault, Result};
 use crate::float::{Float, larger, power_of_two};
 use crate::kernel::vector::{Largest, copy_scaled};
 use crate::kernel::{Simd, vectorized};
+use crate::panels::Panels;
 use crate::reduction::Negligible;
 use crate::runtime::{Context, Workspace, tuning};
 use crate::scale::Scale;
 use crate::tridiagonal::{Split, Tridiagonal};
-use crate::view::{Panels, Symmetric};
+use crate::view::Symmetric;
 
 /// How large a matrix is, in the forms that a reduction needs.
 #[derive(Clone, Copy)]

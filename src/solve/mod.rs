@@ -8,6 +8,7 @@ mod by_modulus;
 mod deliver;
 mod input;
 mod request;
+mod route;
 mod selected;
 mod shape;
 mod smallest;

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::float::{Float, power_of_two};
+use crate::scale::Scale;
 use crate::view::{MatMut, Symmetric};
 use std::ops::Range;
 
@@ -25,6 +26,19 @@ impl<R: Float> Problem<'_, R> {
 pub enum Wanted {
     Indices(Range<usize>),
     Interval { above: f64, up_to: f64 },
+}
+
+impl Wanted {
+    /// The indices that are wanted, given all the eigenvalues, ascending and in the unit of `scale`.
+    #[inline(always)]
+    pub(super) fn among(&self, values: &[f64], scale: Scale) -> Range<usize> {
+        let count_up_to =
+            |bound: f64| values.partition_point(|&value| value <= bound * scale.inward);
+        match *self {
+            Self::Indices(ref indices) => indices.clone(),
+            Self::Interval { above, up_to } => count_up_to(above)..count_up_to(up_to),
+        }
+    }
 }
 
 pub struct Request<'a, R> {

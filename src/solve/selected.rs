@@ -2,8 +2,9 @@
 
 use super::deliver::{Orientation, copy_columns, deliver, permute};
 use super::input::{Given, measure, to_panels};
-use super::request::{Destination, Problem, Request, Solution, Vectors, Wanted};
-use super::shape::{Shape, has_small_row};
+use super::request::{Destination, Request, Solution, Vectors, Wanted};
+use super::route::{self, Route};
+use super::shape::has_small_row;
 use super::{smallest, with_precision};
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
@@ -11,9 +12,7 @@ use crate::grading::{endangered_fraction, small_fraction};
 use crate::jacobi;
 use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
-use crate::reduction::{
-    Reduced, VectorsWanted, estimate_count, gains_from_two_stages, is_unrolled, with_order,
-};
+use crate::reduction::{Reduced, Stages, estimate_count, with_order};
 use crate::runtime::{Context, Method, tuning};
 use crate::scale::Scale;
 use crate::tridiagonal::{self, Split, restore_first_components};
@@ -59,7 +58,7 @@ fn solve<R: Float>(
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
     let mut job = Job { cx, request, destination };
-    with_precision!(cx, R, request.problem.order(), |simd| job.route(simd))
+    with_precision!(cx, R, request.problem.order(), |simd| job.run(simd))
 }
 
 struct Job<'a, R> {
@@ -69,33 +68,31 @@ struct Job<'a, R> {
 }
 
 impl<R: Float> Job<'_, R> {
-    fn route<S: Simd>(&mut self, simd: S) -> Result<Solution> {
-        let matrix = match self.request.problem {
-            Problem::Dense(matrix) => matrix,
-            Problem::Tridiagonal { diagonal, off_diagonal } => {
-                return self.tridiagonal(simd, [diagonal, off_diagonal], Orientation::First);
+    fn run<S: Simd>(&mut self, simd: S) -> Result<Solution> {
+        let (cx, problem) = (self.cx, self.request.problem);
+        for may_unroll in [true, false] {
+            let solution = match route::choose::<S, R>(cx, problem, may_unroll) {
+                Route::Tridiagonal(parts) => {
+                    Some(self.tridiagonal(simd, parts, Orientation::First)?)
+                }
+                Route::Unrolled(matrix) => with_order!(matrix.order(), |N| {
+                    smallest::run::<_, R, N>(
+                        cx,
+                        simd.wide(),
+                        matrix,
+                        self.request,
+                        self.destination,
+                    )?
+                }),
+                Route::StoredDense(matrix) => Some(self.stored_dense(simd, matrix)?),
+                Route::Graded(matrix) => Some(self.graded(simd.wide(), matrix)?),
+                Route::Reduced(matrix) => self.reduced(simd, matrix, None)?,
+            };
+            if let Some(solution) = solution {
+                return Ok(solution);
             }
-        };
-        let (cx, order) = (self.cx, matrix.order());
-        if is_unrolled::<S>(order)
-            && let Wanted::Indices(indices) = &self.request.wanted
-            && let Some(solution) = with_order!(order, |N| smallest::run::<_, R, N>(
-                cx,
-                simd.wide(),
-                matrix,
-                indices.clone(),
-                self.destination
-            ))?
-        {
-            return Ok(solution);
         }
-        match Shape::of(cx, matrix) {
-            Shape::Plain => {
-                self.reduced(simd, matrix, None).map(|solution| solution.expect("no guard"))
-            }
-            Shape::Tridiagonal => self.stored_dense(simd, matrix),
-            Shape::Graded => self.graded(simd.wide(), matrix),
-        }
+        unreachable!("only the unrolled route declines")
     }
 
     fn tridiagonal<S: Simd>(
@@ -160,28 +157,20 @@ impl<R: Float> Job<'_, R> {
         guard: Option<f64>,
     ) -> Result<Option<Solution>> {
         let (cx, order) = (self.cx, matrix.order());
-        let count = match &self.request.wanted {
-            Wanted::Indices(indices) if self.request.with_vectors => indices.len(),
-            _ => 0,
-        };
-        cx.workspace.expect::<S::Real>(room::<S>(order, count, cx.team.threads()));
+        let (count, with_vectors) = (route::known_vectors(self.request), self.request.with_vectors);
+        let mut stages = route::stages::<S>(order, count, with_vectors);
+        cx.workspace.expect::<S::Real>(route::room::<S>(order, stages, count, cx.team.threads()));
         let size = measure(simd, matrix)?;
         let panels = to_panels(cx.workspace, simd, matrix, size.scale.inward)?;
-        let count = match self.request.wanted {
-            _ if !self.request.with_vectors || !gains_from_two_stages::<S>(order) => count,
-            Wanted::Indices(_) => count,
-            Wanted::Interval { above, up_to } => {
-                let bounds = [above, up_to].map(|bound| bound * size.scale.inward);
-                cx.workspace
-                    .scope(|workspace| estimate_count(workspace, simd, panels.lower(), bounds))?
-            }
-        };
-        let vectors_wanted = match count * tuning::TWO_STAGE_SHARE <= order {
-            _ if !self.request.with_vectors => VectorsWanted::None,
-            true => VectorsWanted::Few,
-            false => VectorsWanted::Many,
-        };
-        let (reduced, form) = Reduced::new(cx, simd, panels, size.negligible, vectors_wanted)?;
+        if let Wanted::Interval { above, up_to } = self.request.wanted
+            && stages == (Stages::Two { with_vectors: true })
+        {
+            let bounds = [above, up_to].map(|bound| bound * size.scale.inward);
+            let count =
+                cx.workspace.scope(|room| estimate_count(room, simd, panels.lower(), bounds))?;
+            stages = route::stages::<S>(order, count, with_vectors);
+        }
+        let (reduced, form) = Reduced::new(cx, simd, panels, size.negligible, stages)?;
         if guard.is_some_and(|fraction| {
             tridiagonal::count_under(simd.wide(), form.rows(), [fraction; 2])[0] > 0
         }) {
@@ -226,11 +215,7 @@ impl<R: Float> Job<'_, R> {
             jacobi::eigenpairs(cx, simd, to_panels(cx.workspace, simd, matrix, scale.inward)?)?;
         let all = &*pairs.spectrum.values;
         let norm = larger(-all[0], all[order - 1]) * Solution::NORM_UNIT * scale.outward;
-        let count_up_to = |bound: f64| all.partition_point(|&value| value <= bound * scale.inward);
-        pairs.wanted = match self.request.wanted.clone() {
-            Wanted::Indices(indices) => indices,
-            Wanted::Interval { above, up_to } => count_up_to(above)..count_up_to(up_to),
-        };
+        pairs.wanted = self.request.wanted.among(all, scale);
         let (values, vectors) = self.destination.room(pairs.wanted.len())?;
         scale.restore(order, pairs.values(), values)?;
         if let Some(vectors) = vectors.filter(|_| !values.is_empty()) {
@@ -254,24 +239,4 @@ impl<R: Float> Job<'_, R> {
 
 fn orientation<R: Float>(matrix: Symmetric<R>) -> Orientation {
     if matrix.is_upper() { Orientation::Reversed } else { Orientation::First }
-}
-
-/// An upper estimate of the workspace for a dense matrix and `count` vectors. Asking for it all at
-/// once refuses a problem that does not fit before its reduction, not after.
-#[inline]
-fn room<S: Simd>(order: usize, count: usize, threads: usize) -> usize {
-    let triangle = (order / 2 + 16) * order;
-    let is_blocked = gains_from_two_stages::<S>(order) || order > tuning::FUSED_UP_TO;
-    let arrays =
-        (if is_blocked { 36 * S::LANES } else { 0 } + 48 + threads * strip_width::<S>()) * order;
-    if count == 0 {
-        return triangle + arrays;
-    }
-    let sweeps = if is_blocked && count * tuning::TWO_STAGE_SHARE <= order { triangle } else { 0 };
-    let columns = if tridiagonal::are_few(count, order) { count } else { order };
-    triangle
-        + arrays
-        + sweeps
-        + columns * order
-        + tridiagonal::room_for_pairs::<S>(count, order, threads)
 }

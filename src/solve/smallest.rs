@@ -1,7 +1,7 @@
-//! [`super::selected`] for an index range of the smallest dense matrices, in straight-line code.
+//! [`super::selected`] for the smallest dense matrices, in straight-line code.
 
 use super::input::{Size, largest_of_few, scales_exactly};
-use super::request::{Destination, Solution, Vectors};
+use super::request::{Destination, Request, Solution, Vectors};
 use super::shape::Shape;
 use crate::error::{Fault, Result};
 use crate::float::Float;
@@ -10,17 +10,16 @@ use crate::reduction::{Unrolled, reflector_factor};
 use crate::runtime::{Context, Method};
 use crate::tridiagonal::{Tridiagonal, is_short_of_digits, qr};
 use crate::view::Symmetric;
-use std::ops::Range;
 
 /// Does the job, unless the matrix is graded, or is tridiagonal and has small first components.
 pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
     cx: &Context,
     simd: S,
     source: Symmetric<R>,
-    indices: Range<usize>,
+    request: &Request<R>,
     destination: &mut dyn Destination<R>,
 ) -> Result<Option<Solution>> {
-    let mut triangle = Unrolled::<N>::read_symmetric(source);
+    let mut triangle = Unrolled::<N>::read(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
     let shape = Shape::of_unrolled(cx, source, &triangle);
@@ -42,17 +41,19 @@ pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
     let (first, edge) = if source.is_upper() { (N - 1, N.saturating_sub(2)) } else { (0, 0) };
     let has_weights = is_tridiagonal && matrix.off_diagonal[edge] != 0.0;
     let norm = matrix.rows().infinity_norm() * Solution::NORM_UNIT * scale.outward;
-    let solution = Some(Solution { indices: indices.clone(), norm });
-
-    let (values, vectors) = destination.room(indices.len())?;
-    let Some(mut vectors) = vectors else {
-        scale.restore(N, &qr::eigenvalues(cx, simd, &matrix)?[indices], values)?;
-        return Ok(solution);
-    };
+    if !request.with_vectors {
+        let all = qr::eigenvalues(cx, simd, &matrix)?;
+        let indices = request.wanted.among(all, scale);
+        scale.restore(N, &all[indices.clone()], destination.room(indices.len())?.0)?;
+        return Ok(Some(Solution { indices, norm }));
+    }
     let (spectrum, all) = qr::eigenpairs(cx, simd, matrix)?;
     if has_weights && (0..N).any(|j| is_short_of_digits(all.as_ref().column(j)[first])) {
         return Ok(None);
     }
+    let indices = request.wanted.among(spectrum.values, scale);
+    let solution = Some(Solution { indices: indices.clone(), norm });
+    let (values, Some(mut vectors)) = destination.room(indices.len())? else { return Ok(solution) };
     scale.restore(N, &spectrum.values[indices.clone()], values)?;
     cx.record(Method::BackTransformation);
     let factors = triangle.squared_lengths().map(reflector_factor);

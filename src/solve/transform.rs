@@ -95,7 +95,7 @@ fn run<S: Simd, R: Float>(
 
 /// Does the job, or changes nothing and returns false if the input needs scaling or refusing.
 fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut MatMut<R>) -> bool {
-    let triangle = Unrolled::<N>::read(triangle, 1.0);
+    let triangle = Unrolled::<N>::read(Symmetric::Lower(triangle));
     let squared_lengths = triangle.squared_lengths();
     let mut squares = [0.0; N];
     for j in 0..N {

@@ -7,11 +7,12 @@ use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::grading::small_fraction;
 use crate::kernel::{Simd, vector, vectorized};
+use crate::panels::Panels;
 use crate::reduction::{self, Unrolled, graded, with_order};
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::tridiagonal::Tridiagonal;
-use crate::view::{LowerMut, Panels, Symmetric};
+use crate::view::{LowerMut, Symmetric};
 
 /// Returns the diagonal, and the off-diagonal after a leading zero.
 #[inline]
@@ -149,7 +150,7 @@ fn try_unrolled<R: Float, const N: usize>(
     form: &mut Form<R>,
 ) -> Result<bool> {
     let source = Symmetric::Lower(matrix.as_ref());
-    let mut triangle = Unrolled::<N>::read_symmetric(source);
+    let mut triangle = Unrolled::<N>::read(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
     if Shape::of_unrolled(cx, source, &triangle) != Shape::Plain {

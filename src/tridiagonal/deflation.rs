@@ -5,7 +5,7 @@
 //! its `z` zero at a negligible cost. What is kept has distinct poles and no tiny weight, which is
 //! what the secular equation needs.
 
-use super::divide::{Block, upper_order};
+use super::halves::{Block, upper_order};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::{Simd, vector};

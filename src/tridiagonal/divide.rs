@@ -6,6 +6,7 @@
 //! where they are made; a list of them in ascending order of eigenvalue goes along.
 
 use super::form::{Spectrum, Tridiagonal, copy_vectors};
+use super::halves::Block;
 use super::merge::Merger;
 use super::qr;
 use crate::error::Result;
@@ -14,55 +15,6 @@ use crate::kernel::Simd;
 use crate::runtime::tuning::{MAX_PARTS, QR_UP_TO};
 use crate::runtime::{Context, Method, Team};
 use crate::view::MatMut;
-
-/// A diagonal block. Once it is solved, `matrix.diagonal` holds the eigenvalue of each column.
-pub struct Block<'a, T> {
-    pub matrix: Tridiagonal<'a>,
-    pub ascending: &'a mut [u32],
-    pub vectors: MatMut<'a, T>,
-}
-
-/// The order of the upper half: near the middle, on the edge of a register of `f64`.
-pub fn upper_order(order: usize) -> usize {
-    (order / 2 + 4) / 8 * 8
-}
-
-impl<'a, T: Float> Block<'a, T> {
-    fn reborrow(&mut self) -> Block<'_, T> {
-        Block {
-            matrix: self.matrix.tail(0),
-            ascending: self.ascending,
-            vectors: self.vectors.reborrow(),
-        }
-    }
-
-    fn halves(self) -> [Self; 2] {
-        let at = upper_order(self.matrix.order());
-        let (diagonals, off_diagonals) =
-            (self.matrix.diagonal.split_at_mut(at), self.matrix.off_diagonal.split_at_mut(at));
-        let (lists, vectors) = (self.ascending.split_at_mut(at), self.vectors.split_diagonal(at));
-        [
-            Self {
-                matrix: Tridiagonal { diagonal: diagonals.0, off_diagonal: off_diagonals.0 },
-                ascending: lists.0,
-                vectors: vectors.0,
-            },
-            Self {
-                matrix: Tridiagonal { diagonal: diagonals.1, off_diagonal: off_diagonals.1 },
-                ascending: lists.1,
-                vectors: vectors.1,
-            },
-        ]
-    }
-
-    /// Makes the halves independent.
-    fn tear(&mut self) {
-        let at = upper_order(self.matrix.order());
-        let coupling = self.matrix.off_diagonal[at - 1].abs();
-        self.matrix.diagonal[at - 1] -= coupling;
-        self.matrix.diagonal[at] -= coupling;
-    }
-}
 
 /// What one thread needs to solve a block by itself.
 struct Solver<'w, S: Simd> {

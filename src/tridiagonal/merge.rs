@@ -5,7 +5,8 @@
 //! whole: each task makes the columns that it needs. So a merge takes half a matrix of memory.
 
 use super::deflation::{BOTH, Deflation, LOWER, UPPER, merge_lists};
-use super::divide::{Block, upper_order};
+use super::form::Tridiagonal;
+use super::halves::{Block, upper_order};
 use super::secular::{self, Equation, PADDING};
 use crate::error::Result;
 use crate::float::Float;
@@ -110,12 +111,7 @@ impl<'w, S: Simd> Merger<'w, S> {
 
     /// Finds the roots, and the weights for which they are exact.
     #[inline(always)]
-    fn solve_equation(
-        &mut self,
-        team: &Team,
-        matrix: &super::Tridiagonal,
-        count: usize,
-    ) -> Result<()> {
+    fn solve_equation(&mut self, team: &Team, matrix: &Tridiagonal, count: usize) -> Result<()> {
         let (simd, rho) = (self.simd, matrix.off_diagonal[upper_order(matrix.order()) - 1].abs());
         let mut total_weight = 0.0;
         for (i, &column) in self.deflation.kept[..count].iter().enumerate() {

@@ -12,6 +12,7 @@ mod divide;
 mod first;
 mod form;
 mod gather;
+mod halves;
 mod merge;
 pub mod qr;
 mod rayleigh;

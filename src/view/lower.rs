@@ -7,7 +7,7 @@ use std::slice;
 
 /// Where the columns are.
 #[derive(Clone, Copy)]
-pub(super) enum Layout {
+pub enum Layout {
     /// In a column-major matrix with this leading dimension.
     Strided(usize),
     /// In `Panels` of `1 << shift` columns, the first of which is `height` rows high.
@@ -24,7 +24,7 @@ impl Layout {
 
     /// The position of element `(j, j)`.
     #[inline(always)]
-    pub(super) fn diagonal(self, j: usize) -> usize {
+    pub fn diagonal(self, j: usize) -> usize {
         match self {
             Self::Strided(stride) => j * stride + j,
             Self::Panels { shift, height } => {
@@ -58,7 +58,7 @@ unsafe impl<T: Sync> Send for LowerRef<'_, T> {}
 unsafe impl<T: Sync> Sync for LowerRef<'_, T> {}
 
 impl<'a, T: Float> LowerRef<'a, T> {
-    pub(super) fn new(data: &'a [T], order: usize, layout: Layout) -> Self {
+    pub fn new(data: &'a [T], order: usize, layout: Layout) -> Self {
         assert!(layout.fits(order, data.len()));
         Self { start: data.as_ptr(), order, layout, borrow: PhantomData }
     }
@@ -101,7 +101,7 @@ impl<'a, T: Float> LowerRef<'a, T> {
 }
 
 impl<'a, T: Float> LowerMut<'a, T> {
-    pub(super) fn new(data: &'a mut [T], order: usize, layout: Layout) -> Self {
+    pub fn new(data: &'a mut [T], order: usize, layout: Layout) -> Self {
         assert!(layout.fits(order, data.len()));
         let whole = LowerRef { start: data.as_mut_ptr(), order, layout, borrow: PhantomData };
         Self { whole, columns: 0..order, borrow: PhantomData }

@@ -1,5 +1,6 @@
 //! Column-major matrices with a leading dimension.
 
+use super::LowerMut;
 use crate::float::Float;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -156,6 +157,15 @@ impl<'a, T: Float> MatMut<'a, T> {
         unsafe {
             slice::from_raw_parts_mut(self.0.start.cast_mut().add(j * self.0.stride), self.0.rows)
         }
+    }
+
+    /// The lower triangle of a square matrix.
+    #[inline]
+    pub fn lower_mut(&mut self) -> LowerMut<'_, T> {
+        let MatRef { start, rows, columns, stride, .. } = self.0;
+        assert!(rows == columns);
+        // SAFETY: the triangle is part of the matrix, which stays borrowed.
+        unsafe { LowerMut::from_raw(start.cast_mut(), rows, stride) }
     }
 
     #[inline]

@@ -3,12 +3,10 @@
 
 mod lower;
 mod matrix;
-mod panels;
 mod stored;
 mod symmetric;
 
-pub use lower::{LowerMut, LowerRef};
+pub use lower::{Layout, LowerMut, LowerRef};
 pub use matrix::{MatMut, MatRef};
-pub use panels::Panels;
-pub use stored::Storable;
+pub use stored::{Storable, Unaligned};
 pub use symmetric::Symmetric;

@@ -15,11 +15,10 @@
 //! So every load is whole and aligned, and the triangle takes half the space of the square.
 #![forbid(unsafe_code)]
 
-use super::lower::Layout;
-use super::{LowerMut, LowerRef};
 use crate::error::Result;
 use crate::kernel::Simd;
 use crate::runtime::Workspace;
+use crate::view::{Layout, LowerMut, LowerRef};
 use std::ops::Range;
 
 pub struct Panels<'w, S: Simd> {

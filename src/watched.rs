@@ -1,0 +1,88 @@
+//! The old routines' jobs, with the warning and the checks of `MATHPACK_CHECK` around them.
+#![forbid(unsafe_code)]
+
+use crate::check;
+use crate::error::Result;
+use crate::float::Float;
+use crate::runtime::{Context, Line};
+use crate::solve::{self, Problem, Vectors};
+use crate::view::{LowerRef, MatMut, MatRef};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// TRIDMX. `whole_array` gives all of `square` with what lies between its columns, and is used up
+/// before anything is written.
+#[inline]
+pub fn tridiagonalize<'w, 'a, R: Float>(
+    cx: &'w Context<'w>,
+    routine: &'static str,
+    mut square: MatMut<R>,
+    whole_array: impl FnOnce() -> (&'a [R], usize),
+) -> Result<(&'w [R], &'w [R])> {
+    warn_of_upper_triangle(routine, square.as_ref());
+    let check = cx.settings.check.then(|| {
+        let (array, stride) = whole_array();
+        check::Reduction::before(cx, routine, array, square.rows(), stride)
+    });
+    let (diagonal, off_diagonal) = solve::tridiagonalize(cx, square.lower_mut())?;
+    if let Some(check) = check {
+        check.after(square.lower_mut().as_ref(), diagonal, &off_diagonal[1..]);
+    }
+    Ok((diagonal, off_diagonal))
+}
+
+/// QR.
+#[inline]
+pub fn by_modulus<'w, R: Float>(
+    cx: &Context<'w>,
+    routine: &'static str,
+    [diagonal, off_diagonal]: [&[R]; 2],
+    mut vectors: MatMut<R>,
+) -> Result<&'w [R]> {
+    if cx.settings.check {
+        check::inspect_tridiagonal(routine, diagonal, off_diagonal);
+    }
+    let values = solve::by_modulus(cx, [diagonal, off_diagonal], vectors.reborrow())?;
+    if cx.settings.check {
+        check::eigenpairs(
+            cx,
+            routine,
+            Problem::Tridiagonal { diagonal, off_diagonal },
+            values,
+            Vectors::Columns(vectors),
+        );
+    }
+    Ok(values)
+}
+
+/// TRANSF.
+#[inline]
+pub fn transform<R: Float>(
+    cx: &Context,
+    routine: &'static str,
+    triangle: LowerRef<R>,
+    mut vectors: MatMut<R>,
+) -> Result<()> {
+    let check =
+        cx.settings.check.then(|| check::Transformation::before(cx, routine, vectors.as_ref()));
+    solve::transform(cx, triangle, vectors.reborrow())?;
+    if let Some(check) = check {
+        check.after(triangle, vectors.as_ref());
+    }
+    Ok(())
+}
+
+/// Nobody knows which triangle the original read, so a program may have filled only the other.
+/// The upper triangle is read only if everything below the diagonal is zero.
+#[inline]
+fn warn_of_upper_triangle<R: Float>(routine: &str, matrix: MatRef<R>) {
+    static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+    let order = matrix.rows();
+    let is_zero = |j, rows| matrix.part_of_column(j, rows).iter().all(|&x| x == R::ZERO);
+    if (0..order).all(|j| is_zero(j, j + 1..order))
+        && !HAS_WARNED.load(Relaxed)
+        && !(0..order).all(|j| is_zero(j, 0..j))
+        && !HAS_WARNED.swap(true, Relaxed)
+    {
+        Line::new(format_args!("{routine}: warning: T is zero below its diagonal but not above; the upper triangle is ignored")).print();
+    }
+}
