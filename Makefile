@@ -39,8 +39,10 @@ demo: build/lib/libmathpack.a
 
 test: all
 	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git
-	$(CARGO) test --release
-	bash tests/installed.sh
+	@# Packaging mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
+	bash tests/installed.sh packaging/tests > build/packaging.log 2>&1 & \
+	  $(CARGO) test --release; tested=$$?; wait $$!; packaged=$$?; cat build/packaging.log; exit $$((tested || packaged))
+	bash tests/installed.sh c_tests fortran_tests
 
 quick:
 	$(CARGO) test --release $(addprefix --test ,$(TESTS))
