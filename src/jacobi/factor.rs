@@ -28,8 +28,7 @@ pub fn run<S: Simd<Real = f64>>(
     factor: &mut Columns<S>,
 ) -> Result<()> {
     let order = matrix.order();
-    let places = workspace.zeros::<usize>(order)?;
-    (0..).zip(&mut *places).for_each(|(i, place)| *place = i);
+    let places = workspace.indices(order)?;
     let (first, second) = workspace.zeros::<f64>(2 * order)?.split_at_mut(order);
     vectorized!(simd, {
         let (mut columns, mut k) = (factor.iter_mut(), 0);
@@ -55,7 +54,7 @@ pub fn run<S: Simd<Real = f64>>(
                 *column.value = value;
                 for i in k..order {
                     pivot_column[i] /= root;
-                    column.elements[places[i]] = pivot_column[i];
+                    column.elements[places[i] as usize] = pivot_column[i];
                 }
                 for j in k + size..order {
                     let multiple = -value.signum() * pivot_column[j];

@@ -98,7 +98,7 @@ macro_rules! impl_simd {
             fn wide(self) -> Self::Wide {
                 Portable::new()
             }
-            #[inline(always)]
+            #[inline]
             fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
                 body()
             }

@@ -46,7 +46,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         first: usize,
         mut negligible: Negligible,
         result: Tridiagonal,
-        mut places: Option<&mut [usize]>,
+        mut places: Option<&mut [u32]>,
     ) {
         vectorized!(self.simd, {
             matrix.mirror_diagonal_tiles(first);

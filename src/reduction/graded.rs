@@ -32,8 +32,7 @@ pub fn reduce<'w, S: Simd<Real = f64>>(
 ) -> Result<Tridiagonal<'w>> {
     let order = matrix.order();
     let (mut result, places) =
-        (Tridiagonal::zeros(cx.workspace, order)?, cx.workspace.zeros(order)?);
-    (0..).zip(&mut *places).for_each(|(i, place)| *place = i);
+        (Tridiagonal::zeros(cx.workspace, order)?, cx.workspace.indices(order)?);
     float_env::with(Underflow::Flush, || {
         let negligible = Negligible::under(NEGLIGIBLE);
         Fused::new(cx, simd, order)?.reduce(
@@ -60,7 +59,7 @@ fn multiply_out<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     reflectors: LowerRef<f64>,
-    places: &[usize],
+    places: &[u32],
 ) -> Result<MatMut<'w, f64>> {
     let (order, width) = (places.len(), strip_width::<S>());
     let mut q = cx.workspace.matrix(order, order)?;
@@ -78,7 +77,7 @@ fn multiply_out<'w, S: Simd<Real = f64>>(
                 places
                     .iter()
                     .enumerate()
-                    .for_each(|(i, &place)| column[place] = strip[i * width + j]);
+                    .for_each(|(i, &place)| column[place as usize] = strip[i * width + j]);
             }
         },
     );

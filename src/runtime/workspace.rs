@@ -85,6 +85,14 @@ impl Workspace {
         }
     }
 
+    /// A new array that counts up from 0.
+    #[inline]
+    pub fn indices(&self, count: usize) -> Result<&mut [u32]> {
+        let indices = self.zeros(count)?;
+        (0..).zip(&mut *indices).for_each(|(i, index)| *index = i);
+        Ok(indices)
+    }
+
     /// A new matrix of zeros, each column of which starts on a cache line.
     #[inline]
     pub fn matrix<T: Float>(&self, rows: usize, columns: usize) -> Result<MatMut<'_, T>> {

@@ -76,13 +76,7 @@ impl<R: Float> Job<'_, R> {
                     Some(self.tridiagonal(simd, parts, Orientation::First)?)
                 }
                 Route::Unrolled(matrix) => with_order!(matrix.order(), |N| {
-                    smallest::run::<_, R, N>(
-                        cx,
-                        simd.wide(),
-                        matrix,
-                        self.request,
-                        self.destination,
-                    )?
+                    smallest::run::<R, N>(cx, matrix, self.request, self.destination)?
                 }),
                 Route::StoredDense(matrix) => Some(self.stored_dense(simd, matrix)?),
                 Route::Graded(matrix) => Some(self.graded(simd.wide(), matrix)?),

@@ -5,16 +5,15 @@ use super::request::{Destination, Request, Solution, Vectors};
 use super::shape::Shape;
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::kernel::Simd;
+use crate::kernel::with_simd;
 use crate::reduction::{Unrolled, reflector_factor};
 use crate::runtime::{Context, Method};
 use crate::tridiagonal::{Tridiagonal, is_short_of_digits, qr};
 use crate::view::Symmetric;
 
 /// Does the job, unless the matrix is graded, or is tridiagonal and has small first components.
-pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
+pub fn run<R: Float, const N: usize>(
     cx: &Context,
-    simd: S,
     source: Symmetric<R>,
     request: &Request<R>,
     destination: &mut dyn Destination<R>,
@@ -42,12 +41,13 @@ pub fn run<S: Simd<Real = f64>, R: Float, const N: usize>(
     let has_weights = is_tridiagonal && matrix.off_diagonal[edge] != 0.0;
     let norm = matrix.rows().infinity_norm() * Solution::NORM_UNIT * scale.outward;
     if !request.with_vectors {
-        let all = qr::eigenvalues(cx, simd, &matrix)?;
+        let all = with_simd!(cx.settings.kernel, f64, |simd| qr::eigenvalues(cx, simd, &matrix))?;
         let indices = request.wanted.among(all, scale);
         scale.restore(N, &all[indices.clone()], destination.room(indices.len())?.0)?;
         return Ok(Some(Solution { indices, norm }));
     }
-    let (spectrum, all) = qr::eigenpairs(cx, simd, matrix)?;
+    let (spectrum, all) =
+        with_simd!(cx.settings.kernel, f64, |simd| qr::eigenpairs(cx, simd, matrix))?;
     if has_weights && (0..N).any(|j| is_short_of_digits(all.as_ref().column(j)[first])) {
         return Ok(None);
     }

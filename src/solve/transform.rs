@@ -94,6 +94,7 @@ fn run<S: Simd, R: Float>(
 }
 
 /// Does the job, or changes nothing and returns false if the input needs scaling or refusing.
+#[inline(never)]
 fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut MatMut<R>) -> bool {
     let triangle = Unrolled::<N>::read(Symmetric::Lower(triangle));
     let squared_lengths = triangle.squared_lengths();

@@ -144,6 +144,7 @@ fn run<S: Simd, R: Float>(
 }
 
 /// Does the job, or changes nothing and returns false if the matrix is not plain.
+#[inline(never)]
 fn try_unrolled<R: Float, const N: usize>(
     cx: &Context,
     matrix: &mut LowerMut<R>,

@@ -5,6 +5,7 @@ use crate::float::{Float, larger};
 use crate::grading::{is_weak_coupling, small_fraction};
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::Workspace;
+use crate::scale::Scale;
 use crate::view::{MatMut, MatRef};
 use std::ops::Range;
 
@@ -38,6 +39,14 @@ impl<'w> Tridiagonal<'w> {
             diagonal: &mut self.diagonal[rows.clone()],
             off_diagonal: &mut self.off_diagonal[rows],
         }
+    }
+
+    /// Brings the largest element near 1, and returns the scale that did.
+    #[inline]
+    pub fn normalize(&mut self) -> Scale {
+        let scale = Scale::normalizing::<f64>(self.rows().largest());
+        self.diagonal.iter_mut().chain(&mut *self.off_diagonal).for_each(|x| *x *= scale.inward);
+        scale
     }
 
     /// Sets to zero every element that is at most this fraction of the largest.
@@ -156,9 +165,7 @@ pub struct Spectrum<'w> {
 impl<'w> Spectrum<'w> {
     /// For vectors that are in the order of their values.
     pub fn in_order(workspace: &'w Workspace, values: &'w mut [f64]) -> Result<Self> {
-        let columns = workspace.zeros(values.len())?;
-        (0..).zip(&mut *columns).for_each(|(j, column)| *column = j);
-        Ok(Self { values, columns })
+        Ok(Self { columns: workspace.indices(values.len())?, values })
     }
 
     /// Sorts the columns by these eigenvalues of theirs, and takes those as its values.

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
 use crate::runtime::{Context, tuning};
-use crate::scale::Scale;
 use crate::view::MatMut;
 use std::ops::Range;
 
@@ -73,11 +72,10 @@ fn sample<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<Sample> {
     const CLUSTER_GAP: f64 = 1e-7;
     let order = (matrix.order() / 8).min(LONGEST_PIECE);
     let middle = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
-    let piece = Tridiagonal::zeros(cx.workspace, order)?;
+    let mut piece = Tridiagonal::zeros(cx.workspace, order)?;
     piece.diagonal.copy_from_slice(middle.diagonal);
     piece.off_diagonal[..order - 1].copy_from_slice(&middle.off_diagonal[..order - 1]);
-    let scale = Scale::normalizing::<f64>(piece.rows().largest());
-    piece.diagonal.iter_mut().chain(&mut *piece.off_diagonal).for_each(|x| *x *= scale.inward);
+    piece.normalize();
     let pairs = all_pairs(cx, simd, piece)?;
     let is_wide = |&j: &usize| {
         [0, order - 1]

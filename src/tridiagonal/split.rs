@@ -75,9 +75,7 @@ impl<'w> Split<'w> {
         let mut split = Self::whole(cx.workspace, matrix, Scale::ONE)?;
         split.cut_at_zeros(cx.workspace)?;
         for block in &mut *split.blocks {
-            let own = split.matrix.block(block.rows());
-            block.scale = Scale::normalizing::<f64>(own.rows().largest());
-            own.diagonal.iter_mut().chain(own.off_diagonal).for_each(|x| *x *= block.scale.inward);
+            block.scale = split.matrix.block(block.rows()).normalize();
             let own = split.matrix.rows().block(block.rows());
             if cx.settings.keeps_graded && own.order() > 1 && has_digits_to_keep::<S, R>(simd, own)
             {
