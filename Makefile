@@ -22,6 +22,9 @@ SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-libraries.sh packaging/
 DIST = mathpack-$(shell sh packaging/version.sh)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 INSTALLER = DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" sh packaging/install.sh
 PEERS = $(CURDIR)/build/peers
+# The unit tests need the solver compiled again, but not optimised.
+CARGO_TESTS = $(CARGO) test --release --test '*' && $(CARGO) test --release --doc && \
+  $(CARGO) test --release --lib --config profile.release.package.mathpack-eigen.opt-level=0
 
 .PHONY: all demo test quick bench install uninstall dist header lint clean
 .NOTPARALLEL:
@@ -39,10 +42,9 @@ demo: build/lib/libmathpack.a
 
 test: all
 	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git
-	@# Packaging mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
-	bash tests/installed.sh packaging/tests > build/packaging.log 2>&1 & \
-	  $(CARGO) test --release; tested=$$?; wait $$!; packaged=$$?; cat build/packaging.log; exit $$((tested || packaged))
-	bash tests/installed.sh c_tests fortran_tests
+	@# Linking mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
+	bash tests/installed.sh > build/linked.log 2>&1 & \
+	  $(CARGO_TESTS); tested=$$?; wait $$!; linked=$$?; cat build/linked.log; exit $$((tested || linked))
 
 quick:
 	$(CARGO) test --release $(addprefix --test ,$(TESTS))

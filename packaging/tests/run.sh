@@ -58,10 +58,19 @@ fully_static() {
 }
 check "C, -static" fully_static
 
-# cmake_project OPTIONS...
-cmake_project() {
+# configure OPTIONS...
+configure() {
     rm -rf project
     cmake -S "$source/packaging/tests" -B project -DSOURCE="$source" -DVERSION="$version" "$@"
+}
+
+# cmake_project OPTIONS...
+cmake_project() {
+    configure "$@"
+    build_and_test
+}
+
+build_and_test() {
     cmake --build project
     (cd project && ctest --output-on-failure --no-tests=error)
 }
@@ -82,8 +91,7 @@ installed_with() {
     [ "$(pkg-config --variable=includedir mathpack)" = "$3/include" ]
     [ "$(pkg-config --variable=libdir mathpack)" = "$4" ]
     LD_LIBRARY_PATH=$4 c_program shared mathpack names.c
-    rm -rf project
-    cmake -S "$source/packaging/tests" -B project -DSOURCE="$source" -DVERSION="$version" -DCMAKE_PREFIX_PATH="$4/cmake"
+    configure -DCMAKE_PREFIX_PATH="$4/cmake"
     cmake --build project --target c_mathpack
     HOME=$scratch/home make -C "$source" uninstall PREFIX="$1" LIBDIR="$2"
     find "$3" "$4" ! -type d | diff - /dev/null
@@ -126,9 +134,12 @@ publish() {
 check "a git repository of the source" publish
 
 fetch_content() {
-    # The optimised code is tested above, and this builds in half the time.
-    export CARGO_PROFILE_RELEASE_OPT_LEVEL=0
-    cmake_project -DGIT_URL="file://$scratch/repository"
+    configure -DGIT_URL="file://$scratch/repository"
+    # These are the sources that make compiled. Given its results and old dates, Cargo sees that.
+    diff -r "$source/src" project/_deps/mathpack-src/src
+    find project/_deps/mathpack-src -type f -exec touch -t 200001010000 {} +
+    ln -s "$(cd "$source" && realpath "${CARGO_TARGET_DIR:-target}")" project/_deps/mathpack-build/cargo
+    build_and_test
 }
 check "CMake: FetchContent" fetch_content
 
@@ -140,10 +151,14 @@ rust_project() {
     printf '[package]\nname = "user"\nedition = "2024"\n[dependencies]\nmathpack-eigen = { %s }\n' "$1" > user/Cargo.toml
     cd user
     export CARGO_TARGET_DIR=$scratch/target
+}
+
+git_dependency() {
+    rust_project "git = \"file://$scratch/repository\""
     ${CARGO:-cargo} run --bin three_calls
     ${CARGO:-cargo} run --bin modern | diff - "$source/examples/modern.out"
 }
-check "Cargo: a git dependency, and the example" rust_project "git = \"file://$scratch/repository\""
+check "Cargo: a git dependency, and the example" git_dependency
 
 rust_plugin() {
     sed -i 's/^\[dependencies\]/[lib]\ncrate-type = ["cdylib"]\n&/' user/Cargo.toml
@@ -157,6 +172,9 @@ check "Cargo: a plugin is unloaded" rust_plugin
 cargo_package() {
     ${CARGO:-cargo} package --no-verify --manifest-path repository/Cargo.toml --target-dir packaged
     tar -xzf packaged/package/mathpack-eigen-"$version".crate
+    # It has the sources that were run above, so it need only compile.
+    for part in src build.rs; do diff -r repository/$part mathpack-eigen-"$version"/$part; done
     rust_project "path = \"../mathpack-eigen-$version\""
+    ${CARGO:-cargo} check
 }
 check "Cargo: the package" cargo_package
