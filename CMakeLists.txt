@@ -14,16 +14,22 @@ execute_process(COMMAND sh "${PROJECT_SOURCE_DIR}/packaging/version.sh"
 mathpack_import_targets("${PROJECT_BINARY_DIR}/lib" "${PROJECT_SOURCE_DIR}/include" "${version}")
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*)
+set(libraries)
+foreach(name ${mathpack_NAMES})
+  list(APPEND libraries lib/lib${name}.a lib/lib${name}.so.${version})
+endforeach()
 add_custom_command(
-  OUTPUT lib/libmathpack.a lib/libmathpack.so.${version} lib/libmathpack_r8.a lib/libmathpack_r8.so.${version}
+  OUTPUT ${libraries}
   COMMAND "${CMAKE_COMMAND}" -E env "CARGO=${MATHPACK_CARGO}"
     sh "${PROJECT_SOURCE_DIR}/packaging/build-libraries.sh" "${PROJECT_BINARY_DIR}" "${PROJECT_BINARY_DIR}/cargo"
   DEPENDS Cargo.toml build.rs ${sources}
   VERBATIM USES_TERMINAL)
 add_custom_target(build_mathpack DEPENDS lib/libmathpack.a)
-add_custom_target(build_mathpack_r8)
-add_dependencies(build_mathpack_r8 build_mathpack)
-foreach(name mathpack mathpack_r8)
+foreach(name ${mathpack_NAMES})
+  if(NOT TARGET build_${name})
+    add_custom_target(build_${name})
+    add_dependencies(build_${name} build_mathpack)
+  endif()
   add_dependencies(mathpack::${name} build_${name})
   add_dependencies(mathpack::${name}_static build_${name})
 endforeach()

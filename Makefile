@@ -17,7 +17,7 @@ FC = gfortran
 endif
 export CARGO CC CXX FC
 
-LIBRARIES = build/lib/libmathpack.a build/lib/libmathpack_r8.a
+LIBRARIES = $(foreach name,mathpack mathpack_r8 mathpack_lapack mathpack_classic,build/lib/lib$(name).a)
 SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-libraries.sh packaging/old_name.c $(shell find src -type f)
 DIST = mathpack-$(shell sh packaging/version.sh)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
 INSTALLER = DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" sh packaging/install.sh
@@ -32,7 +32,7 @@ CARGO_TESTS = $(CARGO) test --release --test '*' && $(CARGO) test --release --do
 all: $(LIBRARIES)
 
 # One run makes them all.
-build/%/libmathpack.a build/%/libmathpack_r8.a: $(SOURCES)
+$(subst /lib/,/%/,$(LIBRARIES)): $(SOURCES)
 	sh packaging/build-libraries.sh build "$${CARGO_TARGET_DIR:-target}"
 
 demo: build/lib/libmathpack.a
@@ -41,7 +41,7 @@ demo: build/lib/libmathpack.a
 	build/demo $(if $(MATRIX),"$(MATRIX)")
 
 test: all
-	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git
+	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git liblapack-test liblapack-dev
 	@# Linking mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
 	bash tests/installed.sh > build/linked.log 2>&1 & \
 	  $(CARGO_TESTS); tested=$$?; wait $$!; linked=$$?; cat build/linked.log; exit $$((tested || linked))

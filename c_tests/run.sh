@@ -2,7 +2,7 @@
 
 for linkage in shared static; do
     for sources in vandergraft.c "vandergraft.c own_transf.c" rc4000.c names.c own_names.c refusals.c \
-        modern.c float_env.c threads.c no_threads.c unaligned.c; do
+        modern.c generalized.c float_env.c threads.c no_threads.c unaligned.c; do
         check "C, $linkage: $sources" c_program $linkage mathpack "$sources"
     done
     check "C, $linkage: controls.c" c_program $linkage mathpack controls.c "$version"
@@ -13,6 +13,16 @@ done
 for sources in last_thread.c early_fork.c uneven_shares.c faults.c; do
     check "C: $sources" c_program shared mathpack $sources
 done
+
+# lapack_program LINKAGE FLAGS...
+lapack_program() {
+    strict_c="$strict_c ${*:2}" c_program $1 mathpack_lapack lapack.c
+    MATHPACK_CHECK=1 ./program 2> errors
+    grep -q "SYGVX: check: residual" errors
+    lacks "INACCURATE|skipped|looks like" errors
+}
+check "C, shared: lapack.c" lapack_program shared
+check "C, static: lapack.c in single precision" lapack_program static -DSINGLE
 
 # affinity LINKAGE
 affinity() {

@@ -71,3 +71,4 @@ check "Fortran: the example" fortran_example
 
 . "$tests/matrix_market.sh"
 . "$tests/diagnostics.sh"
+. "$tests/successors.sh"

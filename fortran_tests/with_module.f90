@@ -24,6 +24,7 @@ program with_module
   ! Twice, since -fno-automatic keeps what a first call left.
   call modern_routines()
   call modern_routines()
+  call generalized()
   call large_intervals()
   call modern_refusals()
   call controls()
@@ -83,6 +84,26 @@ contains
     call mathpack_tridiagonal(real([2, 2], real32), real([1], real32), values32, status, vectors32, &
                               mathpack_interval(5.0, 6.0))
     call expect(status == 0 .and. size(values32) == 0 .and. size(vectors32) == 0, 'an empty interval')
+  end subroutine
+
+  subroutine generalized()
+    real(real64) :: b(4, 4)
+    real(real64), allocatable :: values(:), vectors(:, :)
+    real(real32), allocatable :: values32(:)
+    integer :: status, minor, i
+    b = 0
+    do i = 1, 3
+      b(i, i) = 0.25
+    end do
+    call mathpack_generalized(real(matrix, real64), b, values, status, vectors, mathpack_indices(2, 3), n=3, minor=minor)
+    call expect(status == 0 .and. minor == 0 .and. near(values, [4, 12]), 'A x = lambda B x')
+    call expect(abs(sum(vectors(:, 1)**2) - 4) < 1e-14, 'its normalisation')
+    call mathpack_generalized(real(matrix, real32), real(8 * b(:3, :3), real32), values32, status, form=MATHPACK_BAX)
+    call expect(near(real(values32, real64), [0, 2, 6]), 'B A x = lambda x')
+    call mathpack_generalized(b, b, values, status, minor=minor)
+    call expect(status == MATHPACK_NOT_DEFINITE .and. minor == 4 .and. .not. allocated(values), 'not definite')
+    call mathpack_generalized(real(matrix, real64), b, values, status)
+    call expect(status == MATHPACK_BAD_DIMENSION, 'two orders')
   end subroutine
 
   ! N by N vectors would not fit in the memory that the test is given.

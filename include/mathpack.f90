@@ -6,7 +6,8 @@ module mathpack
   private
 
   public :: tridmx, qr, transf, householder, dtridmx, dqr, dtransf, shouseholder
-  public :: mathpack_dense, mathpack_packed, mathpack_tridiagonal, mathpack_indices, mathpack_interval
+  public :: mathpack_dense, mathpack_packed, mathpack_tridiagonal, mathpack_generalized
+  public :: mathpack_indices, mathpack_interval
   public :: mathpack_last_status, mathpack_status_message, mathpack_version
   public :: mathpack_set_num_threads, mathpack_set_error_handler, mathpack_error_handler
 
@@ -22,9 +23,14 @@ module mathpack
   integer, parameter, public :: MATHPACK_INTERNAL_ERROR = 9
   integer, parameter, public :: MATHPACK_BAD_CONSTANT = 10
   integer, parameter, public :: MATHPACK_NO_ROOM = 11
+  integer, parameter, public :: MATHPACK_NOT_DEFINITE = 12
 
   integer, parameter, public :: MATHPACK_LOWER = 1
   integer, parameter, public :: MATHPACK_UPPER = 2
+
+  integer, parameter, public :: MATHPACK_AX_BX = 1
+  integer, parameter, public :: MATHPACK_ABX = 2
+  integer, parameter, public :: MATHPACK_BAX = 3
 
   ! The old routines ------------------------------------------------------------------------------
 
@@ -110,6 +116,12 @@ module mathpack
     module procedure tridiagonal_f32, tridiagonal_f64
   end interface
 
+  ! (a, b, values, status [, vectors, selection, triangle, n, form, minor]). b is positive definite, and
+  ! form is MATHPACK_AX_BX by default. minor is the order of b's first leading minor that is not positive, or 0.
+  interface mathpack_generalized
+    module procedure generalized_f32, generalized_f64
+  end interface
+
   ! (above, up_to) selects the eigenvalues with above < value <= up_to.
   interface mathpack_interval
     module procedure interval_f32, interval_f64
@@ -137,15 +149,16 @@ module mathpack
 
   ! The C library ---------------------------------------------------------------------------------
 
-  integer, parameter :: AS_DENSE = 1, AS_PACKED = 2, AS_TRIDIAGONAL = 3
+  integer, parameter :: AS_DENSE = 1, AS_PACKED = 2, AS_TRIDIAGONAL = 3, AS_PENCIL = 4
 
   ! One call of the C library, in either precision.
   type :: job
     integer :: storage
     ! An order of -1, which C refuses, stands for sizes that do not fit.
-    integer(c_size_t) :: order = -1, stride = 0
-    integer(c_int) :: triangle = MATHPACK_LOWER
-    type(c_ptr) :: a = c_null_ptr, off_diagonal = c_null_ptr, values = c_null_ptr, vectors = c_null_ptr
+    integer(c_size_t) :: order = -1, stride = 0, b_stride = 0
+    integer(c_int) :: triangle = MATHPACK_LOWER, form = MATHPACK_AX_BX
+    ! b is the off-diagonal of a tridiagonal matrix, or the B of a generalised problem.
+    type(c_ptr) :: a = c_null_ptr, b = c_null_ptr, values = c_null_ptr, vectors = c_null_ptr
     logical :: is_single = .false.
     type(mathpack_selection) :: selection
     ! The eigenvalues that the outputs have room for, and those that were found.
@@ -176,6 +189,15 @@ module mathpack
       type(mathpack_selection), intent(in) :: selection
       integer(c_size_t), intent(out) :: found
     end function
+    integer(c_int) function c_generalized(n, a, lda, b, ldb, triangle, form, selection, room, found, &
+                                          values, vectors, ldv) bind(c)
+      import :: c_int, c_ptr, c_size_t, mathpack_selection
+      integer(c_size_t), value, intent(in) :: n, lda, ldb, room, ldv
+      type(c_ptr), value, intent(in) :: a, b, values, vectors
+      integer(c_int), value, intent(in) :: triangle, form
+      type(mathpack_selection), intent(in) :: selection
+      integer(c_size_t), intent(out) :: found
+    end function
   end interface
   procedure(c_dense), bind(c, name="mathpack_dense_f32") :: c_dense_f32
   procedure(c_dense), bind(c, name="mathpack_dense_f64") :: c_dense_f64
@@ -183,6 +205,8 @@ module mathpack
   procedure(c_packed), bind(c, name="mathpack_packed_f64") :: c_packed_f64
   procedure(c_tridiagonal), bind(c, name="mathpack_tridiagonal_f32") :: c_tridiagonal_f32
   procedure(c_tridiagonal), bind(c, name="mathpack_tridiagonal_f64") :: c_tridiagonal_f64
+  procedure(c_generalized), bind(c, name="mathpack_generalized_f32") :: c_generalized_f32
+  procedure(c_generalized), bind(c, name="mathpack_generalized_f64") :: c_generalized_f64
 
   interface
     integer(c_int) function mathpack_last_status() bind(c)
@@ -311,6 +335,16 @@ contains
     if (beside == max(n - 1, 0)) matrix%order = n
   end function
 
+  pure recursive type(job) function pencil(a, b, form) result(both)
+    type(job), intent(in) :: a, b
+    integer, optional, intent(in) :: form
+    both = a
+    both%storage = AS_PENCIL
+    both%b_stride = b%stride
+    if (b%order /= a%order) both%order = -1
+    if (present(form)) both%form = int(form, c_int)
+  end function
+
   ! Gives the job its selection, and room for as many eigenvalues as that can hold. For the vectors of
   ! an interval that is N by N, so those of a tridiagonal matrix are counted first, which is quick.
   pure recursive subroutine plan(work, with_vectors, selection)
@@ -335,9 +369,9 @@ contains
     was_counted = work%found > 0
     status = MATHPACK_NO_MEMORY
     if (is_allocated .and. work%is_single) then
-      status = call_c(work, c_dense_f32, c_packed_f32, c_tridiagonal_f32)
+      status = call_c(work, c_dense_f32, c_packed_f32, c_tridiagonal_f32, c_generalized_f32)
     else if (is_allocated) then
-      status = call_c(work, c_dense_f64, c_packed_f64, c_tridiagonal_f64)
+      status = call_c(work, c_dense_f64, c_packed_f64, c_tridiagonal_f64, c_generalized_f64)
     end if
     must_retry = status == MATHPACK_NO_ROOM
     if (status == MATHPACK_NO_MEMORY .and. work%selection%kind(1) == SELECT_INTERVAL) then
@@ -349,11 +383,12 @@ contains
     work%vectors = c_null_ptr
   end function
 
-  recursive integer function call_c(w, dense_routine, packed_routine, tridiagonal_routine) result(status)
+  recursive integer function call_c(w, dense_routine, packed_routine, tridiagonal_routine, generalized_routine) result(status)
     type(job), intent(inout) :: w
     procedure(c_dense) :: dense_routine
     procedure(c_packed) :: packed_routine
     procedure(c_tridiagonal) :: tridiagonal_routine
+    procedure(c_generalized) :: generalized_routine
     integer(c_size_t) :: n, found
     n = w%order
     select case (w%storage)
@@ -361,8 +396,11 @@ contains
       status = dense_routine(n, w%a, w%stride, w%triangle, w%selection, w%room, found, w%values, w%vectors, n)
     case (AS_PACKED)
       status = packed_routine(n, w%a, w%triangle, w%selection, w%room, found, w%values, w%vectors, n)
+    case (AS_PENCIL)
+      status = generalized_routine(n, w%a, w%stride, w%b, w%b_stride, w%triangle, w%form, w%selection, w%room, found, &
+                                   w%values, w%vectors, n)
     case default
-      status = tridiagonal_routine(n, w%a, w%off_diagonal, w%selection, w%room, found, w%values, w%vectors, n)
+      status = tridiagonal_routine(n, w%a, w%b, w%selection, w%room, found, w%values, w%vectors, n)
     end select
     w%found = found
   end function
@@ -399,13 +437,26 @@ contains
                    values, status, vectors, selection)
   end subroutine
 
-  recursive subroutine solve_f32(matrix, a, off_diagonal, values, status, vectors, selection)
-    type(job), intent(in) :: matrix
-    real(c_float), target, intent(in) :: a(*), off_diagonal(*)
+  recursive subroutine generalized_f32(a, b, values, status, vectors, selection, triangle, n, form, minor)
+    real(c_float), contiguous, intent(in) :: a(:, :), b(:, :)
     real(c_float), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
     real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
     type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle, n, form
+    integer, optional, intent(out) :: minor
+    call solve_f32(pencil(dense(shape(a), n, triangle), dense(shape(b), n), form), a, b, &
+                   values, status, vectors, selection, minor)
+  end subroutine
+
+  recursive subroutine solve_f32(matrix, a, b, values, status, vectors, selection, minor)
+    type(job), intent(in) :: matrix
+    real(c_float), target, intent(in) :: a(*), b(*)
+    real(c_float), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_float), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(out) :: minor
     real(c_float), allocatable, target :: e(:), x(:, :)
     type(job) :: work
     integer :: failure
@@ -413,7 +464,7 @@ contains
     work = matrix
     work%is_single = .true.
     work%a = c_loc(a)
-    work%off_diagonal = c_loc(off_diagonal)
+    work%b = c_loc(b)
     call plan(work, present(vectors), selection)
     do
       allocate (e(work%room), stat=failure)
@@ -426,6 +477,7 @@ contains
       if (allocated(e)) deallocate (e)
       if (allocated(x)) deallocate (x)
     end do
+    if (present(minor)) minor = merge(int(work%found), 0, status == MATHPACK_NOT_DEFINITE)
     if (status /= MATHPACK_OK) return
 
     allocate (values(work%found), source=e(:work%found), stat=failure)
@@ -470,13 +522,26 @@ contains
                    values, status, vectors, selection)
   end subroutine
 
-  recursive subroutine solve_f64(matrix, a, off_diagonal, values, status, vectors, selection)
-    type(job), intent(in) :: matrix
-    real(c_double), target, intent(in) :: a(*), off_diagonal(*)
+  recursive subroutine generalized_f64(a, b, values, status, vectors, selection, triangle, n, form, minor)
+    real(c_double), contiguous, intent(in) :: a(:, :), b(:, :)
     real(c_double), allocatable, intent(out) :: values(:)
     integer, intent(out) :: status
     real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
     type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(in) :: triangle, n, form
+    integer, optional, intent(out) :: minor
+    call solve_f64(pencil(dense(shape(a), n, triangle), dense(shape(b), n), form), a, b, &
+                   values, status, vectors, selection, minor)
+  end subroutine
+
+  recursive subroutine solve_f64(matrix, a, b, values, status, vectors, selection, minor)
+    type(job), intent(in) :: matrix
+    real(c_double), target, intent(in) :: a(*), b(*)
+    real(c_double), allocatable, intent(out) :: values(:)
+    integer, intent(out) :: status
+    real(c_double), allocatable, optional, intent(out) :: vectors(:, :)
+    type(mathpack_selection), optional, intent(in) :: selection
+    integer, optional, intent(out) :: minor
     real(c_double), allocatable, target :: e(:), x(:, :)
     type(job) :: work
     integer :: failure
@@ -484,7 +549,7 @@ contains
     work = matrix
     work%is_single = .false.
     work%a = c_loc(a)
-    work%off_diagonal = c_loc(off_diagonal)
+    work%b = c_loc(b)
     call plan(work, present(vectors), selection)
     do
       allocate (e(work%room), stat=failure)
@@ -497,6 +562,7 @@ contains
       if (allocated(e)) deallocate (e)
       if (allocated(x)) deallocate (x)
     end do
+    if (present(minor)) minor = merge(int(work%found), 0, status == MATHPACK_NOT_DEFINITE)
     if (status /= MATHPACK_OK) return
 
     allocate (values(work%found), source=e(:work%found), stat=failure)

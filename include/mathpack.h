@@ -54,11 +54,23 @@ typedef float mathpack_real;
 // More eigenvalues were selected than the output has room for.
 #define MATHPACK_NO_ROOM 11
 
+// The B of a generalised problem is not positive definite.
+#define MATHPACK_NOT_DEFINITE 12
+
 // The lower triangle is given.
 #define MATHPACK_LOWER 1
 
 // The upper triangle is given.
 #define MATHPACK_UPPER 2
+
+// The problem is A x = lambda B x, and the vectors have X' B X = I.
+#define MATHPACK_AX_BX 1
+
+// The problem is A B x = lambda x, and the vectors have X' B X = I.
+#define MATHPACK_ABX 2
+
+// The problem is B A x = lambda x, and the vectors have X' inv(B) X = I.
+#define MATHPACK_BAX 3
 
 // Selects every eigenvalue.
 #define MATHPACK_ALL 0
@@ -342,6 +354,48 @@ int mathpack_tridiagonal_f64(size_t n,
 int mathpack_tridiagonal_f32(size_t n,
                              const float *diagonal,
                              const float *off_diagonal,
+                             const struct mathpack_selection *selection,
+                             size_t capacity,
+                             size_t *count,
+                             float *values,
+                             float *vectors,
+                             size_t ldv);
+
+// Solves a generalised problem of two dense symmetric matrices, of which B is positive definite.
+//
+// - `b`, `ldb` (in): the matrix B, as `a` and `lda` are A. `triangle` is for both.
+// - `form` (in): `MATHPACK_AX_BX`, `MATHPACK_ABX` or `MATHPACK_BAX`, which also says how the
+//   vectors are normalised.
+// - `count` (out): with `MATHPACK_NOT_DEFINITE`, the order of B's first leading minor that is
+//   not positive.
+//
+// # Safety
+// The other arguments are as for `mathpack_dense_f64`.
+int mathpack_generalized_f64(size_t n,
+                             const double *a,
+                             size_t lda,
+                             const double *b,
+                             size_t ldb,
+                             int triangle,
+                             int form,
+                             const struct mathpack_selection *selection,
+                             size_t capacity,
+                             size_t *count,
+                             double *values,
+                             double *vectors,
+                             size_t ldv);
+
+// `mathpack_generalized_f64` in single precision.
+//
+// # Safety
+// The arguments are as for `mathpack_generalized_f64`.
+int mathpack_generalized_f32(size_t n,
+                             const float *a,
+                             size_t lda,
+                             const float *b,
+                             size_t ldb,
+                             int triangle,
+                             int form,
                              const struct mathpack_selection *selection,
                              size_t capacity,
                              size_t *count,

@@ -4,7 +4,8 @@
 #
 # Cargo's own archive clashes with a program that has a QR of its own, and exports Rust's runtime and
 # its versions of libm's functions. So it is merged into one object, the core, which keeps only the
-# mathpack_ names global. A library is that object and a small one for each of its old names.
+# mathpack_ names global. A library is that object and a small one for each of its old names. The shared
+# ones export the core's entry points, so a program that loads several uses the first one's core alone.
 set -eu
 
 source=$(cd "$(dirname "$0")/.." && pwd)
@@ -17,6 +18,9 @@ cd "$1/objects"
 
 # Each old routine, and the number of its arguments.
 routines="tridmx:5 qr:9 transf:5 dtridmx:5 dqr:9 dtransf:5 householder:7 shouseholder:7"
+classic="rs:9 rsp:10 rsg:10 tred2:6 tql2:6 f02aaf:6 f02abf:8 f02aef:11"
+lapack=$(for driver in syev:9 syevd:11 syevr:21 syevx:20 spev:9 spevd:12 spevx:18 stev:8 stevd:11 stevr:20 stevx:18 \
+    sygv:12 sygvd:14 sygvx:23; do echo s$driver d$driver; done)
 
 for routine in $routines; do echo "${routine%:*}_ mathpack_core_${routine%:*}"; done > renamed
 # Unlike nm, readelf does not try to read the embedded LLVM bitcode.
@@ -36,25 +40,37 @@ objcopy --keep-global-symbols=global mathpack_core.o
 # References from the sections that were dropped would otherwise have to be resolved.
 cat global threads > kept
 objcopy --strip-unneeded --keep-symbols=kept mathpack_core.o
-echo '{ local: mathpack_core_*; };' > private
 
-for library in mathpack mathpack_r8; do
-    mkdir $library
-    for routine in $routines; do
-        count=${routine#*:} routine=${routine%:*}
-        core=mathpack_core_$routine
-        if [ $library = mathpack_r8 ] && grep -qx ${core}_r8 ours; then core=${core}_r8; fi
-        upper=$(echo $routine | tr a-z A-Z)
-        # Some file systems, and some archivers, would take qr.o and QR.o for one file.
-        for member in $routine:$routine ${routine}_:${routine}_ $upper:${routine}_upper; do
-            ${CC:-cc} -O2 -fPIC -Wall -Wextra -DNAME=${member%:*} -DCORE=$core -DCOUNT=$count \
-                -c "$source/packaging/old_name.c" -o $library/${member#*:}.o
-        done
+# members LIBRARY ROUTINE COUNT: compiles the routine under each name that a Fortran compiler may give it.
+members() {
+    upper=$(echo $2 | tr a-z A-Z) arguments=$(seq -s, -f a%g $3 | sed 's/,$//')
+    # Some file systems, and some archivers, would take qr.o and QR.o for one file.
+    for spelling in $2:$2:xerbla $2_:$2_:xerbla_ $2_upper:$upper:XERBLA; do
+        set -- $1 $2 $(echo $spelling | tr : ' ')
+        core=mathpack_core_$2 family= xerbla=
+        case $1 in
+            mathpack_r8) if grep -qx ${core}_r8 ours; then core=${core}_r8; fi ;;
+            mathpack_*) core=mathpack_core_${1#*_} family=$(printf -- '-DROUTINE="%-6s"' $upper) ;;
+        esac
+        [ $1 != mathpack_lapack ] || xerbla=-DON_ERROR=$5
+        ${CC:-cc} -O2 -fPIC -fexceptions -Wall -Wextra -DNAME=$4 -DCORE=$core ${family:+"$family"} $xerbla \
+            -DARGUMENTS=$arguments -DPARAMETERS="$(echo $arguments | sed 's/a/void *a/g')" \
+            -c "$source/packaging/old_name.c" -o $1/$3.o
     done
+}
+
+for library in mathpack mathpack_r8 mathpack_lapack mathpack_classic; do
+    mkdir $library
+    case $library in
+        mathpack_lapack) names=$lapack ;;
+        mathpack_classic) names=$classic ;;
+        *) names=$routines ;;
+    esac
+    for routine in $names; do members $library ${routine%:*} ${routine#*:}; done
 
     # A program written against one release works with every later one, so this never changes.
     soname=lib$library.so.0
-    ${CC:-cc} -shared $library/*.o mathpack_core.o -Wl,--version-script=private \
+    ${CC:-cc} -shared $library/*.o mathpack_core.o \
         -Wl,-soname,$soname,-z,defs,-z,relro,-z,now,--as-needed -lpthread -ldl -lm -o ../lib/lib$library.so.$version
     ln -sf lib$library.so.$version ../lib/$soname
     ln -sf $soname ../lib/lib$library.so

@@ -29,6 +29,7 @@ relative() {
 
 escaped() { printf %s "$1" | sed 's/ /\\ /g'; }
 
+libraries="mathpack mathpack_r8 mathpack_lapack mathpack_classic"
 version=$(sh packaging/version.sh)
 prefix=$(absolute "${PREFIX:-/}" "$PWD")
 libdir=$(absolute "${LIBDIR:-lib}" "$prefix")
@@ -37,7 +38,7 @@ lib=$root$libdir include=$root$prefix/include
 package=$lib/cmake/mathpack
 
 if [ "$1" = uninstall ]; then
-    for name in mathpack mathpack_r8; do
+    for name in $libraries; do
         rm -f "$lib/lib$name.a" "$lib/lib$name.so"* "$lib/pkgconfig/$name.pc"
     done
     rm -f "$include/mathpack.h" "$include/mathpack.f90"
@@ -57,13 +58,16 @@ sed "s/@VERSION@/$version/" packaging/mathpack-config-version.cmake.in > "$packa
 
 pc_libdir=$(escaped "$libdir")
 [ "${libdir#"$prefix"/}" = "$libdir" ] || pc_libdir=\${prefix}$(escaped "${libdir#"$prefix"}")
-for name in mathpack mathpack_r8; do
+for name in $libraries; do
     install -m 644 build/lib/lib$name.a "$lib"
     install -m 755 build/lib/lib$name.so.$version "$lib"
     cp -Pf build/lib/lib$name.so build/lib/lib$name.so.0 "$lib"
+    define=
     case $name in
-        mathpack) bytes=4 define= ;;
-        mathpack_r8) bytes=8 define=" -DMATHPACK_R8" ;;
+        mathpack) programs="with 4-byte REAL" ;;
+        mathpack_r8) programs="with 8-byte REAL" define=" -DMATHPACK_R8" ;;
+        mathpack_lapack) programs="that call LAPACK's drivers" ;;
+        mathpack_classic) programs="that call EISPACK or NAG" ;;
     esac
     cat > "$lib/pkgconfig/$name.pc" <<END
 prefix=${PC_PREFIX:-$(escaped "$prefix")}
@@ -71,7 +75,7 @@ libdir=$pc_libdir
 includedir=\${prefix}/include
 
 Name: $name
-Description: Real symmetric eigensolver, for programs with $bytes-byte REAL
+Description: Real symmetric eigensolver, for programs $programs
 Version: $version
 Cflags: -I\${includedir}$define
 Libs: -L\${libdir} -l$name

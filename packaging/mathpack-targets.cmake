@@ -1,7 +1,9 @@
-# Defines mathpack::NAME and mathpack::NAME_static, for NAME mathpack and mathpack_r8, and sets
+set(mathpack_NAMES mathpack mathpack_r8 mathpack_lapack mathpack_classic)
+
+# Defines mathpack::NAME and mathpack::NAME_static for each of those names, and sets
 # mathpack_FORTRAN_MODULE to the module's source.
 function(mathpack_import_targets lib include version)
-  foreach(name mathpack mathpack_r8)
+  foreach(name ${mathpack_NAMES})
     if(TARGET mathpack::${name})
       continue()
     endif()

@@ -1,12 +1,14 @@
 #!/bin/sh
 # require.sh TOOL...: installs those that are missing, or names them where it cannot.
-# Each is a command and also the name of a Debian package.
+# Each is the name of a Debian package, and most are commands too.
 set -eu
 
 missing=
 for tool in "$@"; do
     case $tool in
         python3-venv) python3 -c 'import ensurepip' 2>/dev/null ;;
+        liblapack-test) [ -x "$(sh "$(dirname "$0")/tests/lapack-folder.sh")/xeigtstd" ] ;;
+        liblapack-dev) [ "$(${CC:-cc} -print-file-name=liblapack.so)" != liblapack.so ] ;;
         *) command -v "$tool" >/dev/null ;;
     esac || missing="$missing $tool"
 done

@@ -30,6 +30,13 @@ pub enum Entry {
     Tolerance,
 }
 
+impl Entry {
+    /// The order of the first leading minor of a dense matrix that holds this element.
+    pub fn leading_minor(self) -> usize {
+        if let Self::Matrix { row, column } = self { row.max(column) + 1 } else { 1 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fault {
     /// The named argument is null.
@@ -47,6 +54,11 @@ pub enum Fault {
         name: &'static str,
         length: usize,
     },
+    /// The `B` of a generalised problem does not have the order of `A`.
+    MetricOrder {
+        value: usize,
+        order: usize,
+    },
     Indices {
         from: i64,
         to: i64,
@@ -58,6 +70,11 @@ pub enum Fault {
     },
     /// The named argument is none of its constants.
     Constant(&'static str),
+    /// The named argument of LAPACK's is against its rules, in the way that this status says.
+    Illegal {
+        name: &'static str,
+        status: i32,
+    },
     /// More eigenvalues were selected than the output has room for.
     NoRoom {
         needed: usize,
@@ -65,6 +82,15 @@ pub enum Fault {
     NotFinite {
         entry: Entry,
         value: f64,
+    },
+    /// The same in the `B` of a generalised problem.
+    MetricNotFinite {
+        entry: Entry,
+        value: f64,
+    },
+    /// The leading minor of `B` of this order is the first that is not positive.
+    NotDefinite {
+        minor: usize,
     },
     NotReflector {
         column: usize,
@@ -82,6 +108,17 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// An overflow whose size cannot be known.
+    pub const OUT_OF_RANGE: Self = Self::Overflow { excess: f64::INFINITY };
+
+    /// Blames `B` for an element that is not finite.
+    pub fn in_metric(self) -> Self {
+        match self {
+            Self::NotFinite { entry, value } => Self::MetricNotFinite { entry, value },
+            other => other,
+        }
+    }
+
     /// Names the first entry that is not finite, once a quick scan has shown that one is.
     #[cold]
     pub fn first_not_finite<T: Float>(mut entries: impl Iterator<Item = (Entry, T)>) -> Self {
@@ -102,6 +139,8 @@ impl fmt::Display for Fault {
             Self::Length { name, length } => {
                 write!(out, "{name} has {length} elements, which does not suit the order")
             }
+            Self::MetricOrder { value, order } => write!(out, "B has order {value}, not {order}"),
+            Self::Illegal { name, .. } => write!(out, "{name} has an illegal value"),
             Self::Indices { from, to, order } => {
                 write!(out, "the indices {from}..{to} are not within 0..{order}")
             }
@@ -119,6 +158,13 @@ impl fmt::Display for Fault {
                 Entry::OffDiagonal(i) => write!(out, "off-diagonal element {i} is {value}"),
                 Entry::Tolerance => write!(out, "the tolerance is {value}"),
             },
+            Self::MetricNotFinite { entry, value } => {
+                write!(out, "in B, {}", Self::NotFinite { entry, value })
+            }
+            Self::NotDefinite { minor } => {
+                write!(out, "B is not positive definite: see its leading minor of order {minor}")
+            }
+            Self::OUT_OF_RANGE => write!(out, "a result is too large to represent"),
             Self::NotReflector { column, length } => {
                 write!(out, "reflector {column} has length {length:e}")
             }

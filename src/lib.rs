@@ -1,7 +1,8 @@
 //! Eigenvalues and eigenvectors of real symmetric matrices.
 //!
 //! This crate is the core of a C library that replaces `TRIDMX`, `QR`, `TRANSF` and `householder`
-//! in old programs. Rust code gets the same solver through [`eigenvalues`] and [`eigenpairs`].
+//! in old programs. Rust code gets the same solver through [`eigenvalues`] and [`eigenpairs`],
+//! and for `A x = λ B x` through [`generalized_eigenvalues`] and [`generalized_eigenpairs`].
 //! They leave the matrix alone, print nothing, and give the same bits on any number of threads.
 //!
 //! ```
@@ -34,6 +35,7 @@ mod check;
 mod solve;
 
 mod jacobi;
+mod pencil;
 mod reduction;
 
 mod tridiagonal;
@@ -55,5 +57,6 @@ mod float;
 mod random;
 
 pub use api::{
-    Eigenpairs, Error, ErrorKind, Matrix, Real, Selection, Triangle, eigenpairs, eigenvalues,
+    Eigenpairs, Error, ErrorKind, Form, Matrix, Real, Selection, Triangle, eigenpairs, eigenvalues,
+    generalized_eigenpairs, generalized_eigenvalues,
 };

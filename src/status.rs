@@ -28,23 +28,30 @@ pub const MATHPACK_INTERNAL_ERROR: c_int = 9;
 pub const MATHPACK_BAD_CONSTANT: c_int = 10;
 /// More eigenvalues were selected than the output has room for.
 pub const MATHPACK_NO_ROOM: c_int = 11;
+/// The B of a generalised problem is not positive definite.
+pub const MATHPACK_NOT_DEFINITE: c_int = 12;
 
 #[inline]
 pub fn of(outcome: &Result<()>) -> c_int {
     match outcome {
         Ok(()) => MATHPACK_OK,
         Err(Fault::Null(_)) => MATHPACK_NULL_POINTER,
-        Err(Fault::Order { .. } | Fault::LeadingDimension { .. } | Fault::Length { .. }) => {
-            MATHPACK_BAD_DIMENSION
-        }
+        Err(
+            Fault::Order { .. }
+            | Fault::LeadingDimension { .. }
+            | Fault::Length { .. }
+            | Fault::MetricOrder { .. },
+        ) => MATHPACK_BAD_DIMENSION,
         Err(Fault::Indices { .. } | Fault::Interval { .. }) => MATHPACK_BAD_SELECTION,
-        Err(Fault::NotFinite { .. }) => MATHPACK_NOT_FINITE,
+        Err(Fault::NotFinite { .. } | Fault::MetricNotFinite { .. }) => MATHPACK_NOT_FINITE,
+        Err(Fault::NotDefinite { .. }) => MATHPACK_NOT_DEFINITE,
         Err(Fault::NotReflector { .. }) => MATHPACK_NOT_REFLECTORS,
         Err(Fault::Overflow { .. }) => MATHPACK_OVERFLOW,
         Err(Fault::NoMemory { .. }) => MATHPACK_NO_MEMORY,
         Err(Fault::NoConvergence) => MATHPACK_NO_CONVERGENCE,
         Err(Fault::Panic) => MATHPACK_INTERNAL_ERROR,
         Err(Fault::Constant(_)) => MATHPACK_BAD_CONSTANT,
+        Err(Fault::Illegal { status, .. }) => *status,
         Err(Fault::NoRoom { .. }) => MATHPACK_NO_ROOM,
     }
 }
@@ -63,6 +70,7 @@ pub fn message(status: c_int) -> &'static CStr {
         MATHPACK_INTERNAL_ERROR => c"internal error",
         MATHPACK_BAD_CONSTANT => c"an argument is not one of its constants",
         MATHPACK_NO_ROOM => c"the output has no room for all the selected eigenvalues",
+        MATHPACK_NOT_DEFINITE => c"B is not positive definite",
         _ => c"unknown status",
     }
 }

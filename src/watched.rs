@@ -1,13 +1,71 @@
-//! The old routines' jobs, with the warning and the checks of `MATHPACK_CHECK` around them.
+//! The routines' jobs, with the warning and the checks of `MATHPACK_CHECK` around them.
 #![forbid(unsafe_code)]
 
 use crate::check;
 use crate::error::Result;
 use crate::float::Float;
 use crate::runtime::{Context, Line};
-use crate::solve::{self, Problem, Vectors};
+use crate::solve::{
+    self, Arrays, Destination, Metric, Problem, Request, Solution, Vectors, Wanted,
+};
 use crate::view::{LowerRef, MatMut, MatRef};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// A problem in one call, which with a `metric` is a generalised one. The vectors may go where the
+/// matrix is.
+#[inline]
+pub fn selected<R: Float>(
+    cx: &Context,
+    routine: &'static str,
+    request: &Request<R>,
+    mut metric: Option<Metric<R>>,
+    destination: &mut dyn Destination<R>,
+) -> Result<Solution> {
+    let check = (cx.settings.check)
+        .then(|| check::OneCall::before(cx, routine, request.problem, metric.as_ref()));
+    let solution = solve::one_call(cx, request, metric.as_mut(), destination)?;
+    if let Some(check) = check {
+        check.after(solution.indices.clone(), destination);
+    }
+    Ok(solution)
+}
+
+/// TRED2.
+pub fn from_last_row<'w, R: Float>(
+    cx: &'w Context<'w>,
+    routine: &'static str,
+    matrix: Problem<R>,
+    mut orthogonal: MatMut<R>,
+) -> Result<(&'w [R], &'w [R])> {
+    let copy = cx.settings.check.then(|| matrix.copy(cx.workspace));
+    let (diagonal, off_diagonal) = solve::from_last_row(cx, matrix, orthogonal.reborrow())?;
+    if let Some(copy) = copy {
+        let form = Problem::Tridiagonal { diagonal, off_diagonal: &off_diagonal[1..] };
+        check::similarity(cx, routine, copy, orthogonal.as_ref(), form);
+    }
+    Ok((diagonal, off_diagonal))
+}
+
+/// TQL2: all the pairs, of which the vectors multiply `target`.
+pub fn accumulated<R: Float>(
+    cx: &Context,
+    routine: &'static str,
+    problem: Problem<R>,
+    values: &mut [R],
+    target: MatMut<R>,
+) -> Result<()> {
+    let order = values.len();
+    let request = Request { problem, wanted: Wanted::Indices(0..order), with_vectors: true };
+    let mut solve_into = |vectors: MatMut<'_, R>| {
+        selected(cx, routine, &request, None, &mut Arrays { values, vectors: Some(vectors) })
+    };
+    if solve::is_identity(target.as_ref()) {
+        return solve_into(target).map(drop);
+    }
+    let mut vectors = cx.workspace.matrix(order, order)?;
+    solve_into(vectors.reborrow())?;
+    solve::accumulate(cx, target, vectors.as_ref().as_type().expect("aligned 8-byte reals"))
+}
 
 /// TRIDMX. `whole_array` gives all of `square` with what lies between its columns, and is used up
 /// before anything is written.
@@ -39,7 +97,7 @@ pub fn by_modulus<'w, R: Float>(
     mut vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
     if cx.settings.check {
-        check::inspect_tridiagonal(routine, diagonal, off_diagonal);
+        check::inspect_tridiagonal(routine, "A", [diagonal, off_diagonal]);
     }
     let values = solve::by_modulus(cx, [diagonal, off_diagonal], vectors.reborrow())?;
     if cx.settings.check {

@@ -34,6 +34,13 @@ foreach(target mathpack mathpack_static mathpack_r8 mathpack_r8_static)
   endforeach()
 endforeach()
 
+add_executable(lapack "${SOURCE}/c_tests/lapack.c")
+target_link_libraries(lapack mathpack::mathpack_lapack_static m)
+add_executable(classic "${SOURCE}/fortran_tests/own_tred2.f")
+target_link_libraries(classic mathpack::mathpack_classic)
+add_test(NAME lapack COMMAND lapack)
+add_test(NAME classic COMMAND classic)
+
 add_executable(with_module "${mathpack_FORTRAN_MODULE}" "${SOURCE}/examples/modern.f90")
 target_link_libraries(with_module mathpack::mathpack)
 add_test(NAME with_module COMMAND with_module)

@@ -1,12 +1,13 @@
 # The installed files, and each way of getting the library. tests/installed.sh reads this file.
 
+# exports_only_the_api LIBRARY OLD_NAMES...
 exports_only_the_api() {
     {
-        for name in {,d}{tridmx,qr,transf} {,s}householder; do printf '%s\n' $name ${name}_ ${name^^}; done
-        printf '%s\n' mathpack_{dense,packed,tridiagonal}_f{32,64} mathpack_last_status{,_,__} MATHPACK_LAST_STATUS \
+        for name in "${@:2}"; do printf '%s\n' $name ${name}_ ${name^^}; done
+        printf '%s\n' mathpack_{dense,packed,tridiagonal,generalized}_f{32,64} mathpack_last_status{,_,__} MATHPACK_LAST_STATUS \
             mathpack_{status_message,set_error_handler,set_num_threads,version}
     } | sort > expected
-    nm --dynamic --defined-only "$prefix/lib/lib$1.so" | awk '{ print $3 }' | sort | diff - expected
+    nm --dynamic --defined-only "$prefix/lib/lib$1.so" | awk '$3 !~ /^mathpack_core_/ { print $3 }' | sort | diff - expected
     nm --extern-only --defined-only "$prefix/lib/lib$1.a" | awk 'NF == 3 && $3 !~ /^mathpack_core_/ { print $3 }' | sort | diff - expected
     # Nothing inside refers to these names, since a program may take them over.
     readelf --relocs --wide "$prefix/lib/lib$1.a" | awk '{ print $5 }' | sort -u | comm -12 - expected | diff - /dev/null
@@ -15,8 +16,11 @@ exports_only_the_api() {
     lacks "NEEDED.*(fortran|blas|lapack)" output
     [ "$(pkg-config --modversion "$1")" = "$version" ]
 }
-check "exports of mathpack" exports_only_the_api mathpack
-check "exports of mathpack_r8" exports_only_the_api mathpack_r8
+for library in mathpack mathpack_r8; do
+    check "exports of $library" exports_only_the_api $library {,d}{tridmx,qr,transf} {,s}householder
+done
+check "exports of mathpack_lapack" exports_only_the_api mathpack_lapack {s,d}{{sy,st}ev{,d,r,x},{spev,sygv}{,d,x}}
+check "exports of mathpack_classic" exports_only_the_api mathpack_classic rs{,p,g} tred2 tql2 f02a{a,b,e}f
 
 keeps_its_libm() {
     c_program static mathpack own_names.c
@@ -34,11 +38,12 @@ own_qr_in_a_shared_library() {
 check "a program keeps the QR in its own shared library" own_qr_in_a_shared_library
 
 several_libraries() {
-    $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/threads.c" $(link_flags "$1") $(link_flags "$1" mathpack_r8) \
-        -lm -pthread -o program
+    $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/several_libraries.c" \
+        $(for name in mathpack{_lapack,,_classic,_r8}; do link_flags "$1" $name; done) -lm -o program
     silently ./program
 }
-check "two archives give one solver" several_libraries static
+check "several shared libraries give one solver" several_libraries shared
+check "several archives give one solver" several_libraries static
 
 second_rust_library() {
     echo '#[no_mangle] pub extern "C" fn other() { assert!(std::panic::catch_unwind(|| std::panic::resume_unwind(Box::new(1))).is_err()) }' > other.rs

@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::grading::promised_error;
 use crate::runtime::{Context, Line};
-use crate::solve::{self, Destination, Problem, Request, Shape, Vectors, Wanted, falls_steadily};
+use crate::solve::{self, Arrays, Problem, Request, Shape, Wanted, falls_steadily};
 use crate::view::Symmetric;
 
 /// `form` is what TRIDMX made of `matrix`.
@@ -29,19 +29,11 @@ pub fn inspect<R: Float>(cx: &Context, routine: &str, matrix: Symmetric<R>, form
 }
 
 fn has_lost_digits<R: Float>(cx: &Context, matrix: Symmetric<R>, form: Problem<R>) -> Result<bool> {
-    struct Values<'a, R>(&'a mut [R]);
-
-    impl<R: Float> Destination<R> for Values<'_, R> {
-        fn room(&mut self, _: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
-            Ok((self.0, None))
-        }
-    }
-
     let order = matrix.order();
     let [exact, reduced] = [Problem::Dense(matrix), form].map(|problem| {
-        let mut values = Values(cx.workspace.zeros::<R>(order)?);
         let request = Request { problem, wanted: Wanted::Indices(0..order), with_vectors: false };
-        solve::selected(cx, &request, &mut values).map(|_| values.0)
+        let mut arrays = Arrays::<R>::for_request(cx.workspace, &request)?;
+        solve::selected(cx, &request, &mut arrays).map(|_| arrays.values)
     });
     // An eigenvalue far below the smallest row has no digits to lose.
     let sizes = (0..order).map(|i| matrix.element(i, i).wide().abs());

@@ -107,8 +107,7 @@ impl<T: Float> Guess<'_, T> {
 pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize) {
     let given = Guess { array, order, stride };
     let disagreement = given.first_disagreement();
-    // Words of the wrong size can be huge, and hide a disagreement under the tolerance.
-    if !given.is_plainly_symmetric() && has_wrong_width(given) {
+    if is_of_other_width(array, order, stride, false) {
         return width::report::<R>(routine, "T");
     }
     let Some((row, column, lower, upper)) = disagreement else { return };
@@ -137,6 +136,27 @@ pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize
             guess.stride
         ));
     }
+}
+
+/// Whether the reals of the named triangle seem to have the other size.
+pub fn is_of_other_width<R: Float>(
+    array: &[R],
+    order: usize,
+    stride: usize,
+    is_upper: bool,
+) -> bool {
+    let given = Guess { array, order, stride };
+    // Words of the wrong size can be huge, and hide a disagreement under the tolerance.
+    !given.is_plainly_symmetric()
+        && if is_upper { R::BITS == 64 && has_singles_above(given) } else { has_wrong_width(given) }
+}
+
+fn has_singles_above<R: Float>(given: Guess<R>) -> bool {
+    let Guess { array, order, stride } = given;
+    let words = &words(array)[..array.len()];
+    let singles = Guess::<f32> { array: bytemuck::cast_slice(words), order, stride };
+    let upper = (0..order).map_while(|j| words.get(2 * j * stride..2 * (j * stride + j + 1)));
+    width::look_like_singles(upper.flat_map(pairs)) || order > 3 && singles.is_plainly_symmetric()
 }
 
 fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {

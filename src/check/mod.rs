@@ -5,14 +5,16 @@
 
 mod graded;
 mod layout;
+mod pencil;
 mod ratios;
 mod width;
 
 use crate::error::Result;
 use crate::float::Float;
+use crate::pencil::Form;
 use crate::runtime::{Context, Line};
-use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
-use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
+use crate::solve::{self, Arrays, Destination, Metric, Problem, Request, Vectors, Wanted};
+use crate::view::{LowerRef, MatRef, Symmetric};
 use ratios::{Dense, Ratios};
 use std::ops::Range;
 
@@ -30,15 +32,27 @@ fn verdict(routine: &str, ratios: Result<Ratios>) {
     .print();
 }
 
-/// Looks at QR's input.
+/// Looks at a tridiagonal matrix, whose diagonal is in the named array.
 #[cold]
-pub fn inspect_tridiagonal<R: Float>(routine: &str, diagonal: &[R], off_diagonal: &[R]) {
+pub fn inspect_tridiagonal<R: Float>(
+    routine: &str,
+    array: &str,
+    [diagonal, off_diagonal]: [&[R]; 2],
+) {
     if width::is_wrong_in_tridiagonal(diagonal, off_diagonal) {
+        width::report::<R>(routine, array);
+    }
+}
+
+/// Looks at a dense matrix in one call. `array` runs from its first element to its last.
+#[cold]
+pub fn inspect_dense<R: Float>(routine: &str, array: &[R], matrix: Symmetric<R>, stride: usize) {
+    if layout::is_of_other_width(array, matrix.order(), stride, matrix.is_upper()) {
         width::report::<R>(routine, "A");
     }
 }
 
-/// Looks at `householder`'s input.
+/// Looks at a packed matrix.
 #[cold]
 pub fn inspect_packed<R: Float>(routine: &str, packed: &[R]) {
     if width::is_wrong_in_packed(packed) {
@@ -62,50 +76,76 @@ pub fn eigenpairs<R: Float>(
     );
 }
 
-/// Measures what `solve::selected` delivered. Eigenvalues alone are measured with vectors that are
-/// computed for the purpose.
+/// Measures a reduction of `matrix` to tridiagonal `form` whose orthogonal matrix is given in full.
 #[cold]
-pub fn solution<R: Float>(
+pub fn similarity<R: Float>(
     cx: &Context,
     routine: &str,
-    problem: Problem<R>,
-    indices: Range<usize>,
-    delivered: &mut dyn Destination<R>,
+    matrix: Result<Problem<R>>,
+    orthogonal: MatRef<R>,
+    form: Problem<R>,
 ) {
-    struct Scratch<'a, R>(&'a mut [R], MatMut<'a, R>);
-
-    impl<R: Float> Destination<R> for Scratch<'_, R> {
-        fn room(&mut self, _: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
-            Ok((self.0, Some(Vectors::Columns(self.1.reborrow()))))
-        }
-    }
-
-    let ratios = cx.aside(|cx| {
-        let workspace = cx.workspace;
-        let (values, vectors) = delivered.room(indices.len())?;
-        let vectors = match vectors {
-            Some(vectors) => vectors,
-            None => {
-                let mut scratch = Scratch(
-                    workspace.zeros(values.len())?,
-                    workspace.matrix(problem.order(), values.len())?,
-                );
-                let request =
-                    Request { problem, wanted: Wanted::Indices(indices), with_vectors: true };
-                solve::selected(cx, &request, &mut scratch)?;
-                Vectors::Columns(scratch.1)
-            }
-        };
-        Dense::new(cx, workspace).eigenpairs(problem, values, &vectors)
+    let ratios = cx.workspace.scope(|workspace| {
+        let dense = Dense::new(cx, workspace);
+        let q = dense.build(form.order(), form.order(), |i, j| orthogonal.column(j)[i].wide())?;
+        dense.tridiagonal_form(matrix?, q.into_ref(), form)
     });
     verdict(routine, ratios);
+}
+
+/// The check of a problem in one call, whose results may overwrite its matrices.
+pub struct OneCall<'a, R> {
+    cx: &'a Context<'a>,
+    routine: &'static str,
+    problem: Result<Problem<'a, R>>,
+    metric: Option<(Result<Problem<'a, R>>, Form)>,
+}
+
+impl<'a, R: Float> OneCall<'a, R> {
+    #[cold]
+    pub fn before(
+        cx: &'a Context<'a>,
+        routine: &'static str,
+        problem: Problem<R>,
+        metric: Option<&Metric<R>>,
+    ) -> Self {
+        let metric = metric.map(|metric| (metric.matrix.copy(cx.workspace), metric.form));
+        Self { cx, routine, problem: problem.copy(cx.workspace), metric }
+    }
+
+    /// Eigenvalues alone are measured with vectors that are computed for the purpose.
+    #[cold]
+    pub fn after(self, indices: Range<usize>, delivered: &mut dyn Destination<R>) {
+        let ratios = self.cx.aside(|cx| {
+            let problem = self.problem?;
+            let metric = self.metric.map(|(b, form)| Ok(Metric { matrix: b?, form, factor: None }));
+            let mut metric = metric.transpose()?;
+            let (values, vectors) = delivered.room(indices.len())?;
+            let vectors = match vectors {
+                Some(vectors) => vectors,
+                None => {
+                    let request =
+                        Request { problem, wanted: Wanted::Indices(indices), with_vectors: true };
+                    let mut scratch = Arrays::for_request(cx.workspace, &request)?;
+                    solve::one_call(cx, &request, metric.as_mut(), &mut scratch)?;
+                    Vectors::Columns(scratch.vectors.expect("they were requested"))
+                }
+            };
+            let dense = Dense::new(cx, cx.workspace);
+            match metric {
+                Some(metric) => pencil::ratios(&dense, problem, &metric, values, &vectors),
+                None => dense.eigenpairs(problem, values, &vectors),
+            }
+        });
+        verdict(self.routine, ratios);
+    }
 }
 
 /// The check of TRIDMX, which must keep a copy of the matrix.
 pub struct Reduction<'a, R> {
     cx: &'a Context<'a>,
     routine: &'static str,
-    packed: Result<&'a [R]>,
+    matrix: Result<Problem<'a, R>>,
 }
 
 impl<'a, R: Float> Reduction<'a, R> {
@@ -119,21 +159,17 @@ impl<'a, R: Float> Reduction<'a, R> {
         stride: usize,
     ) -> Self {
         layout::inspect(routine, array, order, stride);
-        let packed = cx.workspace.zeros(order * (order + 1) / 2).map(|packed| {
-            let elements = Symmetric::Lower(LowerRef::strided(array, order, stride)).entries();
-            packed.iter_mut().zip(elements).for_each(|(target, (_, value))| *target = value);
-            &*packed
-        });
-        Self { cx, routine, packed }
+        let matrix = Problem::Dense(Symmetric::Lower(LowerRef::strided(array, order, stride)));
+        Self { cx, routine, matrix: matrix.copy(cx.workspace) }
     }
 
     #[cold]
     pub fn after(self, reflectors: LowerRef<R>, diagonal: &[R], off_diagonal: &[R]) {
         let ratios = self.cx.workspace.scope(|workspace| {
-            let matrix = Symmetric::PackedLower { order: diagonal.len(), data: self.packed? };
+            let matrix = self.matrix?.dense(workspace)?;
             let form = Problem::Tridiagonal { diagonal, off_diagonal };
             graded::inspect(self.cx, self.routine, matrix, form);
-            Dense::new(self.cx, workspace).reduction(matrix, reflectors, diagonal, off_diagonal)
+            Dense::new(self.cx, workspace).reduction(matrix, reflectors, form)
         });
         verdict(self.routine, ratios);
     }

@@ -22,26 +22,26 @@ pub struct Dense<'w> {
 }
 
 /// The largest of `values`, or NaN if there is one.
-fn worst(values: impl Iterator<Item = f64>) -> f64 {
+pub fn worst(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |worst, value| if value > worst || value.is_nan() { value } else { worst })
 }
 
-fn one_norm(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> f64 {
+pub fn one_norm(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> f64 {
     worst((0..columns).map(|j| (0..rows).map(|i| element(i, j).abs()).sum()))
 }
 
 /// `error / (norm order ulp)`. No norm counts as less than the smallest normal number.
-fn ratio<R: Float>(error: f64, norm: f64, scale: Scale, order: usize) -> f64 {
+pub fn ratio<R: Float>(error: f64, norm: f64, scale: Scale, order: usize) -> f64 {
     error / norm.max(R::SMALLEST_NORMAL * scale.inward) / (order as f64 * R::ULP)
 }
 
-fn scale_of(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> Scale {
+pub fn scale_of(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f64) -> Scale {
     Scale::normalizing::<f64>(worst(
         (0..columns).map(|j| worst((0..rows).map(|i| element(i, j).abs()))),
     ))
 }
 
-fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
+pub fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
     let (low, high) = (i.min(j), i.max(j));
     match problem {
         Problem::Dense(matrix) => matrix.element(high, low).wide(),
@@ -51,12 +51,20 @@ fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
     }
 }
 
+/// Component `i` of vector `j`.
+pub fn component<R: Float>(vectors: &Vectors<R>, i: usize, j: usize) -> f64 {
+    match vectors {
+        Vectors::Columns(vectors) => vectors.as_ref().column(j)[i].wide(),
+        Vectors::Rows(vectors) => vectors.as_ref().column(i)[j].wide(),
+    }
+}
+
 impl<'w> Dense<'w> {
     pub fn new(cx: &Context, workspace: &'w Workspace) -> Self {
         Self { kernel: cx.settings.kernel, workspace }
     }
 
-    fn build(
+    pub fn build(
         &self,
         rows: usize,
         columns: usize,
@@ -70,7 +78,7 @@ impl<'w> Dense<'w> {
     }
 
     /// `a' b`
-    fn inner_products(&self, a: MatRef<f64>, b: MatRef<f64>) -> Result<MatRef<'w, f64>> {
+    pub fn inner_products(&self, a: MatRef<f64>, b: MatRef<f64>) -> Result<MatRef<'w, f64>> {
         /// Columns of `b` that stay in cache while `a` passes.
         const BLOCK: usize = 16;
         let mut products = self.workspace.matrix(a.columns(), b.columns())?;
@@ -152,28 +160,33 @@ impl<'w> Dense<'w> {
         values: &[R],
         vectors: &Vectors<R>,
     ) -> Result<Ratios> {
-        let x = self.build(problem.order(), values.len(), |i, j| match vectors {
-            Vectors::Columns(vectors) => vectors.as_ref().column(j)[i].wide(),
-            Vectors::Rows(vectors) => vectors.as_ref().column(i)[j].wide(),
-        })?;
+        let x = self.build(problem.order(), values.len(), |i, j| component(vectors, i, j))?;
         let x = x.into_ref();
         self.similarity(problem, x, |i, j, factor| x.column(j)[i] * (values[j].wide() * factor))
     }
 
-    /// `A Q - Q T` and `I - Q'Q`
+    /// [`Self::tridiagonal_form`], for a `Q` that is given as reflectors.
     pub fn reduction<R: Float>(
         &self,
         matrix: Symmetric<R>,
         reflectors: LowerRef<R>,
-        diagonal: &[R],
-        off_diagonal: &[R],
+        form: Problem<R>,
     ) -> Result<Ratios> {
-        let (order, tridiagonal) =
-            (matrix.order(), Problem::Tridiagonal { diagonal, off_diagonal });
+        let order = matrix.order();
         let q = self.reflected(reflectors, self.build(order, order, |i, j| f64::from(i == j))?)?;
-        self.similarity(Problem::Dense(matrix), q, |i, j, factor| {
-            (j.saturating_sub(1)..order.min(j + 2))
-                .map(|k| q.column(k)[i] * (element(tridiagonal, k, j) * factor))
+        self.tridiagonal_form(Problem::Dense(matrix), q, form)
+    }
+
+    /// `A Q - Q T` and `I - Q'Q`
+    pub fn tridiagonal_form<R: Float>(
+        &self,
+        matrix: Problem<R>,
+        q: MatRef<f64>,
+        form: Problem<R>,
+    ) -> Result<Ratios> {
+        self.similarity(matrix, q, |i, j, factor| {
+            (j.saturating_sub(1)..form.order().min(j + 2))
+                .map(|k| q.column(k)[i] * (element(form, k, j) * factor))
                 .sum()
         })
     }

@@ -11,13 +11,20 @@ use crate::runtime::Line;
 const LOW: usize = if cfg!(target_endian = "little") { 0 } else { 1 };
 
 pub fn report<R: Float>(routine: &str, array: &str) {
+    let is_univac = ["TRIDMX", "QR"].contains(&routine.trim_start_matches('D'));
+    let is_lapack = routine.contains("EV") || routine.contains("GV");
     let advice = match (R::BITS, routine) {
-        (32, "SHOUSEHOLDER") => "call HOUSEHOLDER",
-        (32, _) => {
+        (32, _) if is_univac => {
             "if the program is built with 8-byte REAL, link -lmathpack_r8; if it uses DOUBLE PRECISION, call DTRIDMX, DQR and DTRANSF"
         }
+        _ if is_univac => {
+            "for 4-byte REAL, call TRIDMX, QR and TRANSF and link -lmathpack, not -lmathpack_r8"
+        }
+        (_, "SHOUSEHOLDER") => "call HOUSEHOLDER",
         (_, "HOUSEHOLDER") => "call SHOUSEHOLDER",
-        _ => "for 4-byte REAL, call TRIDMX, QR and TRANSF and link -lmathpack, not -lmathpack_r8",
+        (32, _) if is_lapack => "call the routine that begins with D",
+        _ if is_lapack => "call the routine that begins with S",
+        _ => "build the program with -fdefault-real-8, or keep its own 4-byte routine",
     };
     let (expected, found) = (R::BITS / 8, 12 - R::BITS / 8);
     Line::new(format_args!("{routine}: check: {array} looks like {found}-byte reals, but this routine takes {expected}-byte reals: {advice}")).print();

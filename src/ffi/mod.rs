@@ -2,10 +2,14 @@
 //! reported. The library never calls these names itself, for a program may define them too.
 
 mod aliases;
+mod classic;
 mod control;
+mod driver;
+mod lapack;
 mod modern;
 mod rc4000;
 mod report;
+mod storage;
 mod univac;
 
 use crate::call::Call;
@@ -41,7 +45,7 @@ unsafe fn old_routine<R: Float>(
         }
         None => Err(Fault::Null("N")),
     };
-    report::finish(routine, outcome);
+    report::finish(routine, &report::FIRST_NAMES, outcome);
 }
 
 #[inline]

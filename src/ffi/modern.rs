@@ -1,12 +1,14 @@
 //! The interface for new C code: one call for each kind of storage and precision.
 
+use super::storage::Storage;
 use super::{leading_dimension, report, require};
 use crate::api::{Selection, solve_selection};
 use crate::call::Call;
-use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
+use crate::error::{Fault, MAX_ORDER, Result};
 use crate::float::Float;
-use crate::solve::{Destination, Problem, Vectors};
-use crate::view::{LowerRef, MatMut, MatRef, Storable, Symmetric};
+use crate::pencil::Form;
+use crate::solve::{Destination, Metric, Vectors};
+use crate::view::{MatMut, Storable};
 use std::ffi::c_int;
 use std::slice;
 
@@ -14,6 +16,13 @@ use std::slice;
 pub const MATHPACK_LOWER: c_int = 1;
 /// The upper triangle is given.
 pub const MATHPACK_UPPER: c_int = 2;
+
+/// The problem is A x = lambda B x, and the vectors have X' B X = I.
+pub const MATHPACK_AX_BX: c_int = 1;
+/// The problem is A B x = lambda x, and the vectors have X' B X = I.
+pub const MATHPACK_ABX: c_int = 2;
+/// The problem is B A x = lambda x, and the vectors have X' inv(B) X = I.
+pub const MATHPACK_BAX: c_int = 3;
 
 /// Selects every eigenvalue.
 pub const MATHPACK_ALL: c_int = 0;
@@ -69,9 +78,7 @@ pub unsafe extern "C" fn mathpack_dense_f64(
 ) -> c_int {
     let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
-    unsafe {
-        solve("mathpack_dense_f64", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
-    }
+    unsafe { solve("mathpack_dense_f64", dense(a, lda, triangle), None, selection, outputs) }
 }
 
 /// `mathpack_dense_f64` in single precision.
@@ -93,9 +100,7 @@ pub unsafe extern "C" fn mathpack_dense_f32(
 ) -> c_int {
     let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
-    unsafe {
-        solve("mathpack_dense_f32", MAX_ORDER, || dense(n, a, lda, triangle), selection, outputs)
-    }
+    unsafe { solve("mathpack_dense_f32", dense(a, lda, triangle), None, selection, outputs) }
 }
 
 /// Solves a packed symmetric matrix.
@@ -120,9 +125,7 @@ pub unsafe extern "C" fn mathpack_packed_f64(
 ) -> c_int {
     let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
-    unsafe {
-        solve("mathpack_packed_f64", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
-    }
+    unsafe { solve("mathpack_packed_f64", packed(a, triangle), None, selection, outputs) }
 }
 
 /// `mathpack_packed_f64` in single precision.
@@ -143,9 +146,7 @@ pub unsafe extern "C" fn mathpack_packed_f32(
 ) -> c_int {
     let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
     // SAFETY: as the caller promises.
-    unsafe {
-        solve("mathpack_packed_f32", MAX_ORDER, || packed(n, a, triangle), selection, outputs)
-    }
+    unsafe { solve("mathpack_packed_f32", packed(a, triangle), None, selection, outputs) }
 }
 
 /// Solves a symmetric tridiagonal matrix.
@@ -173,8 +174,8 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f64(
     unsafe {
         solve(
             "mathpack_tridiagonal_f64",
-            MAX_TRIDIAGONAL_ORDER,
-            || tridiagonal(n, diagonal, off_diagonal),
+            Ok(Storage::tridiagonal(diagonal, off_diagonal)),
+            None,
             selection,
             outputs,
         )
@@ -202,73 +203,95 @@ pub unsafe extern "C" fn mathpack_tridiagonal_f32(
     unsafe {
         solve(
             "mathpack_tridiagonal_f32",
-            MAX_TRIDIAGONAL_ORDER,
-            || tridiagonal(n, diagonal, off_diagonal),
+            Ok(Storage::tridiagonal(diagonal, off_diagonal)),
+            None,
             selection,
             outputs,
         )
     }
 }
 
+/// Solves a generalised problem of two dense symmetric matrices, of which B is positive definite.
+///
+/// - `b`, `ldb` (in): the matrix B, as `a` and `lda` are A. `triangle` is for both.
+/// - `form` (in): `MATHPACK_AX_BX`, `MATHPACK_ABX` or `MATHPACK_BAX`, which also says how the
+///   vectors are normalised.
+/// - `count` (out): with `MATHPACK_NOT_DEFINITE`, the order of B's first leading minor that is
+///   not positive.
+///
 /// # Safety
-/// `a` is null or holds the matrix during `'a`.
-unsafe fn dense<'a, R: Storable>(
-    order: usize,
-    a: *const R,
+/// The other arguments are as for `mathpack_dense_f64`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mathpack_generalized_f64(
+    n: usize,
+    a: *const f64,
     lda: usize,
+    b: *const f64,
+    ldb: usize,
     triangle: c_int,
-) -> Result<Problem<'a, R::Stored>> {
-    require!("a" => a);
-    let a = a.cast();
-    let stride = leading_dimension(lda as i64, order)?;
-    // SAFETY: as the caller promises. Only the named triangle is ever asked for.
-    unsafe {
-        match triangle {
-            MATHPACK_LOWER => {
-                Ok(Problem::Dense(Symmetric::Lower(LowerRef::from_raw(a, order, stride))))
-            }
-            MATHPACK_UPPER => {
-                Ok(Problem::Dense(Symmetric::Upper(MatRef::from_raw(a, order, order, stride))))
-            }
-            _ => Err(Fault::Constant("triangle")),
-        }
+    form: c_int,
+    selection: *const RawSelection,
+    capacity: usize,
+    count: *mut usize,
+    values: *mut f64,
+    vectors: *mut f64,
+    ldv: usize,
+) -> c_int {
+    let [a, b] = [dense(a, lda, triangle), dense(b, ldb, triangle)];
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
+    // SAFETY: as the caller promises.
+    unsafe { solve("mathpack_generalized_f64", a, Some((b, form)), selection, outputs) }
+}
+
+/// `mathpack_generalized_f64` in single precision.
+///
+/// # Safety
+/// The arguments are as for `mathpack_generalized_f64`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mathpack_generalized_f32(
+    n: usize,
+    a: *const f32,
+    lda: usize,
+    b: *const f32,
+    ldb: usize,
+    triangle: c_int,
+    form: c_int,
+    selection: *const RawSelection,
+    capacity: usize,
+    count: *mut usize,
+    values: *mut f32,
+    vectors: *mut f32,
+    ldv: usize,
+) -> c_int {
+    let [a, b] = [dense(a, lda, triangle), dense(b, ldb, triangle)];
+    let outputs = Outputs::new(n, capacity, count, [values, vectors], ldv);
+    // SAFETY: as the caller promises.
+    unsafe { solve("mathpack_generalized_f32", a, Some((b, form)), selection, outputs) }
+}
+
+/// The numbers are also those of LAPACK's ITYPE.
+pub fn numbered_form(number: c_int) -> Option<Form> {
+    match number {
+        MATHPACK_AX_BX => Some(Form::AxBx),
+        MATHPACK_ABX => Some(Form::ABx),
+        MATHPACK_BAX => Some(Form::BAx),
+        _ => None,
     }
 }
 
-/// # Safety
-/// `a` is null or holds the triangle during `'a`.
-unsafe fn packed<'a, R: Storable>(
-    order: usize,
-    a: *const R,
-    triangle: c_int,
-) -> Result<Problem<'a, R::Stored>> {
-    require!("a" => a);
-    let a = a.cast();
-    // SAFETY: as the caller promises.
-    let data = unsafe { slice::from_raw_parts(a, order * (order + 1) / 2) };
+fn is_upper(triangle: c_int) -> Result<bool> {
     match triangle {
-        MATHPACK_LOWER => Ok(Problem::Dense(Symmetric::PackedLower { order, data })),
-        MATHPACK_UPPER => Ok(Problem::Dense(Symmetric::PackedUpper { order, data })),
+        MATHPACK_LOWER | MATHPACK_UPPER => Ok(triangle == MATHPACK_UPPER),
         _ => Err(Fault::Constant("triangle")),
     }
 }
 
-/// # Safety
-/// Each pointer is null or holds its elements during `'a`.
-unsafe fn tridiagonal<'a, R: Storable>(
-    order: usize,
-    diagonal: *const R,
-    off_diagonal: *const R,
-) -> Result<Problem<'a, R::Stored>> {
-    let off_diagonal = if order == 1 { diagonal } else { off_diagonal };
-    require!("diagonal" => diagonal, "off_diagonal" => off_diagonal);
-    // SAFETY: as the caller promises.
-    unsafe {
-        Ok(Problem::Tridiagonal {
-            diagonal: slice::from_raw_parts(diagonal.cast(), order),
-            off_diagonal: slice::from_raw_parts(off_diagonal.cast(), order - 1),
-        })
-    }
+fn dense<R: Storable>(a: *const R, lda: usize, triangle: c_int) -> Result<Storage<R::Stored>> {
+    Ok(Storage::dense(a, lda as i64, is_upper(triangle)?))
+}
+
+fn packed<R: Storable>(a: *const R, triangle: c_int) -> Result<Storage<R::Stored>> {
+    Ok(Storage::packed(a, is_upper(triangle)?))
 }
 
 /// The output arguments. Whoever makes one promises that they are as documented.
@@ -312,18 +335,26 @@ impl<R: Float> Destination<R> for Outputs<R> {
 }
 
 /// # Safety
-/// `selection` and `outputs` are as for [`mathpack_dense_f64`].
-unsafe fn solve<'a, R: Float>(
+/// The arguments are as for [`mathpack_generalized_f64`].
+unsafe fn solve<R: Float>(
     routine: &'static str,
-    max_order: usize,
-    problem: impl FnOnce() -> Result<Problem<'a, R>>,
+    matrix: Result<Storage<R>>,
+    metric: Option<(Result<Storage<R>>, c_int)>,
     selection: *const RawSelection,
     mut outputs: Outputs<R>,
 ) -> c_int {
     let mut found = 0;
+    let max_order = matrix.map_or(MAX_ORDER, Storage::max_order);
     let call = Call { routine, bits: R::BITS, order: outputs.order as i64, max_order };
     let outcome = call.run(|cx, order| {
-        let (problem, with_vectors) = (problem()?, !outputs.vectors.is_null());
+        // SAFETY: as the caller promises.
+        let view = |matrix: Result<Storage<R>>| unsafe { matrix?.view(order) };
+        let (problem, with_vectors) = (view(matrix)?, !outputs.vectors.is_null());
+        let metric = metric.map(|(b, form)| {
+            let form = numbered_form(form).ok_or(Fault::Constant("form"))?;
+            Ok(Metric { matrix: view(b)?, form, factor: None })
+        });
+        let metric = metric.transpose()?;
         if outputs.capacity > 0 {
             require!("values" => outputs.values);
         }
@@ -341,18 +372,18 @@ unsafe fn solve<'a, R: Float>(
                 _ => return Err(Fault::Constant("kind")),
             }
         };
-        found = solve_selection(cx, routine, problem, selection, with_vectors, &mut outputs)?;
+        found =
+            solve_selection(cx, routine, problem, metric, selection, with_vectors, &mut outputs)?;
         Ok(())
     });
     if !outputs.count.is_null() {
-        // SAFETY: as the caller promises.
-        unsafe {
-            outputs.count.write(if let Err(Fault::NoRoom { needed }) = outcome {
-                needed
-            } else {
-                found
-            })
+        let count = match outcome {
+            Err(Fault::NoRoom { needed }) => needed,
+            Err(Fault::NotDefinite { minor }) => minor,
+            _ => found,
         };
+        // SAFETY: as the caller promises.
+        unsafe { outputs.count.write(count) };
     }
     report::record(&outcome)
 }

@@ -5,8 +5,9 @@ use crate::call::contain_panic;
 use crate::check;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
-use crate::solve::{self, Destination, Problem, Request, Vectors, Wanted};
+use crate::solve::{Destination, Problem, Request, Vectors, Wanted};
 use crate::view::{MatMut, Storable, Symmetric};
+use crate::watched;
 use std::ffi::c_int;
 use std::slice;
 
@@ -132,12 +133,9 @@ pub unsafe fn packed<R: Storable>(
                     slice::from_raw_parts_mut(ev, count),
                     with_vectors.then(|| MatMut::from_raw(x, count, order, count)),
                 );
-                let solution = solve::selected(cx, &request, &mut outputs)?;
+                let solution = watched::selected(cx, routine, &request, None, &mut outputs)?;
                 let bound =
                     tolerance.abs() + solution.norm_times(REPORTS_ERROR.max(order as f64 * R::ULP));
-                if cx.settings.check {
-                    check::solution(cx, routine, request.problem, solution.indices, &mut outputs);
-                }
                 if with_vectors {
                     x.add(count * order).write_bytes(0, 2 * count);
                 }

@@ -45,19 +45,18 @@ fn as_handler(pointer: *mut ()) -> Option<Handler> {
 
 /// The last act of a call. Nothing is held by now, so a handler may exit, jump away or call again.
 #[inline]
-pub fn finish(routine: &str, outcome: Result<()>) {
+pub fn finish(routine: &str, names: &Names, outcome: Result<()>) {
     let status = record(&outcome);
     if let Err(fault) = outcome {
-        announce(routine, fault, status);
+        announce(routine, Wording(fault, names), status);
     }
 }
 
 #[cold]
-fn announce(routine: &str, fault: Fault, status: c_int) {
+fn announce(routine: &str, wording: Wording, status: c_int) {
     static LINES: AtomicU64 = AtomicU64::new(0);
-    let line = float_env::with(Underflow::Gradual, || {
-        Line::new(format_args!("{routine}: {}", Wording(fault)))
-    });
+    let line =
+        float_env::with(Underflow::Gradual, || Line::new(format_args!("{routine}: {wording}")));
     if let Some(handler) = as_handler(HANDLER.load(Ordering::Acquire)) {
         // SAFETY: whoever set the handler promised that it can be called so.
         return unsafe { handler(status, line.as_c_str().as_ptr()) };
@@ -69,26 +68,41 @@ fn announce(routine: &str, fault: Fault, status: c_int) {
     }
 }
 
-/// A fault with the old routines' argument names, and indices from 1.
-struct Wording(Fault);
+/// What a family of routines calls its arguments.
+pub struct Names {
+    pub matrix: &'static str,
+    pub stride: &'static str,
+    pub diagonal: &'static str,
+    pub off_diagonal: &'static str,
+}
 
-impl fmt::Display for Wording {
+/// Those of TRIDMX, QR, TRANSF and `householder`.
+pub const FIRST_NAMES: Names = Names { matrix: "T", stride: "M", diagonal: "A", off_diagonal: "B" };
+
+/// A fault with an old routine's argument names, and indices from 1.
+struct Wording<'a>(Fault, &'a Names);
+
+impl fmt::Display for Wording<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let Names { matrix, stride, diagonal, off_diagonal } = self.1;
         match self.0 {
             Fault::Null(name) => write!(out, "{name} is a null pointer"),
             Fault::Order { value, limit } => write!(out, "N is {value}, not in 0..{limit}"),
             Fault::LeadingDimension { value, order } => {
-                write!(out, "M is {value}, less than N = {order}")
+                write!(out, "{stride} is {value}, less than N = {order}")
             }
             Fault::Indices { from, to, order } => {
                 write!(out, "M1 is {from} and M2 is {to}, not 1 <= M1 <= M2 <= N = {order}")
             }
             Fault::NotFinite { entry, value } => {
                 match entry {
-                    Entry::Matrix { row, column } => write!(out, "T({},{})", row + 1, column + 1),
+                    Entry::Matrix { row, column } => {
+                        write!(out, "{matrix}({},{})", row + 1, column + 1)
+                    }
                     Entry::Vectors { row, column } => write!(out, "X({},{})", row + 1, column + 1),
-                    Entry::Packed(i) | Entry::Diagonal(i) => write!(out, "A({})", i + 1),
-                    Entry::OffDiagonal(i) => write!(out, "B({})", i + 2),
+                    Entry::Packed(i) => write!(out, "A({})", i + 1),
+                    Entry::Diagonal(i) => write!(out, "{diagonal}({})", i + 1),
+                    Entry::OffDiagonal(i) => write!(out, "{off_diagonal}({})", i + 2),
                     Entry::Tolerance => write!(out, "EPS1"),
                 }?;
                 write!(
@@ -102,6 +116,10 @@ impl fmt::Display for Wording {
                         "Infinity"
                     }
                 )
+            }
+            Fault::MetricNotFinite { entry, value } => {
+                Wording(Fault::NotFinite { entry, value }, &Names { matrix: "B", ..*self.1 })
+                    .fmt(out)
             }
             Fault::NotReflector { column, length } => {
                 write!(

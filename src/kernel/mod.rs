@@ -8,6 +8,7 @@ pub mod product;
 mod simd;
 pub mod symmetric;
 pub mod transpose;
+pub mod triangular;
 pub mod update;
 pub mod vector;
 #[cfg(target_arch = "x86_64")]

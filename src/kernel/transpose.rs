@@ -1,7 +1,7 @@
 //! Copies between columns and strips (see `product`), a square of registers at a time.
 #![forbid(unsafe_code)]
 
-use super::{MAX_LANES, Simd, Vector, vectorized};
+use super::{MAX_LANES, Simd, Vector, inlined, vectorized};
 use crate::float::Float;
 use crate::view::MatMut;
 
@@ -68,8 +68,24 @@ pub fn strip_to_columns<S: Simd, R: Float>(
     strip: &[S::Real],
     width: usize,
 ) {
+    let shape = [target.rows(), target.columns()];
+    let store =
+        inlined!(|j, top, vector| simd.store_some(&mut target.column_mut(j)[top..], vector));
+    transpose_strip(simd, strip, width, shape, factor, store);
+}
+
+/// Gives `store(j, top, vector)` each register of `factor` times the strip's leading rows and columns:
+/// column `j` from row `top`.
+#[inline(always)]
+pub fn transpose_strip<S: Simd>(
+    simd: S,
+    strip: &[S::Real],
+    width: usize,
+    [height, count]: [usize; 2],
+    factor: S::Real,
+    mut store: impl FnMut(usize, usize, S::Vector),
+) {
     vectorized!(simd, {
-        let (height, count) = (target.rows(), target.columns());
         for first in (0..count).step_by(S::LANES) {
             for top in (0..height).step_by(S::LANES) {
                 let mut square = [simd.zero(); MAX_LANES];
@@ -82,7 +98,7 @@ pub fn strip_to_columns<S: Simd, R: Float>(
                 let square = transposed::<S>(square);
                 for lane in 0..S::LANES {
                     if first + lane < count {
-                        simd.store_some(&mut target.column_mut(first + lane)[top..], square[lane]);
+                        store(first + lane, top, square[lane]);
                     }
                 }
             }

@@ -1,4 +1,4 @@
-//! The update `A -= U W' + W U'` of a symmetric matrix's lower triangle.
+//! Subtracts a symmetric product of low rank from a symmetric matrix's lower triangle.
 #![forbid(unsafe_code)]
 
 use super::product::{Row, STRIP_REGISTERS, Tile, store_row, strip_width};
@@ -9,19 +9,32 @@ use crate::view::LowerMut;
 
 const MAX_WIDTH: usize = STRIP_REGISTERS * MAX_LANES;
 
-/// `U W' + W U'` in the rows of one strip, and the group of columns from `first` in another.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Update {
+    /// `U W' + W U'`
+    Crossed,
+    /// `U U' + W W'`
+    Square,
+}
+
+/// The update in the rows of one strip, and the group of columns from `first` in another.
 #[inline(always)]
 fn product<S: Simd>(
     simd: S,
+    update: Update,
     rows: &[S::Real],
     columns: &[S::Real],
     first: usize,
 ) -> [Row<S, STRIP_REGISTERS>; MAX_GROUP] {
     let (u, w) = rows.split_at(rows.len() / 2);
-    let (u_columns, w_columns) = columns.split_at(u.len());
+    let (first_half, second_half) = columns.split_at(u.len());
+    let (for_u, for_w) = match update {
+        Update::Crossed => (second_half, first_half),
+        Update::Square => (first_half, second_half),
+    };
     let mut tile = Tile::zero(simd, S::GROUP);
-    tile.add_packed_product(u, w_columns, strip_width::<S>(), first);
-    tile.add_packed_product(w, u_columns, strip_width::<S>(), first);
+    tile.add_packed_product(u, for_u, strip_width::<S>(), first);
+    tile.add_packed_product(w, for_w, strip_width::<S>(), first);
     tile.rows
 }
 
@@ -31,6 +44,7 @@ fn product<S: Simd>(
 /// `strip_width` rows of the matrix: first `rank` columns of `U`, then as many of `W`.
 pub fn update_block<S: Simd>(
     simd: S,
+    update: Update,
     mut block: LowerMut<S::Real>,
     strips: &[S::Real],
     rank: usize,
@@ -45,7 +59,7 @@ pub fn update_block<S: Simd>(
         let mut under: [&mut [S::Real]; MAX_WIDTH] = std::array::from_fn(|_| Default::default());
         for (j, column) in block.columns_mut().enumerate() {
             if j % S::GROUP == 0 {
-                let tile = product(simd, own, own, j);
+                let tile = product(simd, update, own, own, j);
                 unroll!(S::GROUP, |g| store_row(simd, &mut spilled[g], tile[g]));
             }
             let head;
@@ -56,7 +70,7 @@ pub fn update_block<S: Simd>(
         for (top, strip) in (0..height).step_by(width).zip(strips.chunks_exact(own.len())) {
             for (group, columns) in under[..width].chunks_exact_mut(S::GROUP).enumerate() {
                 if top + width <= height {
-                    let tile = product(simd, strip, own, group * S::GROUP);
+                    let tile = product(simd, update, strip, own, group * S::GROUP);
                     unroll!(S::GROUP, |g| {
                         let column = &mut columns[g][top..][..width];
                         for (r, stored) in column.chunks_exact_mut(S::LANES).enumerate() {
@@ -65,10 +79,10 @@ pub fn update_block<S: Simd>(
                         }
                     });
                 } else {
-                    let tile = product(simd, strip, own, group * S::GROUP);
+                    let tile = product(simd, update, strip, own, group * S::GROUP);
                     unroll!(S::GROUP, |g| store_row(simd, &mut spilled[g], tile[g]));
-                    for (column, update) in columns.iter_mut().zip(&spilled) {
-                        add_multiple(simd, &mut column[top..], -S::Real::ONE, update);
+                    for (column, part) in columns.iter_mut().zip(&spilled) {
+                        add_multiple(simd, &mut column[top..], -S::Real::ONE, part);
                     }
                 }
             }

@@ -4,7 +4,7 @@
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::strip_width;
-use crate::kernel::update::update_block;
+use crate::kernel::update::{Update, update_block};
 use crate::kernel::vector::{add_multiple, copy_scaled, dot, scale};
 use crate::kernel::{Simd, vectorized};
 use crate::runtime::{Team, Workspace};
@@ -84,7 +84,7 @@ impl<'w, S: Simd> Delayed<'w, S> {
         });
         let strips = &*self.strips;
         team.drain(matrix.column_blocks(first, width).enumerate(), |(index, block)| {
-            update_block(simd, block, &strips[index * 2 * rank * width..], rank);
+            update_block(simd, Update::Crossed, block, &strips[index * 2 * rank * width..], rank);
         });
     }
 }

@@ -8,6 +8,7 @@ use std::fmt;
 
 #[derive(Clone, Copy)]
 pub enum Method {
+    Cholesky,
     /// Not a method, but the reason for those that follow.
     Graded,
     Jacobi,
@@ -21,9 +22,11 @@ pub enum Method {
     Qr,
     DivideAndConquer,
     BackTransformation,
+    Product,
 }
 
-const METHOD_NAMES: [&str; 12] = [
+const METHOD_NAMES: [&str; 14] = [
+    "cholesky",
     "graded",
     "jacobi",
     "unrolled",
@@ -36,6 +39,7 @@ const METHOD_NAMES: [&str; 12] = [
     "qr",
     "divide-and-conquer",
     "reflectors",
+    "product",
 ];
 
 /// A set of methods.

@@ -41,6 +41,9 @@ pub const FUSED_UP_TO: usize = 1200;
 /// The reflectors whose updates the blocked reduction delays and applies together.
 pub const REDUCTION_BLOCK: usize = 16;
 
+/// The columns of Cholesky's factor whose updates are applied together.
+pub const CHOLESKY_BLOCK: usize = 32;
+
 /// The smallest order reduced in two stages, where few vectors or none are wanted.
 pub const TWO_STAGE_FROM: usize = 1201;
 

@@ -85,6 +85,13 @@ impl Workspace {
         }
     }
 
+    #[inline]
+    pub fn copy<T: Default + Copy>(&self, source: &[T]) -> Result<&mut [T]> {
+        let copy = self.zeros(source.len())?;
+        copy.copy_from_slice(source);
+        Ok(copy)
+    }
+
     /// A new array that counts up from 0.
     #[inline]
     pub fn indices(&self, count: usize) -> Result<&mut [u32]> {

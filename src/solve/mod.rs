@@ -1,11 +1,14 @@
-//! The four jobs that every interface is built on. Each validates the data, scales it, picks a
+//! The jobs that every interface is built on. Each validates the data, scales it, picks a
 //! precision and an instruction set, and puts the results in order.
 //!
 //! None of them writes to an input before it is sure to succeed.
 #![forbid(unsafe_code)]
 
+mod accumulate;
 mod by_modulus;
 mod deliver;
+mod from_last_row;
+mod generalized;
 mod input;
 mod request;
 mod route;
@@ -15,8 +18,11 @@ mod smallest;
 mod transform;
 mod tridiagonalize;
 
+pub use accumulate::{accumulate, is_identity};
 pub use by_modulus::by_modulus;
-pub use request::{Destination, Problem, Request, Vectors, Wanted};
+pub use from_last_row::from_last_row;
+pub use generalized::one_call;
+pub use request::{Arrays, Destination, Metric, Problem, Request, Solution, Vectors, Wanted};
 pub use selected::selected;
 pub use shape::{Shape, falls_steadily};
 pub use transform::transform;

@@ -2,8 +2,10 @@
 
 use crate::error::Result;
 use crate::float::{Float, power_of_two};
+use crate::pencil::Form;
+use crate::runtime::Workspace;
 use crate::scale::Scale;
-use crate::view::{MatMut, Symmetric};
+use crate::view::{MatMut, Symmetric, TriangleMut};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -12,7 +14,7 @@ pub enum Problem<'a, R> {
     Tridiagonal { diagonal: &'a [R], off_diagonal: &'a [R] },
 }
 
-impl<R: Float> Problem<'_, R> {
+impl<'a, R: Float> Problem<'a, R> {
     #[inline]
     pub fn order(&self) -> usize {
         match self {
@@ -20,6 +22,46 @@ impl<R: Float> Problem<'_, R> {
             Self::Tridiagonal { diagonal, .. } => diagonal.len(),
         }
     }
+
+    /// A copy that outlives whatever is written over the caller's array.
+    pub fn copy<'w>(self, workspace: &'w Workspace) -> Result<Problem<'w, R>> {
+        Ok(match self {
+            Self::Dense(matrix) => {
+                let order = matrix.order();
+                let packed = workspace.zeros(order * (order + 1) / 2)?;
+                let elements = (0..order).flat_map(|j| matrix.stored_column(j));
+                packed.iter_mut().zip(elements).for_each(|(copy, element)| *copy = *element);
+                Problem::Dense(Symmetric::packed(order, packed, matrix.is_upper()))
+            }
+            Self::Tridiagonal { diagonal, off_diagonal } => Problem::Tridiagonal {
+                diagonal: workspace.copy(diagonal)?,
+                off_diagonal: workspace.copy(off_diagonal)?,
+            },
+        })
+    }
+
+    /// The matrix as a whole triangle.
+    pub fn dense(self, workspace: &'a Workspace) -> Result<Symmetric<'a, R>> {
+        match self {
+            Self::Dense(matrix) => Ok(matrix),
+            Self::Tridiagonal { diagonal, off_diagonal } => {
+                let order = diagonal.len();
+                let packed = workspace.zeros(order * (order + 1) / 2)?;
+                let place = |j: usize| j * (j + 3) / 2;
+                (0..order).for_each(|j| packed[place(j)] = diagonal[j]);
+                (1..order).for_each(|j| packed[place(j) - 1] = off_diagonal[j - 1]);
+                Ok(Symmetric::packed(order, packed, true))
+            }
+        }
+    }
+}
+
+/// The `B` of a generalised problem, and its part in that.
+pub struct Metric<'a, R> {
+    pub matrix: Problem<'a, R>,
+    pub form: Form,
+    /// Where Cholesky's factor is wanted, which may be where `matrix` is.
+    pub factor: Option<TriangleMut<'a, R>>,
 }
 
 #[derive(Clone)]
@@ -56,6 +98,29 @@ pub enum Vectors<'a, R> {
 pub trait Destination<R> {
     /// Room for exactly `count` eigenvalues, and for their vectors if they were requested.
     fn room(&mut self, count: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)>;
+}
+
+/// Arrays that have room for all that may be delivered.
+pub struct Arrays<'a, R> {
+    pub values: &'a mut [R],
+    pub vectors: Option<MatMut<'a, R>>,
+}
+
+impl<'a, R: Float> Arrays<'a, R> {
+    pub fn for_request<Q: Float>(workspace: &'a Workspace, request: &Request<Q>) -> Result<Self> {
+        let order = request.problem.order();
+        let most =
+            if let Wanted::Indices(indices) = &request.wanted { indices.len() } else { order };
+        let vectors = request.with_vectors.then(|| workspace.matrix(order, most)).transpose()?;
+        Ok(Self { values: workspace.zeros(most)?, vectors })
+    }
+}
+
+impl<R: Float> Destination<R> for Arrays<'_, R> {
+    fn room(&mut self, count: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
+        let vectors = self.vectors.as_mut().map(|all| all.reborrow().split_columns(count).0);
+        Ok((&mut self.values[..count], vectors.map(Vectors::Columns)))
+    }
 }
 
 pub struct Solution {

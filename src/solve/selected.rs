@@ -26,26 +26,27 @@ pub fn selected<R: Float>(
     request: &Request<R>,
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
-    if let Wanted::Interval { above, up_to } = request.wanted {
-        return in_interval(cx, request, [above, up_to], destination);
-    }
-    solve(cx, request, destination)
+    within_interval(request, destination, |request, destination| solve(cx, request, destination))
 }
 
-/// Sees that each value lies in the interval, whatever its rounding errors.
-fn in_interval<R: Float>(
-    cx: &Context,
+/// Sees that each value from `solve` lies in the request's interval, if it has one, whatever its
+/// rounding errors.
+#[inline(always)]
+pub fn within_interval<R: Float>(
     request: &Request<R>,
-    bounds: [f64; 2],
     destination: &mut dyn Destination<R>,
+    mut solve: impl FnMut(&Request<R>, &mut dyn Destination<R>) -> Result<Solution>,
 ) -> Result<Solution> {
+    let Wanted::Interval { above, up_to } = request.wanted else {
+        return solve(request, destination);
+    };
     // Rounded down, the bounds hold the same numbers of the caller's type.
-    let [above, up_to] = bounds.map(|bound| {
+    let [above, up_to] = [above, up_to].map(|bound| {
         let near = R::of(bound);
         if near.wide() > bound { -(-near).next_up() } else { near }
     });
     let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
-    let solution = solve(cx, &Request { wanted, ..*request }, destination)?;
+    let solution = solve(&Request { wanted, ..*request }, destination)?;
     for value in destination.room(solution.indices.len())?.0 {
         *value = R::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
     }

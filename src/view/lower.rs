@@ -191,12 +191,19 @@ impl<'a, T: Float> LowerMut<'a, T> {
         first: usize,
         width: usize,
     ) -> impl Iterator<Item = LowerMut<'_, T>> {
-        assert!(first >= self.columns.start);
+        self.split_columns(first..first, width).1
+    }
+
+    /// These columns, and the [`Self::column_blocks`] after them.
+    pub fn split_columns(
+        &mut self,
+        columns: Range<usize>,
+        width: usize,
+    ) -> (LowerMut<'_, T>, impl Iterator<Item = LowerMut<'_, T>>) {
         let (whole, end) = (self.whole, self.columns.end);
-        (first..end).step_by(width).map(move |j| LowerMut {
-            whole,
-            columns: j..end.min(j + width),
-            borrow: PhantomData,
-        })
+        assert!(columns.start >= self.columns.start && (columns.is_empty() || columns.end <= end));
+        let block = move |columns| LowerMut { whole, columns, borrow: PhantomData };
+        let later = (columns.end.max(columns.start)..end).step_by(width);
+        (block(columns), later.map(move |j| block(j..end.min(j + width))))
     }
 }

@@ -152,11 +152,15 @@ impl<'a, T: Float> MatMut<'a, T> {
 
     #[inline]
     pub fn column_mut(&mut self, j: usize) -> &mut [T] {
-        assert!(j < self.0.columns);
-        // SAFETY: the column exists, and `self` is borrowed for as long as the slice lives.
-        unsafe {
-            slice::from_raw_parts_mut(self.0.start.cast_mut().add(j * self.0.stride), self.0.rows)
-        }
+        self.part_of_column_mut(j, self.0.rows)
+    }
+
+    /// The first `rows` elements of column `j`.
+    #[inline]
+    pub fn part_of_column_mut(&mut self, j: usize, rows: usize) -> &mut [T] {
+        assert!(j < self.0.columns && rows <= self.0.rows);
+        // SAFETY: the elements exist, and `self` is borrowed for as long as the slice lives.
+        unsafe { slice::from_raw_parts_mut(self.0.start.cast_mut().add(j * self.0.stride), rows) }
     }
 
     /// The lower triangle of a square matrix.

@@ -9,4 +9,4 @@ mod symmetric;
 pub use lower::{Layout, LowerMut, LowerRef};
 pub use matrix::{MatMut, MatRef};
 pub use stored::{Storable, Unaligned};
-pub use symmetric::Symmetric;
+pub use symmetric::{Symmetric, TriangleMut};

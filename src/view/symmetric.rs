@@ -1,9 +1,13 @@
 //! The four ways in which callers store one triangle of a symmetric matrix.
 #![forbid(unsafe_code)]
 
-use super::{LowerRef, MatRef};
+use super::{LowerMut, LowerRef, MatMut, MatRef};
 use crate::error::Entry;
 use crate::float::Float;
+use std::array::from_fn;
+
+/// A transposing copy takes so many rows at once, which fill whole cache lines.
+const TRANSPOSED_TOGETHER: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Symmetric<'a, T> {
@@ -23,6 +27,11 @@ pub enum Symmetric<'a, T> {
 }
 
 impl<'a, T: Float> Symmetric<'a, T> {
+    #[inline(always)]
+    pub fn packed(order: usize, data: &'a [T], is_upper: bool) -> Self {
+        if is_upper { Self::PackedUpper { order, data } } else { Self::PackedLower { order, data } }
+    }
+
     #[inline(always)]
     pub fn order(&self) -> usize {
         match *self {
@@ -63,6 +72,26 @@ impl<'a, T: Float> Symmetric<'a, T> {
         off_diagonal.iter_mut().enumerate().for_each(|(i, off)| *off = self.element(i + 1, i));
     }
 
+    /// Copies the matrix, with its indices as they are, into a triangle that is at least as large.
+    pub fn copy_to<U: Float>(&self, target: &mut LowerMut<U>) {
+        let (order, convert) = (self.order(), |x: &T| U::of(x.wide()));
+        if !self.is_upper() {
+            for (j, column) in (0..order).zip(target.columns_mut()) {
+                column.iter_mut().zip(self.stored_column(j)).for_each(|(to, x)| *to = convert(x));
+            }
+            return;
+        }
+        for top in (0..order).step_by(TRANSPOSED_TOGETHER) {
+            let rows: [&[T]; TRANSPOSED_TOGETHER] =
+                from_fn(|k| self.stored_column((top + k).min(order - 1)));
+            for (j, column) in (0..order.min(top + rows.len())).zip(target.columns_mut()) {
+                for i in top.max(j)..order.min(top + rows.len()) {
+                    column[i - j] = convert(&rows[i - top][j]);
+                }
+            }
+        }
+    }
+
     /// Every stored element with its place, column by column.
     pub fn entries(self) -> impl Iterator<Item = (Entry, T)> {
         let elements = (0..self.order()).flat_map(move |column| {
@@ -73,5 +102,38 @@ impl<'a, T: Float> Symmetric<'a, T> {
             Self::Lower(_) | Self::Upper(_) => (Entry::Matrix { row, column }, value),
             Self::PackedLower { .. } | Self::PackedUpper { .. } => (Entry::Packed(index), value),
         })
+    }
+}
+
+/// One triangle of a square matrix, to be written. The other is not touched.
+pub enum TriangleMut<'a, T> {
+    Lower(LowerMut<'a, T>),
+    Upper(MatMut<'a, T>),
+}
+
+impl<T: Float> TriangleMut<'_, T> {
+    /// Takes the leading part of `source`, or for an upper triangle its transpose.
+    pub fn copy_from<U: Float>(&mut self, source: LowerRef<U>) {
+        let convert = |x: &U| T::of(x.wide());
+        match self {
+            Self::Lower(target) => {
+                for (j, column) in target.columns_mut().enumerate() {
+                    column.iter_mut().zip(source.column(j)).for_each(|(to, x)| *to = convert(x));
+                }
+            }
+            Self::Upper(target) => {
+                let order = target.rows();
+                for top in (0..order).step_by(TRANSPOSED_TOGETHER) {
+                    let rows: [&[U]; TRANSPOSED_TOGETHER] =
+                        from_fn(|k| source.column((top + k).min(order - 1)));
+                    for j in top..order {
+                        let column = &mut target.part_of_column_mut(j, j + 1)[top..];
+                        for (k, (to, row)) in column.iter_mut().zip(rows).enumerate() {
+                            *to = convert(&row[j - top - k]);
+                        }
+                    }
+                }
+            }
+        }
     }
 }

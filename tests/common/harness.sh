@@ -52,6 +52,6 @@ c_program() {
 # old_program shared|static LIBRARY "SOURCES" [FLAGS...]
 old_program() {
     $old_fortran "${@:4}" $(printf "$source/fortran_tests/%s " $3) $(link_flags "$1" "$2") -o program
-    silently ./program > output
+    silently ./program > output || { cat output; return 1; }
     grep PASSED output
 }

@@ -3,6 +3,7 @@
 use super::abi::Precision;
 use super::bands::Band;
 use super::matrices::Symmetric;
+use mathpack::Form;
 
 pub const LIMIT: f64 = 10.0;
 
@@ -18,15 +19,30 @@ pub fn worse(a: f64, b: f64) -> f64 {
     if a > b || a.is_nan() { a } else { b }
 }
 
-/// `a' b`, for columns of length `n`.
+/// `a' b`, for columns of length `n`. It skips the zeros at both ends of a block of `a`'s columns, and
+/// half of `a' a`, since these products take longer than the solutions that they check.
 fn inner_products(n: usize, a: &[f64], b: &[f64]) -> Vec<f64> {
-    let (rows, columns, step) = (a.len() / n, b.len() / n, n as isize);
+    const BLOCK: usize = 128;
+    let (rows, columns, step, is_gram) = (a.len() / n, b.len() / n, n as isize, std::ptr::eq(a, b));
     let mut c = vec![0.0; rows * columns];
-    let (a, b, out) = (a.as_ptr(), b.as_ptr(), c.as_mut_ptr());
-    // SAFETY: the shapes and strides are those of the three arrays.
-    unsafe {
-        matrixmultiply::dgemm(rows, n, columns, 1.0, a, step, 1, b, 1, step, 0.0, out, 1, rows as _)
-    };
+    for (first, block) in (0..).step_by(BLOCK).zip(a.chunks(BLOCK * n)) {
+        let is_used = |x: &f64| *x != 0.0;
+        let top = block.chunks(n).filter_map(|column| column.iter().position(is_used)).min();
+        let last = block.chunks(n).filter_map(|column| column.iter().rposition(is_used)).max();
+        let Some((top, last)) = top.zip(last).filter(|_| columns > 0) else { continue };
+        let (height, depth) = (block.len() / n, last + 1 - top);
+        let width = if is_gram { first + height } else { columns };
+        let (a, b, out) = (block[top..].as_ptr(), b[top..].as_ptr(), c[first..].as_mut_ptr());
+        // SAFETY: the shapes and strides are within the three arrays.
+        unsafe {
+            matrixmultiply::dgemm(
+                height, depth, width, 1.0, a, step, 1, b, 1, step, 0.0, out, 1, rows as _,
+            )
+        };
+    }
+    if is_gram {
+        (0..rows).for_each(|j| (0..j).for_each(|i| c[i + j * rows] = c[j + i * rows]));
+    }
     c
 }
 
@@ -53,6 +69,25 @@ pub fn ratios<T: Precision>(matrix: &Symmetric, pairs: &Pairs) -> [f64; 2] {
     let departure = one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k));
     [residual / matrix.one_norm().max(f64::MIN_POSITIVE), departure]
         .map(|error| error / (n as f64 * T::ULP))
+}
+
+/// [`ratios`] for a generalised problem whose `B` is well conditioned and of a size near 1.
+pub fn pencil_ratios<T: Precision>([a, b]: [&Symmetric; 2], form: Form, pairs: &Pairs) -> [f64; 2] {
+    let (n, count, x) = (a.order, pairs.values.len(), &pairs.vectors);
+    let times = |matrix: &Symmetric, x: &[f64]| inner_products(n, &matrix.data, x);
+    let (left, right) = match form {
+        Form::AxBx => (times(a, x), times(b, x)),
+        Form::ABx => (times(a, &times(b, x)), x.clone()),
+        Form::BAx => (times(b, &times(a, x)), x.clone()),
+    };
+    let residual = one_norm(n, count, |i, k| left[i + k * n] - pairs.values[k] * right[i + k * n]);
+    // Given the residual, X' A X = diag(E) says that X' inv(B) X = I.
+    let (inner, size) = if form == Form::BAx { (a, a.one_norm()) } else { (b, 1.0) };
+    let gram = inner_products(n, x, &times(inner, x));
+    let diagonal = |k: usize| if form == Form::BAx { pairs.values[k] } else { 1.0 };
+    let departure =
+        one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k) * diagonal(k));
+    [residual / a.one_norm(), departure / size].map(|error| error / (n as f64 * T::ULP))
 }
 
 /// [`ratios`] for a tridiagonal matrix of any order, whose norm is far from the ends of the range.

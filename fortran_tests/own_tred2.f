@@ -1,0 +1,11 @@
+C     A PROGRAM WITH A TRED2 OF ITS OWN, WHOSE ARGUMENTS ARE NOT EISPACK'S.
+      DOUBLE PRECISION A(2,2), W(2), E(2)
+      DATA A /2D0, 1D0, 1D0, 2D0/
+      CALL TRED2(K)
+      CALL RS(2, 2, A, W, 0, A, E, E, IERR)
+      IF (K .EQ. 7 .AND. ABS(W(2) - 3) .LT. 1D-15) PRINT *, 'PASSED'
+      END
+
+      SUBROUTINE TRED2(K)
+      K = 7
+      END

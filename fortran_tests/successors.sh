@@ -1,0 +1,67 @@
+# libmathpack_classic, and libmathpack_lapack under LAPACK's own test programs.
+
+for linkage in shared static; do
+    for program in classic.f own_tred2.f; do
+        check "classic, $linkage: $program" old_program $linkage mathpack_classic $program
+    done
+done
+check "classic, -fno-underscoring" old_program shared mathpack_classic classic.f -fno-underscoring
+
+classic_is_watched() {
+    old_program shared mathpack_classic classic.f
+    MATHPACK_CHECK=1 MATHPACK_VERBOSE=1 ./program 2> errors | grep PASSED
+    for routine in RS RSP RSG TRED2 TQL2 F02AAF F02ABF F02AEF; do
+        grep -q "^mathpack: $routine precision=f64 order=130 " errors
+        grep -q "^mathpack: $routine: check: residual" errors
+    done
+    lacks "INACCURATE|skipped|looks like" errors
+}
+check "classic: logged and checked" classic_is_watched
+
+classic_in_real() {
+    $old_fortran "$tests/classic_in_real.f" $(link_flags shared mathpack_classic) -o program
+    for input in {1..8}" "{12,20}; do
+        echo "$input" | MATHPACK_CHECK=1 ./program 2>&1 | grep "looks like 4-byte.*-fdefault-real-8"
+    done
+}
+check "check: 4-byte reals to the classic routines" classic_in_real
+
+nag_modes() {
+    $old_fortran "$tests/nag_modes.f" $(link_flags shared mathpack_classic) -o program
+    echo 1 | silently ./program | grep IFAIL=1
+    for mode in -1 11; do
+        echo $mode | ./program 2> errors | grep IFAIL=1
+        grep "F02AEF: B is not positive definite" errors
+    done
+    if echo 0 | ./program > output 2> errors; then return 1; fi
+    grep "F02AEF: hard failure with IFAIL = 1" errors
+    [ "$(cat output)" = BEFORE ]
+}
+check "NAG: the modes of IFAIL" nag_modes
+
+# lapack_suite s|d INPUT DRIVERS...
+lapack_suite() {
+    local folder=$(sh "$source/packaging/tests/lapack-folder.sh")
+    LD_PRELOAD=$prefix/lib/libmathpack_lapack.so MATHPACK_VERBOSE=1 "$folder/xeigtst$1" < "$folder/$2" > output 2> errors
+    cat output
+    grep -E "(drivers +|SG )passed the threshold" output
+    grep "End of tests" output
+    [ $2 != sep.in ] || grep "routines passed the tests of the error exits" output
+    lacks "[Ff]ail|\*\*\*|returned INFO" output
+    lacks "status=[^0]" errors
+    for driver in "${@:3}"; do grep -q "^mathpack: ${1^^}$driver precision" errors; done
+}
+for precision in s d; do
+    check "LAPACK's xeigtst$precision < sep.in" lapack_suite $precision sep.in {SY,ST}EV{,D,R,X} SPEV{,D,X}
+    check "LAPACK's xeigtst$precision < ${precision}sg.in" lapack_suite $precision ${precision}sg.in SYGV{,D,X}
+done
+
+before_lapack() {
+    $old_fortran "$tests/before_lapack.f" $(link_flags $1 mathpack_lapack) -llapack -o program
+    silently ./program | grep PASSED
+    MATHPACK_VERBOSE=1 ./program 2>&1 | grep "mathpack: DSYEV "
+    # LAPACK's XERBLA prints this, and stops the program.
+    ./program wrong | grep "On entry to DSYEV  *parameter number  *5"
+}
+check "LAPACK, shared: placed before -llapack" before_lapack shared
+check "LAPACK, static: placed before -llapack" before_lapack static

@@ -1,0 +1,60 @@
+//! The choice of eigenvalues, which the modern interfaces of all three languages share.
+
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::runtime::Context;
+use crate::solve::{Destination, Metric, Problem, Request, Wanted};
+use crate::watched;
+use std::ops::Range;
+
+/// Which eigenvalues are wanted.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Selection {
+    /// Every eigenvalue.
+    All,
+    /// Those with these indices, counting from 0 at the smallest.
+    Indices(Range<usize>),
+    /// Those with `above < value <= up_to`. An eigenvalue within rounding error of a bound may
+    /// fall on either side of it.
+    Interval {
+        /// The lower bound, which may be negative infinity.
+        above: f64,
+        /// The upper bound, which may be infinity.
+        up_to: f64,
+    },
+}
+
+/// Returns the number of eigenvalues.
+pub fn solve_selection<T: Float>(
+    cx: &Context,
+    routine: &'static str,
+    problem: Problem<T>,
+    metric: Option<Metric<T>>,
+    selection: Selection,
+    with_vectors: bool,
+    destination: &mut dyn Destination<T>,
+) -> Result<usize> {
+    let order = problem.order();
+    let wanted = match selection {
+        Selection::All => Wanted::Indices(0..order),
+        Selection::Indices(indices) if indices.start <= indices.end && indices.end <= order => {
+            Wanted::Indices(indices)
+        }
+        Selection::Indices(indices) => {
+            return Err(Fault::Indices {
+                from: indices.start as i64,
+                to: indices.end as i64,
+                order,
+            });
+        }
+        Selection::Interval { above, up_to } if above <= up_to => Wanted::Interval { above, up_to },
+        Selection::Interval { above, up_to } => return Err(Fault::Interval { above, up_to }),
+    };
+    if let Wanted::Indices(indices) = &wanted {
+        // A lack of room is known already, and should not cost a reduction.
+        destination.room(indices.len())?;
+    }
+    let request = Request { problem, wanted, with_vectors };
+    Ok(watched::selected(cx, routine, &request, metric, destination)?.indices.len())
+}

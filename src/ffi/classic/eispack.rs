@@ -1,0 +1,112 @@
+//! EISPACK's drivers RS, RSP and RSG, and the pair TRED2 and TQL2. The work arrays are not used.
+
+use super::Argument;
+use crate::call::{Call, contain_panic};
+use crate::error::{Fault, MAX_ORDER, Result};
+use crate::ffi::driver::{self, Job};
+use crate::ffi::report::{self, Names};
+use crate::ffi::storage::Storage;
+use crate::ffi::{leading_dimension, poison, require};
+use crate::float::Float;
+use crate::pencil::Form;
+use crate::runtime::Context;
+use crate::view::{MatMut, Unaligned};
+use crate::watched;
+use std::ffi::c_int;
+use std::slice;
+
+const NAMES: Names = Names { stride: "NM", ..driver::NAMES };
+
+pub fn rs([nm, n, a, w, matz, z, _, _, ierr]: [Argument; 9]) {
+    drive(Job::new("RS", n.integer(), a.lower(nm), w.reals()), [nm, matz, z, ierr], Ok(()));
+}
+
+pub fn rsp([nm, n, nv, a, w, matz, z, _, _, ierr]: [Argument; 10]) {
+    // The lower triangle by rows is the upper by columns.
+    let (order, matrix) = (n.integer(), Storage::Packed { a: a.reals(), is_upper: true });
+    let fits = i64::from(nv.integer()) >= i64::from(order) * (i64::from(order) + 1) / 2;
+    let length = nv.integer().try_into().unwrap_or(0);
+    let fits = if fits { Ok(()) } else { Err(Fault::Length { name: "A", length }) };
+    drive(Job::new("RSP", order, matrix, w.reals()), [nm, matz, z, ierr], fits);
+}
+
+pub fn rsg([nm, n, a, b, w, matz, z, _, _, ierr]: [Argument; 10]) {
+    let job = Job::new("RSG", n.integer(), a.upper(nm), w.reals());
+    drive(Job { metric: Some((b.upper(nm), Form::AxBx)), ..job }, [nm, matz, z, ierr], Ok(()));
+}
+
+/// `fits` is what the driver has found of its other dimensions.
+fn drive(job: Job<Unaligned>, [nm, matz, z, ierr]: [Argument; 4], fits: Result<()>) {
+    let job = Job { vectors: (matz.integer() != 0).then(|| z.columns(nm)), ..job };
+    let refusal = match job.order.try_into() {
+        Ok(order @ 1..) => leading_dimension(nm.integer().into(), order).and(fits),
+        _ => Ok(()),
+    };
+    // SAFETY: see `Argument`.
+    let outcome = refusal.and_then(|()| unsafe { job.run() }).map(drop);
+    ierr.set(error_code(job.order, outcome));
+    if refusal.is_err() {
+        report::record(&outcome);
+    } else {
+        driver::finish(job.routine, outcome);
+    }
+}
+
+fn error_code(order: c_int, outcome: Result<()>) -> c_int {
+    match outcome {
+        Ok(()) => 0,
+        Err(Fault::LeadingDimension { .. }) => order.saturating_mul(10),
+        Err(Fault::Length { .. }) => order.saturating_mul(20),
+        Err(Fault::NotDefinite { .. } | Fault::MetricNotFinite { .. }) => 7 * order + 1,
+        // No eigenvalue before this one was found.
+        Err(_) => 1,
+    }
+}
+
+pub fn tred2([nm, n, a, d, e, z]: [Argument; 6]) {
+    // SAFETY: see `Argument`; and D and E are not null.
+    let outcome = with_form("TRED2", [nm, n, d, z], |cx, orthogonal| unsafe {
+        let order = orthogonal.rows();
+        let matrix = a.lower(nm).inspected(cx, "TRED2", order)?;
+        require!("E" => e.reals());
+        let (diagonal, off_diagonal) = watched::from_last_row(cx, "TRED2", matrix, orthogonal)
+            .inspect_err(|_| poison(e.reals(), order))?;
+        d.reals().copy_from_nonoverlapping(diagonal.as_ptr(), order);
+        e.reals().copy_from_nonoverlapping(off_diagonal.as_ptr(), order);
+        Ok(())
+    });
+    report::finish("TRED2", &NAMES, outcome);
+}
+
+pub fn tql2([nm, n, d, e, z, ierr]: [Argument; 6]) {
+    // SAFETY: see `Argument`; and D is not null. It is copied before it is borrowed for the result.
+    let outcome = with_form("TQL2", [nm, n, d, z], |cx, target| unsafe {
+        let (order, diagonal) = (target.rows(), d.reals());
+        let off_diagonal = if e.reals().is_null() { e.reals() } else { e.reals().add(1) };
+        let matrix =
+            Storage::Tridiagonal { diagonal, off_diagonal }.inspected(cx, "TQL2", order)?;
+        let matrix = matrix.copy(cx.workspace)?;
+        watched::accumulated(cx, "TQL2", matrix, slice::from_raw_parts_mut(diagonal, order), target)
+    });
+    ierr.set(error_code(n.integer(), outcome));
+    driver::finish("TQL2", outcome);
+}
+
+/// Runs `body` on Z. A failure leaves NaN in Z and D.
+fn with_form(
+    routine: &'static str,
+    [nm, n, d, z]: [Argument; 4],
+    body: impl FnOnce(&Context, MatMut<Unaligned>) -> Result<()>,
+) -> Result<()> {
+    Call { routine, bits: 64, order: n.integer().into(), max_order: MAX_ORDER }.run(|cx, order| {
+        require!("D" => d.reals(), "Z" => z.reals());
+        let stride = leading_dimension(nm.integer().into(), order)?;
+        // SAFETY: see `Argument`. One view of Z ends before the next begins.
+        let square = || unsafe { MatMut::from_raw(z.reals(), order, order, stride) };
+        contain_panic(|| body(cx, square())).inspect_err(|_| {
+            square().fill(Float::of(f64::NAN));
+            // SAFETY: see `Argument`.
+            unsafe { poison(d.reals(), order) };
+        })
+    })
+}

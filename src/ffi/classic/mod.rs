@@ -1,0 +1,67 @@
+//! EISPACK's and NAG's routines, in DOUBLE PRECISION. `packaging/old_name.c` gives each its name.
+
+mod eispack;
+mod nag;
+
+use super::storage::Storage;
+use crate::view::Unaligned;
+use std::ffi::{c_int, c_void};
+
+/// A caller's argument. Whoever has one knows that it is null or as the routine's manual asks.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Argument(*mut c_void);
+
+impl Argument {
+    /// An INTEGER. A null one reads as -1, which no order or dimension may be.
+    fn integer(self) -> c_int {
+        // SAFETY: see the type.
+        unsafe { self.0.cast::<c_int>().as_ref() }.map_or(-1, |value| *value)
+    }
+
+    fn set(self, value: c_int) {
+        if !self.0.is_null() {
+            // SAFETY: see the type.
+            unsafe { self.0.cast::<c_int>().write(value) };
+        }
+    }
+
+    fn reals(self) -> *mut Unaligned {
+        self.0.cast()
+    }
+
+    fn lower(self, stride: Self) -> Storage<Unaligned> {
+        Storage::Dense { a: self.reals(), stride: stride.integer().into(), is_upper: false }
+    }
+
+    fn upper(self, stride: Self) -> Storage<Unaligned> {
+        Storage::Dense { a: self.reals(), stride: stride.integer().into(), is_upper: true }
+    }
+
+    /// The array for vectors, with its leading dimension.
+    fn columns(self, stride: Self) -> (*mut Unaligned, c_int) {
+        (self.reals(), stride.integer())
+    }
+}
+
+/// Runs the named routine.
+///
+/// # Safety
+/// `name` is in upper case and padded with blanks. `list` holds that routine's arguments.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mathpack_core_classic(name: &[u8; 6], list: *const Argument) {
+    // SAFETY: as the caller promises.
+    unsafe {
+        match name {
+            b"RS    " => eispack::rs(*list.cast()),
+            b"RSP   " => eispack::rsp(*list.cast()),
+            b"RSG   " => eispack::rsg(*list.cast()),
+            b"TRED2 " => eispack::tred2(*list.cast()),
+            b"TQL2  " => eispack::tql2(*list.cast()),
+            b"F02AAF" => nag::f02aaf(*list.cast()),
+            b"F02ABF" => nag::f02abf(*list.cast()),
+            b"F02AEF" => nag::f02aef(*list.cast()),
+            _ => unreachable!("the build names only these routines"),
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! Reads a driver's arguments and checks them, in LAPACK's order and by its rules.
+
+use super::table::Argument::{self, *};
+use super::table::Driver;
+use crate::ffi::driver::Job;
+use crate::ffi::modern::numbered_form;
+use crate::ffi::storage::Storage;
+use crate::float::Float;
+use crate::solve::Wanted;
+use std::ffi::{c_int, c_void};
+use std::ptr::null_mut;
+
+/// The first argument that is against the rules.
+type Checked<T> = Result<T, Argument>;
+
+fn legal(argument: Argument, is_legal: bool) -> Checked<()> {
+    if is_legal { Ok(()) } else { Err(argument) }
+}
+
+pub struct Arguments {
+    pub driver: &'static Driver,
+    list: *const *mut c_void,
+}
+
+pub struct Parsed<R> {
+    pub job: Job<R>,
+    /// The least LWORK and LIWORK.
+    pub workspace: [c_int; 2],
+    pub is_query: bool,
+}
+
+impl Arguments {
+    /// # Safety
+    /// `list` holds the driver's arguments for as long as this lives. Each is null or points to
+    /// what LAPACK's documentation asks for.
+    pub unsafe fn new(driver: &'static Driver, list: *const *mut c_void) -> Self {
+        Self { driver, list }
+    }
+
+    /// Null if the driver has no such argument.
+    #[inline]
+    pub fn pointer<T>(&self, argument: Argument) -> *mut T {
+        let index = self.driver.position(argument).checked_sub(1);
+        // SAFETY: the list is as long as the driver's.
+        index.map_or(null_mut(), |index| unsafe { self.list.add(index).read().cast() })
+    }
+
+    #[inline]
+    fn required<T>(&self, argument: Argument) -> Checked<*mut T> {
+        Some(self.pointer::<T>(argument)).filter(|pointer| !pointer.is_null()).ok_or(argument)
+    }
+
+    #[inline]
+    fn read<T>(&self, argument: Argument) -> Checked<T> {
+        // SAFETY: each use below names the argument's own type.
+        self.required::<T>(argument).map(|pointer| unsafe { pointer.read() })
+    }
+
+    #[inline]
+    fn integer(&self, argument: Argument, least: c_int, most: c_int) -> Checked<c_int> {
+        Some(self.read(argument)?).filter(|value| (least..=most).contains(value)).ok_or(argument)
+    }
+
+    /// One of `letters`, in either case, or the first if the driver has no such argument. Only the
+    /// first character counts, so the string's length, which C callers omit, is not needed.
+    #[inline]
+    fn letter(&self, argument: Argument, letters: &[u8]) -> Checked<u8> {
+        if !self.driver.has(argument) {
+            return Ok(letters[0]);
+        }
+        let letter = self.read::<u8>(argument)?.to_ascii_uppercase();
+        legal(argument, letters.contains(&letter)).map(|()| letter)
+    }
+
+    /// A leading dimension, if the driver has it.
+    #[inline]
+    fn stride(&self, argument: Argument, rows: c_int) -> Checked<Option<c_int>> {
+        let stride = || self.integer(argument, rows.max(1), c_int::MAX);
+        self.driver.has(argument).then(stride).transpose()
+    }
+
+    #[inline]
+    fn wanted<R: Float>(&self, range: u8, order: c_int) -> Checked<Option<Wanted>> {
+        Ok(match range {
+            b'V' => {
+                let (above, up_to) = (self.read::<R>(VL)?.wide(), self.read::<R>(VU)?.wide());
+                // A NaN is legal here, and fails as one in the matrix does.
+                legal(VU, order == 0 || above.is_nan() || up_to.is_nan() || above < up_to)?;
+                Some(Wanted::Interval { above, up_to })
+            }
+            b'I' => {
+                let first = self.integer(IL, 1, order.max(1))?;
+                let last = self.integer(IU, first.min(order), order)?;
+                Some(Wanted::Indices(first as usize - 1..last as usize))
+            }
+            _ => None,
+        })
+    }
+
+    /// Checks LWORK and LIWORK, and says whether either is a query.
+    #[inline]
+    fn is_query(&self, order: c_int, least: [c_int; 2]) -> Checked<bool> {
+        let size = |argument| self.driver.has(argument).then(|| self.read(argument)).transpose();
+        let sizes: [Option<c_int>; 2] = [size(LWORK)?, size(LIWORK)?];
+        if sizes.contains(&Some(-1)) {
+            return Ok(true);
+        }
+        // LAPACK 3.12.1 lowered SYEVR's least sizes at order 1 to one element. Programs are written
+        // to either rule.
+        let is_lowered = order == 1 && self.driver.has(ISUPPZ) && self.driver.has(A);
+        for ((argument, size), least) in [LWORK, LIWORK].into_iter().zip(sizes).zip(least) {
+            legal(argument, size.is_none_or(|size| size >= least || is_lowered && size == 1))?;
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    pub fn parse<R: Float>(&self, routine: &'static str) -> Checked<Parsed<R>> {
+        let has = |argument| self.driver.has(argument);
+        let form = has(ITYPE).then(|| numbered_form(self.read(ITYPE)?).ok_or(ITYPE)).transpose()?;
+        let with_vectors = self.letter(JOBZ, b"NV")? == b'V';
+        let range = self.letter(RANGE, b"AVI")?;
+        let is_upper = self.letter(UPLO, b"LU")? == b'U';
+        let order = self.integer(N, 0, c_int::MAX)?;
+        let (lda, ldb) = (self.stride(LDA, order)?, self.stride(LDB, order)?);
+        let wanted = self.wanted::<R>(range, order)?;
+        let ldz = self.stride(LDZ, if with_vectors { order } else { 1 })?;
+        let workspace = self.driver.least_workspace(order, with_vectors);
+        let is_query = self.is_query(order, workspace)?;
+
+        // LAPACK would crash on a null array that it needs. One that it does not need may be null.
+        let array = |argument, is_needed: bool| match is_needed && order > 0 && !is_query {
+            true => self.required::<R>(argument),
+            false => Ok(self.pointer(argument)),
+        };
+        let dense = |argument, stride: c_int| {
+            Ok(Storage::Dense { a: array(argument, true)?, stride: stride.into(), is_upper })
+        };
+        let matrix = match lda {
+            Some(lda) => dense(A, lda)?,
+            None if has(AP) => Storage::Packed { a: array(AP, true)?, is_upper },
+            None => Storage::Tridiagonal {
+                diagonal: array(D, true)?,
+                off_diagonal: array(E, order > 1)?,
+            },
+        };
+        let metric = ldb.map(|ldb| dense(B, ldb)).transpose()?.zip(form);
+        let values = array(if has(W) { W } else { D }, true)?;
+        let vectors = array(if has(Z) { Z } else { A }, with_vectors)?;
+        let vectors = ldz.or(lda).filter(|_| with_vectors).map(|stride| (vectors, stride));
+        let job =
+            Job { routine, order, matrix, metric, leaves_factor: true, wanted, values, vectors };
+        Ok(Parsed { job, workspace, is_query })
+    }
+}

@@ -1,0 +1,162 @@
+//! LAPACK's symmetric drivers. `packaging/old_name.c` gives each its name, and calls XERBLA.
+
+mod arguments;
+mod table;
+
+use super::driver::{self, Job};
+use super::report;
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::status::{
+    MATHPACK_BAD_CONSTANT, MATHPACK_BAD_DIMENSION, MATHPACK_BAD_SELECTION, MATHPACK_NULL_POINTER,
+};
+use crate::view::Unaligned;
+use arguments::{Arguments, Parsed};
+use std::ffi::{c_int, c_void};
+use table::Argument::{self, *};
+use table::Driver;
+
+/// Runs the named driver. Returns the position of an illegal argument, or 0. If the caller has no
+/// XERBLA to tell that to, it is printed here.
+///
+/// # Safety
+/// `name` is in upper case and padded with blanks. `list` holds that driver's arguments, each of
+/// which is null or as LAPACK's documentation asks.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn mathpack_core_lapack(
+    name: &[u8; 6],
+    list: *const *mut c_void,
+    has_xerbla: bool,
+) -> c_int {
+    let [precision, rest @ ..] = name;
+    let driver = Driver::named(rest).expect("the build names only the table's drivers");
+    // SAFETY: as the caller promises.
+    unsafe {
+        let arguments = Arguments::new(driver, list);
+        match precision {
+            b'S' => answer::<f32>(driver.names[0], &arguments, has_xerbla),
+            _ => answer::<Unaligned>(driver.names[1], &arguments, has_xerbla),
+        }
+    }
+}
+
+/// # Safety
+/// The arguments' reals are `R`s.
+unsafe fn answer<R: Float>(
+    routine: &'static str,
+    arguments: &Arguments,
+    has_xerbla: bool,
+) -> c_int {
+    // SAFETY: as the caller promises.
+    unsafe {
+        let Parsed { job, workspace, is_query } = match arguments.parse::<R>(routine) {
+            Ok(parsed) => parsed,
+            Err(argument) => return refuse(routine, arguments, argument, has_xerbla),
+        };
+        let outcome = if is_query { Ok(0) } else { job.run() };
+        let info = if is_query { 0 } else { write_counts(arguments, &job, outcome) };
+        if arguments.driver.has(LWORK) {
+            let size = R::of(workspace[0].into());
+            let is_short = size.wide() < workspace[0].into();
+            write(arguments, WORK, [if is_short { size.next_up() } else { size }]);
+        }
+        if arguments.driver.has(LIWORK) {
+            write(arguments, IWORK, [workspace[1]]);
+        }
+        write(arguments, INFO, [info]);
+        driver::finish(routine, outcome.map(drop));
+    }
+    0
+}
+
+/// Fills the start of an output, if the driver has it and it is not null.
+///
+/// # Safety
+/// The argument has room for the values.
+#[inline]
+unsafe fn write<T>(arguments: &Arguments, argument: Argument, values: impl IntoIterator<Item = T>) {
+    let output = arguments.pointer::<T>(argument);
+    if !output.is_null() {
+        // SAFETY: as the caller promises.
+        (0..).zip(values).for_each(|(i, value)| unsafe { output.add(i).write(value) });
+    }
+}
+
+/// Sets M, IFAIL and ISUPPZ, and returns INFO.
+///
+/// # Safety
+/// `outcome` is what the arguments' job gave.
+#[inline]
+unsafe fn write_counts<R: Float>(
+    arguments: &Arguments,
+    job: &Job<R>,
+    outcome: Result<usize>,
+) -> c_int {
+    let (order, known) = (job.order, job.known_count() as c_int);
+    let (count, info) = match outcome {
+        Ok(count) => (count as c_int, 0),
+        Err(Fault::NotDefinite { minor }) => (0, order + minor as c_int),
+        Err(Fault::MetricNotFinite { entry, .. }) => {
+            (known, order + entry.leading_minor() as c_int)
+        }
+        // With an IFAIL, INFO is the number of vectors that failed.
+        Err(_) => (known, if arguments.driver.has(IFAIL) { known.max(1) } else { 1 }),
+    };
+    // SAFETY: IFAIL has N elements, and ISUPPZ has 2 M where it is set. Z holds what was found.
+    unsafe {
+        write(arguments, M, [count]);
+        if job.vectors.is_some() {
+            let failed = if info <= order { info } else { 0 };
+            write(
+                arguments,
+                IFAIL,
+                (1..=count.max(failed)).map(|i| if i <= failed { i } else { 0 }),
+            );
+        }
+        // LAPACK sets the supports only when all the vectors are asked for, and programs rely on that.
+        if arguments.driver.has(ISUPPZ)
+            && info == 0
+            && count == order
+            && (known == order || order == 1)
+            && let Some(vectors) = job.columns(order as usize)
+        {
+            let supports = (0..vectors.columns()).map(|j| support(vectors.as_ref().column(j)));
+            write(arguments, ISUPPZ, supports);
+        }
+    }
+    info
+}
+
+/// The first and last component that is not zero, counting from 1.
+fn support<R: Float>(vector: &[R]) -> [c_int; 2] {
+    let is_used = |x: &R| x.wide().to_bits() << 1 != 0;
+    [vector.iter().position(is_used), vector.iter().rposition(is_used)]
+        .map(|index| index.unwrap_or(0) as c_int + 1)
+}
+
+/// # Safety
+/// As for [`answer`].
+#[cold]
+unsafe fn refuse(
+    routine: &str,
+    arguments: &Arguments,
+    argument: Argument,
+    has_xerbla: bool,
+) -> c_int {
+    let status = match argument {
+        _ if arguments.pointer::<c_void>(argument).is_null() => MATHPACK_NULL_POINTER,
+        ITYPE | JOBZ | RANGE | UPLO => MATHPACK_BAD_CONSTANT,
+        VU | IL | IU => MATHPACK_BAD_SELECTION,
+        _ => MATHPACK_BAD_DIMENSION,
+    };
+    let position = arguments.driver.position(argument) as c_int;
+    // SAFETY: INFO is an integer.
+    unsafe { write(arguments, INFO, [-position]) };
+    let outcome = Err(Fault::Illegal { name: argument.name(), status });
+    if has_xerbla {
+        report::record(&outcome);
+    } else {
+        driver::finish(routine, outcome);
+    }
+    position
+}

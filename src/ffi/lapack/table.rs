@@ -1,0 +1,135 @@
+//! LAPACK's drivers, each as its list of arguments and its least workspace.
+
+use Argument::*;
+
+/// Defines `Argument`, whose variants are spelt as LAPACK spells them.
+macro_rules! arguments {
+    ($($name:ident)+) => {
+        #[derive(Clone, Copy, PartialEq)]
+        #[allow(clippy::upper_case_acronyms)]
+        pub enum Argument { $($name),+ }
+        const NAMES: &[&str] = &[$(stringify!($name)),+];
+    };
+}
+
+arguments!(ITYPE JOBZ RANGE UPLO N A AP D E LDA B LDB VL VU IL IU ABSTOL M W Z LDZ ISUPPZ WORK LWORK
+    IWORK LIWORK IFAIL INFO);
+
+impl Argument {
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize]
+    }
+}
+
+/// The least LWORK and LIWORK for an order above 1, with vectors or without.
+type Workspace = fn(i64, bool) -> [i64; 2];
+
+pub struct Driver {
+    /// In single precision, and in double.
+    pub names: [&'static str; 2],
+    /// Each argument's position, counting from 1, or 0 if there is no such argument.
+    positions: [u8; NAMES.len()],
+    workspace: Workspace,
+    /// Whether that formula holds at order 1 too, where most drivers need just one element.
+    is_for_order_one: bool,
+}
+
+impl Driver {
+    const fn new(names: [&'static str; 2], arguments: &[Argument]) -> Self {
+        let (mut positions, mut count) = ([0; NAMES.len()], 0);
+        while count < arguments.len() {
+            positions[arguments[count] as usize] = count as u8 + 1;
+            count += 1;
+        }
+        Self { names, positions, workspace: |_, _| [1, 1], is_for_order_one: false }
+    }
+
+    const fn needs(self, workspace: Workspace) -> Self {
+        Self { workspace, ..self }
+    }
+
+    const fn always_needs(self, workspace: Workspace) -> Self {
+        Self { workspace, is_for_order_one: true, ..self }
+    }
+
+    pub fn position(&self, argument: Argument) -> usize {
+        self.positions[argument as usize].into()
+    }
+
+    pub fn has(&self, argument: Argument) -> bool {
+        self.position(argument) > 0
+    }
+
+    /// The least LWORK and LIWORK. One that no INTEGER can hold is not asked for.
+    pub fn least_workspace(&self, order: i32, with_vectors: bool) -> [i32; 2] {
+        if order == 0 || order == 1 && !self.is_for_order_one {
+            return [1, 1];
+        }
+        (self.workspace)(order.into(), with_vectors).map(|size| size.try_into().unwrap_or(1))
+    }
+
+    /// `name` is that of either precision, less its first letter, and padded with blanks.
+    pub fn named(name: &[u8; 5]) -> Option<&'static Self> {
+        Some(match name {
+            b"SYEV " => &SYEV,
+            b"SYEVD" => &SYEVD,
+            b"SYEVR" => &SYEVR,
+            b"SYEVX" => &SYEVX,
+            b"SPEV " => &SPEV,
+            b"SPEVD" => &SPEVD,
+            b"SPEVX" => &SPEVX,
+            b"STEV " => &STEV,
+            b"STEVD" => &STEVD,
+            b"STEVR" => &STEVR,
+            b"STEVX" => &STEVX,
+            b"SYGV " => &SYGV,
+            b"SYGVD" => &SYGVD,
+            b"SYGVX" => &SYGVX,
+            _ => return None,
+        })
+    }
+}
+
+/// Defines each driver, from its arguments and what is to be said of its workspace.
+macro_rules! drivers {
+    ($($name:ident($($argument:ident)+) $(.$needs:ident($workspace:expr))?;)+) => {$(
+        static $name: Driver = Driver::new(
+            [concat!("S", stringify!($name)), concat!("D", stringify!($name))],
+            &[$($argument),+],
+        )$(.$needs($workspace))?;
+    )+};
+}
+
+fn dense_divide(n: i64, with_vectors: bool) -> [i64; 2] {
+    if with_vectors {
+        [(2 * n).saturating_mul(n + 3).saturating_add(1), 5 * n + 3]
+    } else {
+        [2 * n + 1, 1]
+    }
+}
+
+drivers! {
+    SYEV(JOBZ UPLO N A LDA W WORK LWORK INFO).always_needs(|n, _| [3 * n - 1, 1]);
+    SYEVD(JOBZ UPLO N A LDA W WORK LWORK IWORK LIWORK INFO).needs(dense_divide);
+    SYEVR(JOBZ RANGE UPLO N A LDA VL VU IL IU ABSTOL M W Z LDZ ISUPPZ WORK LWORK IWORK LIWORK INFO)
+        .always_needs(|n, _| [26 * n, 10 * n]);
+    SYEVX(JOBZ RANGE UPLO N A LDA VL VU IL IU ABSTOL M W Z LDZ WORK LWORK IWORK IFAIL INFO)
+        .needs(|n, _| [8 * n, 1]);
+
+    SPEV(JOBZ UPLO N AP W Z LDZ WORK INFO);
+    SPEVD(JOBZ UPLO N AP W Z LDZ WORK LWORK IWORK LIWORK INFO)
+        .needs(|n, vectors| if vectors { [n * (n + 6) + 1, 5 * n + 3] } else { [2 * n, 1] });
+    SPEVX(JOBZ RANGE UPLO N AP VL VU IL IU ABSTOL M W Z LDZ WORK IWORK IFAIL INFO);
+
+    STEV(JOBZ N D E Z LDZ WORK INFO);
+    STEVD(JOBZ N D E Z LDZ WORK LWORK IWORK LIWORK INFO)
+        .needs(|n, vectors| if vectors { [n * (n + 4) + 1, 5 * n + 3] } else { [1, 1] });
+    STEVR(JOBZ RANGE N D E VL VU IL IU ABSTOL M W Z LDZ ISUPPZ WORK LWORK IWORK LIWORK INFO)
+        .always_needs(|n, _| [20 * n, 10 * n]);
+    STEVX(JOBZ RANGE N D E VL VU IL IU ABSTOL M W Z LDZ WORK IWORK IFAIL INFO);
+
+    SYGV(ITYPE JOBZ UPLO N A LDA B LDB W WORK LWORK INFO).always_needs(|n, _| [3 * n - 1, 1]);
+    SYGVD(ITYPE JOBZ UPLO N A LDA B LDB W WORK LWORK IWORK LIWORK INFO).needs(dense_divide);
+    SYGVX(ITYPE JOBZ RANGE UPLO N A LDA B LDB VL VU IL IU ABSTOL M W Z LDZ WORK LWORK IWORK IFAIL INFO)
+        .always_needs(|n, _| [8 * n, 1]);
+}

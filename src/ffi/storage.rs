@@ -1,0 +1,105 @@
+//! A caller's symmetric matrix, from its pointers to its view.
+
+use super::{leading_dimension, require};
+use crate::check;
+use crate::error::{MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
+use crate::float::Float;
+use crate::runtime::Context;
+use crate::solve::Problem;
+use crate::view::{LowerRef, MatRef, Storable, Symmetric};
+use std::slice;
+
+#[derive(Clone, Copy)]
+pub enum Storage<R> {
+    Dense { a: *const R, stride: i64, is_upper: bool },
+    Packed { a: *const R, is_upper: bool },
+    Tridiagonal { diagonal: *const R, off_diagonal: *const R },
+}
+
+impl<R: Float> Storage<R> {
+    pub fn dense<T: Storable<Stored = R>>(a: *const T, stride: i64, is_upper: bool) -> Self {
+        Self::Dense { a: a.cast(), stride, is_upper }
+    }
+
+    pub fn packed<T: Storable<Stored = R>>(a: *const T, is_upper: bool) -> Self {
+        Self::Packed { a: a.cast(), is_upper }
+    }
+
+    pub fn tridiagonal<T: Storable<Stored = R>>(on: *const T, off: *const T) -> Self {
+        Self::Tridiagonal { diagonal: on.cast(), off_diagonal: off.cast() }
+    }
+
+    pub fn max_order(self) -> usize {
+        if let Self::Tridiagonal { .. } = self { MAX_TRIDIAGONAL_ORDER } else { MAX_ORDER }
+    }
+
+    /// # Safety
+    /// Each pointer is null or holds its part of a matrix of this order, which is not 0, during
+    /// `'a`. A dense matrix may be overwritten once it has been read.
+    #[inline]
+    pub unsafe fn view<'a>(self, order: usize) -> Result<Problem<'a, R>> {
+        // SAFETY: as the caller promises. Only the named triangle is ever asked for.
+        unsafe {
+            match self {
+                Self::Dense { a, stride, is_upper } => {
+                    require!("a matrix" => a);
+                    let stride = leading_dimension(stride, order)?;
+                    Ok(Problem::Dense(if is_upper {
+                        Symmetric::Upper(MatRef::from_raw(a, order, order, stride))
+                    } else {
+                        Symmetric::Lower(LowerRef::from_raw(a, order, stride))
+                    }))
+                }
+                Self::Packed { a, is_upper } => {
+                    require!("A" => a);
+                    let data = slice::from_raw_parts(a, order * (order + 1) / 2);
+                    Ok(Problem::Dense(Symmetric::packed(order, data, is_upper)))
+                }
+                Self::Tridiagonal { diagonal, off_diagonal } => {
+                    let off_diagonal = if order == 1 { diagonal } else { off_diagonal };
+                    require!("D" => diagonal, "E" => off_diagonal);
+                    Ok(Problem::Tridiagonal {
+                        diagonal: slice::from_raw_parts(diagonal, order),
+                        off_diagonal: slice::from_raw_parts(off_diagonal, order - 1),
+                    })
+                }
+            }
+        }
+    }
+
+    /// [`Self::view`] for a routine that no compiler has checked the call of. `MATHPACK_CHECK`
+    /// looks for reals of the other size.
+    ///
+    /// # Safety
+    /// As for [`Self::view`].
+    #[inline]
+    pub unsafe fn inspected<'a>(
+        self,
+        cx: &Context,
+        routine: &str,
+        order: usize,
+    ) -> Result<Problem<'a, R>> {
+        // SAFETY: as the caller promises, and the view has shown that the stride is valid.
+        unsafe {
+            let problem = self.view(order)?;
+            match (self, problem) {
+                _ if !cx.settings.check => {}
+                (Self::Dense { a, stride, .. }, Problem::Dense(matrix)) => {
+                    let array = slice::from_raw_parts(a, (order - 1) * stride as usize + order);
+                    check::inspect_dense(routine, array, matrix, stride as usize);
+                }
+                (_, Problem::Tridiagonal { diagonal, off_diagonal }) => {
+                    check::inspect_tridiagonal(routine, "D", [diagonal, off_diagonal]);
+                }
+                (Self::Packed { a, .. }, _) => {
+                    check::inspect_packed(
+                        routine,
+                        slice::from_raw_parts(a, order * (order + 1) / 2),
+                    );
+                }
+                _ => {}
+            }
+            Ok(problem)
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Cholesky's factorisation, a block of columns at a time, each of which updates all the later ones.
+
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::kernel::product::strip_width;
+use crate::kernel::triangular::{self, Operator};
+use crate::kernel::update::{Update, update_block};
+use crate::kernel::vector::{add_multiple, copy_scaled};
+use crate::kernel::{Simd, vectorized};
+use crate::panels::Panels;
+use crate::runtime::tuning::CHOLESKY_BLOCK;
+use crate::runtime::{Context, Method};
+use crate::view::{LowerMut, LowerRef, Symmetric};
+
+/// `L`, padded with the identity to whole groups of columns.
+pub struct Factor<'w, S: Simd>(Panels<'w, S>);
+
+impl<'w, S: Simd> Factor<'w, S> {
+    pub fn new<R: Float>(cx: &Context<'w>, simd: S, matrix: Symmetric<R>) -> Result<Self> {
+        cx.record(Method::Cholesky);
+        let (order, padded_order) = (matrix.order(), matrix.order().next_multiple_of(S::GROUP));
+        let mut panels = Panels::zeros(cx.workspace, padded_order)?;
+        let mut lower = panels.lower_mut();
+        matrix.copy_to(&mut lower);
+        (order..padded_order).for_each(|j| lower.column_mut(j)[0] = S::Real::ONE);
+        cx.scope(|cx| factorize(cx, simd, lower))?;
+        Ok(Self(panels))
+    }
+
+    pub fn lower(&self) -> LowerRef<'_, S::Real> {
+        self.0.lower()
+    }
+}
+
+fn factorize<S: Simd>(cx: &Context, simd: S, mut matrix: LowerMut<S::Real>) -> Result<()> {
+    let (order, width) = (matrix.order(), strip_width::<S>());
+    let strip_length = CHOLESKY_BLOCK * width;
+    let strips =
+        cx.workspace.zeros(order.saturating_sub(CHOLESKY_BLOCK).div_ceil(width) * strip_length)?;
+    for first in (0..order).step_by(CHOLESKY_BLOCK) {
+        let end = order.min(first + CHOLESKY_BLOCK);
+        factorize_corner(simd, &mut matrix, first, end)?;
+        if end == order {
+            break;
+        }
+        // Each strip holds some rows under the corner, transposed.
+        let tops = (end..order).step_by(width);
+        let stored = matrix.as_ref();
+        cx.team.drain(tops.zip(strips.chunks_exact_mut(strip_length)), |(top, strip)| {
+            vectorized!(simd, {
+                for (j, row) in (first..end).zip(strip.chunks_exact_mut(width)) {
+                    let (row, padding) = row.split_at_mut(width.min(order - top));
+                    copy_scaled(simd, row, S::Real::ONE, &stored.column(j)[top - j..]);
+                    padding.fill(S::Real::ZERO);
+                }
+                triangular::apply(simd, Operator::Inverse, stored, first, strip);
+            })
+        });
+        let strips = &*strips;
+        // The block's own columns take their new values while the later ones are updated.
+        let (own, later) = matrix.split_columns(first..end, width);
+        cx.team.drain(std::iter::once(own).chain(later), |mut block| {
+            match block.column_range().start.checked_sub(end) {
+                Some(offset) => {
+                    let strips = &strips[offset / width * strip_length..];
+                    update_block(simd, Update::Square, block, strips, CHOLESKY_BLOCK / 2);
+                }
+                None => vectorized!(simd, {
+                    for (l, column) in block.columns_mut().enumerate() {
+                        let pieces = column[CHOLESKY_BLOCK - l..].chunks_mut(width);
+                        for (piece, strip) in pieces.zip(strips.chunks_exact(strip_length)) {
+                            copy_scaled(simd, piece, S::Real::ONE, &strip[l * width..]);
+                        }
+                    }
+                }),
+            }
+        });
+    }
+    Ok(())
+}
+
+/// Factorises the diagonal block of the rows and columns `first..end`.
+fn factorize_corner<S: Simd>(
+    simd: S,
+    matrix: &mut LowerMut<S::Real>,
+    first: usize,
+    end: usize,
+) -> Result<()> {
+    vectorized!(simd, {
+        let mut finished = [S::Real::ZERO; CHOLESKY_BLOCK];
+        for j in first..end {
+            let column = &mut matrix.column_mut(j)[..end - j];
+            // An overflow on the way here leaves a NaN, which is not above zero either.
+            let root = (column[0] > S::Real::ZERO).then(|| column[0].sqrt());
+            let root = root.ok_or(Fault::NotDefinite { minor: j + 1 })?;
+            for (part, copy) in column.chunks_mut(S::LANES).zip(finished.chunks_mut(S::LANES)) {
+                let quotient = simd.load_some(part) / simd.splat(root);
+                simd.store_some(part, quotient);
+                simd.store(copy, quotient);
+            }
+            column[0] = root;
+            for k in 1..end - j {
+                let later = &mut matrix.column_mut(j + k)[..end - j - k];
+                add_multiple(simd, later, -finished[k], &finished[k..]);
+            }
+        }
+        Ok(())
+    })
+}

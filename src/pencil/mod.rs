@@ -1,0 +1,28 @@
+//! Turns a generalised problem into a standard one, by the Cholesky factor of `B = L L'`
+//! (Martin and Wilkinson, 1968).
+//!
+//! | form | the standard matrix | its vector `y` gives |
+//! |---|---|---|
+//! | `A x = λ B x` | `inv(L) A inv(L)'` | `x = inv(L)' y` |
+//! | `A B x = λ x` | `L' A L` | `x = inv(L)' y` |
+//! | `B A x = λ x` | `L' A L` | `x = L y` |
+//!
+//! Each step works on strips of columns, which are independent of each other.
+#![forbid(unsafe_code)]
+
+mod cholesky;
+mod congruence;
+
+pub use cholesky::Factor;
+pub use congruence::{standard_matrix, transform_back};
+
+/// A generalised problem, in which `B` is positive definite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// `A x = λ B x`, with `X' B X = I`.
+    AxBx,
+    /// `A B x = λ x`, with `X' B X = I`.
+    ABx,
+    /// `B A x = λ x`, with `X' inv(B) X = I`.
+    BAx,
+}

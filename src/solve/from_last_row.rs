@@ -1,0 +1,46 @@
+//! TRED2's job: the tridiagonal form from the last row up, and its orthogonal matrix in full.
+//! With the indices reversed that is TRIDMX's reduction.
+
+use super::request::Problem;
+use super::transform::transform;
+use super::tridiagonalize::tridiagonalize;
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::runtime::Context;
+use crate::view::{Layout, LowerMut, MatMut};
+
+/// Returns the diagonal, and the off-diagonal after a leading zero. `matrix` is read before
+/// `orthogonal` is written, so they may be one array.
+pub fn from_last_row<'w, R: Float>(
+    cx: &Context<'w>,
+    matrix: Problem<R>,
+    mut orthogonal: MatMut<R>,
+) -> Result<(&'w [R], &'w [R])> {
+    let matrix = matrix.dense(cx.workspace)?;
+    let (order, last) = (matrix.order(), matrix.order() - 1);
+    let packed = cx.workspace.zeros(order * (order + 1) / 2)?;
+    let mut reversed = LowerMut::new(packed, order, Layout::Panels { shift: 0, height: order });
+    for (j, column) in reversed.columns_mut().enumerate() {
+        (j..).zip(column).for_each(|(i, target)| *target = matrix.element(last - j, last - i));
+    }
+    let (diagonal, off_diagonal) = cx.workspace.zeros::<R>(2 * order)?.split_at_mut(order);
+    cx.scope(|cx| {
+        let form = tridiagonalize(cx, reversed.as_type().expect("the same type"))?;
+        diagonal.copy_from_slice(form.0);
+        off_diagonal.copy_from_slice(form.1);
+        Ok(())
+    })
+    .map_err(|fault| match fault {
+        Fault::NotFinite { .. } => Fault::first_not_finite(matrix.entries()),
+        other => other,
+    })?;
+    diagonal.reverse();
+    off_diagonal[1..].reverse();
+
+    // The reversal of the columns comes before the product, and that of the rows after.
+    orthogonal.fill(R::ZERO);
+    (0..order).for_each(|j| orthogonal.column_mut(j)[last - j] = R::ONE);
+    transform(cx, reversed.as_ref(), orthogonal.reborrow())?;
+    (0..order).for_each(|j| orthogonal.column_mut(j).reverse());
+    Ok((diagonal, off_diagonal))
+}
