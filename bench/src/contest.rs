@@ -123,7 +123,7 @@ pub struct Outcome {
     pub threads: usize,
     /// The fastest peer's time over ours: the median over the rounds.
     pub ratio: f64,
-    /// Each solver's best driver and its time.
+    /// Each solver's best driver and its time, which is NaN if it has none.
     best: Vec<(String, f64)>,
 }
 
@@ -143,7 +143,7 @@ impl fmt::Display for Outcome {
             if time.is_finite() {
                 write!(out, " {} {driver} |", show_time(*time))
             } else {
-                write!(out, " wrong |")
+                write!(out, " {} |", if time.is_nan() { "-" } else { "wrong" })
             }?;
         }
         write!(out, " {:.2} |", self.ratio)
@@ -222,7 +222,6 @@ impl Contest {
                 .iter()
                 .filter(|entrant| entrant.solver == solver)
                 .min_by(|a, b| a.time().total_cmp(&b.time()))
-                .unwrap()
         };
         Outcome {
             case,
@@ -230,7 +229,9 @@ impl Contest {
             ratio: entrants[1..].iter().map(ratio_to).fold(f64::INFINITY, f64::min),
             best: (0..SOLVERS.len())
                 .map(best_of)
-                .map(|entrant| (entrant.name.clone(), entrant.time()))
+                .map(|best| {
+                    best.map_or((String::new(), f64::NAN), |best| (best.name.clone(), best.time()))
+                })
                 .collect(),
         }
     }

@@ -1,7 +1,7 @@
 //! Times mathpack beside OpenBLAS, MKL and faer. `make bench` runs it; see docs/performance.md.
 //!
 //! Usage: `mathpack-bench [section...] [filter=value,...]`. The sections are `table`, `cliffs`,
-//! `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
+//! `lapack`, `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
 //! are `orders=`, `jobs=`, `threads=` and `rounds=`, and `chart=FILE` draws the table.
 
 #[path = "../../tests/common/abi.rs"]
@@ -21,6 +21,7 @@ mod against;
 mod chart;
 mod contest;
 mod gradings;
+mod names;
 mod phases;
 mod problem;
 mod reports;
@@ -129,9 +130,9 @@ fn main() {
         _ => {}
     }
     let orders = options.list("orders", &[5, 21, 120, 500, 2000]);
+    let matrices: Vec<_> =
+        orders.iter().map(|&order| ("random".to_owned(), order, order)).collect();
     if options.has_section("table") {
-        let matrices: Vec<_> =
-            orders.iter().map(|&order| ("random".to_owned(), order, order)).collect();
         let outcomes = compare(&options, &matrices, &Job::ALL);
         println!("\n{}", chart::summary(&outcomes));
         if let Some(path) = options.value("chart") {
@@ -141,7 +142,12 @@ fn main() {
     if let Some(library) = options.value("against") {
         against(&options, library, &orders);
     }
-    let sections: [(&str, &dyn Fn()); 7] = [
+    let sections: [(&str, &dyn Fn()); 8] = [
+        ("lapack", &|| {
+            compare(&options, &matrices, &[Job::Pencil]);
+            println!();
+            names::print(&orders, &options.list("threads", &[1, 2]));
+        }),
         ("cliffs", &|| cliffs(&options)),
         ("graded", &gradings::print),
         ("selections", &selections::print),

@@ -13,13 +13,15 @@ pub enum Job {
     All,
     Values,
     Ten,
+    /// DSYGVD, with B from [`metric`].
+    Pencil,
 }
 
 impl Job {
     pub const ALL: [Self; 5] = [Self::Three32, Self::Three64, Self::All, Self::Values, Self::Ten];
 
     pub fn name(self) -> &'static str {
-        ["three32", "three64", "all", "values", "ten"][self as usize]
+        ["three32", "three64", "all", "values", "ten", "dsygvd"][self as usize]
     }
 
     pub fn title(self) -> &'static str {
@@ -29,6 +31,7 @@ impl Job {
             "householder, all pairs",
             "householder, values only",
             "householder, ten largest pairs",
+            "DSYGVD",
         ][self as usize]
     }
 }
@@ -36,7 +39,7 @@ impl Job {
 impl FromStr for Job {
     type Err = ();
     fn from_str(name: &str) -> Result<Self, ()> {
-        Self::ALL.into_iter().find(|job| job.name() == name).ok_or(())
+        Self::ALL.into_iter().chain([Self::Pencil]).find(|job| job.name() == name).ok_or(())
     }
 }
 
@@ -80,7 +83,15 @@ impl Case {
     }
 }
 
-/// The arrays of one solve.
+/// The definite matrix that goes with a random one.
+pub fn metric(matrix: &Symmetric) -> Symmetric {
+    let (last, size) = (matrix.order - 1, 0.5 / (matrix.order as f64).sqrt());
+    Symmetric::from_fn(last + 1, |i, j| {
+        2.0 * f64::from(i == j) + size * matrix.at(last - i, last - j)
+    })
+}
+
+/// The arrays of one solve. B is given in `vectors`.
 pub struct Arrays<T> {
     pub input: Vec<T>,
     pub values: Vec<T>,
@@ -119,13 +130,15 @@ impl Answer<'_> {
                 image[i] += term * self.values[k];
             }
         }
-        for i in 0..order {
-            assert_small(
-                "residual",
-                (matrix.column(i).iter().zip(&mixture).map(|(a, x)| a * x).sum::<f64>() - image[i])
-                    / norm,
-            );
+        let times = |matrix: &Symmetric, x: &[f64]| -> Vec<f64> {
+            (0..order).map(|i| matrix.column(i).iter().zip(x).map(|(a, x)| a * x).sum()).collect()
+        };
+        let product = times(matrix, &mixture);
+        if job == Job::Pencil {
+            let b = metric(matrix);
+            (mixture, image) = (times(&b, &mixture), times(&b, &image));
         }
+        (0..order).for_each(|i| assert_small("residual", (product[i] - image[i]) / norm));
         for k in 0..count {
             assert_small(
                 "orthogonality",

@@ -2,11 +2,13 @@
 
 use crate::abi::{Precision, mathpack_last_status, mathpack_set_num_threads};
 use crate::matrices::{Random, Symmetric};
+use crate::problem::{Case, Job};
 use crate::reports::duel;
+use crate::solvers::Lapack;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const ROUTINES: [&str; 6] = ["TRIDMX", "QR", "TRANSF", "values", "ten", "all"];
+const ROUTINES: [&str; 7] = ["TRIDMX", "QR", "TRANSF", "values", "ten", "all", "DSYGVD"];
 
 fn kilobytes(field: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -28,6 +30,11 @@ pub fn measure_memory(routine: &str, n: usize) {
     if matches!(routine, "QR" | "TRANSF") {
         f64::tridmx(n, n, &mut t, &mut a, &mut b);
     }
+    let case = Case { job: Job::Pencil, kind: String::new(), order: n, stride: n };
+    let library = Lapack::ours(0);
+    let (mut driver, mut arrays) =
+        (library.driver::<f64>(&case, "sygvd"), crate::worker::arrays(&case));
+    driver.load(&case, &matrix, &mut arrays);
     // SAFETY: this only returns free memory to the system.
     unsafe { libc::malloc_trim(0) };
     std::fs::write("/proc/self/clear_refs", "5").unwrap();
@@ -40,6 +47,7 @@ pub fn measure_memory(routine: &str, n: usize) {
         "TRANSF" => f64::transf(n, n, &t, &mut x),
         "values" => f64::householder(n, 0..n, &mut packed, &mut e, &mut x, &mut -1.0),
         "ten" => f64::householder(n, n - 10..n, &mut packed, &mut e, &mut x, &mut 1.0),
+        "DSYGVD" => (driver.solve)(&mut arrays),
         _ => f64::householder(n, 0..n, &mut packed, &mut e, &mut x, &mut 1.0),
     }
     assert_eq!(mathpack_last_status(), 0);

@@ -2,7 +2,7 @@
 
 use crate::abi::{Precision, mathpack_last_status};
 use crate::matrices::Symmetric;
-use crate::problem::{Answer, Arrays, Case, Job};
+use crate::problem::{Answer, Arrays, Case, Job, metric};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::{ColMut, MatMut, MatRef, Par};
@@ -42,6 +42,9 @@ impl<T: Number> Driver<T> {
                 .zip(column)
                 .for_each(|(target, &x)| *target = T::of(x));
             start += if self.is_packed { j + 1 } else { case.stride };
+        }
+        if case.job == Job::Pencil {
+            arrays.vectors.iter_mut().zip(metric(matrix).data).for_each(|(b, x)| *b = T::of(x));
         }
         arrays.values.fill(T::of(f64::NAN));
     }
@@ -158,6 +161,10 @@ type Syevd<T> = unsafe extern "C" fn(
     usize,
 );
 #[rustfmt::skip]
+type Sygvd<T> = unsafe extern "C" fn(
+    Int, Flag, Flag, Int, *mut T, Int, *mut T, Int, *mut T, *mut T, Int, *mut c_int, Int, &mut c_int, usize, usize,
+);
+#[rustfmt::skip]
 type Syevr<T> = unsafe extern "C" fn(
     Flag, Flag, Flag, Int, *mut T, Int, &T, &T, Int, Int, &T, &mut c_int, *mut T, *mut T, Int, *mut c_int,
     *mut T, Int, *mut c_int, Int, &mut c_int, usize, usize, usize,
@@ -181,14 +188,24 @@ impl Lapack {
         }
     }
 
+    /// `libmathpack_lapack`, whose threads are not those of the crate in this program.
+    pub fn ours(threads: usize) -> Self {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack_lapack.so");
+        // SAFETY: it is our library, and that is the function's type.
+        unsafe {
+            let ours = Self { library: Library::new(path).unwrap(), prefix: "" };
+            ours.function::<extern "C" fn(c_int)>("mathpack_set_num_threads")(threads as c_int);
+            ours
+        }
+    }
+
     /// Both peers, for use in this process.
     pub fn both_on_one_thread() -> [Self; 2] {
         [("OpenBLAS", "openblas_set_num_threads"), ("MKL", "MKL_Set_Num_Threads")].map(
             |(name, setter)| {
                 let peer = Self::load(name).unwrap();
-                let symbol = format!("{}{setter}", peer.prefix);
                 // SAFETY: that is the type of either function.
-                unsafe { peer.library.get::<extern "C" fn(c_int)>(symbol.as_bytes()) }.unwrap()(1);
+                unsafe { peer.function::<extern "C" fn(c_int)>(setter)(1) };
                 peer
             },
         )
@@ -198,7 +215,14 @@ impl Lapack {
     /// `F` is the routine's type, or an address. It is used only while `self` lives.
     pub unsafe fn routine<F: Copy>(&self, name: &str) -> F {
         // SAFETY: as the caller promises.
-        *unsafe { self.library.get(format!("{}{name}_", self.prefix).as_bytes()) }.unwrap()
+        unsafe { self.function(&format!("{name}_")) }
+    }
+
+    /// # Safety
+    /// As for [`Self::routine`].
+    pub unsafe fn function<F: Copy>(&self, name: &str) -> F {
+        // SAFETY: as the caller promises.
+        *unsafe { self.library.get(format!("{}{name}", self.prefix).as_bytes()) }.unwrap()
     }
 
     pub fn drivers<T: Number>(&self, case: &Case) -> Vec<Driver<T>> {
@@ -206,6 +230,7 @@ impl Lapack {
         const SYEV_UP_TO: usize = 500;
         let names = match case.job {
             Job::Values => &["syevd", "syevr", "syev", "syevd_2stage"][..],
+            Job::Pencil => &["sygvd"],
             _ if case.order > SYEV_UP_TO => &["syevd", "syevr"],
             _ => &["syevd", "syevr", "syev"],
         };
@@ -244,6 +269,10 @@ impl Lapack {
                     "syevr" => transmute::<*const (), Syevr<T>>(address)(
                         job, range.as_ptr(), lower, &n, a, &lda, &T::ZERO, &T::ZERO, &(first as c_int + 1), &n, &T::ZERO, &mut 0,
                         w, z, &lda, support.as_mut_ptr(), work, &work_size, integers, &integers_size, &mut info, 1, 1, 1,
+                    ),
+                    #[rustfmt::skip]
+                    "sygvd" => transmute::<*const (), Sygvd<T>>(address)(
+                        &1, job, lower, &n, a, &lda, z, &lda, w, work, &work_size, integers, &integers_size, &mut info, 1, 1,
                     ),
                     _ => transmute::<*const (), Syevd<T>>(address)(
                         job,

@@ -62,6 +62,8 @@ fn drivers<T: Number>(
 ) -> Vec<Driver<T>> {
     match lapack {
         Some(lapack) => lapack.drivers(case),
+        None if solver == "faer" && case.job == Job::Pencil => Vec::new(),
+        None if case.job == Job::Pencil => Box::leak(Box::new(Lapack::ours(threads))).drivers(case),
         None if solver == "faer" => vec![solvers::faer(
             case,
             if threads == 1 { faer::Par::Seq } else { faer::Par::rayon(threads) },
