@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// A problem in one call, which with a `metric` is a generalised one. The vectors may go where the
 /// matrix is.
-#[inline]
+#[inline(always)]
 pub fn selected<R: Float>(
     cx: &Context,
     routine: &'static str,

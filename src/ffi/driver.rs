@@ -8,7 +8,7 @@ use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::pencil::Form;
 use crate::runtime::Context;
-use crate::solve::{Arrays, Metric, Problem, Request, Wanted};
+use crate::solve::{Arrays, Metric, Request, Wanted};
 use crate::view::{LowerMut, MatMut, TriangleMut};
 use crate::watched;
 use std::ffi::c_int;
@@ -49,7 +49,7 @@ impl<R: Float> Job<R> {
     }
 
     /// Returns the number of eigenvalues. A failure leaves NaN in the results that are known to
-    /// exist, unless B is not definite: a program may then go on to use A.
+    /// exist, unless an argument is wrong or B is not definite: a program may go on to use A.
     ///
     /// # Safety
     /// Each pointer is null or holds its array. No others than those named above overlap.
@@ -59,15 +59,17 @@ impl<R: Float> Job<R> {
         let call = Call { routine, bits: R::BITS, order: self.order.into(), max_order };
         // SAFETY: as the caller promises, and the outputs have been checked.
         call.run(|cx, order| unsafe {
-            let problem = self.matrix.inspected(cx, routine, order)?;
-            let metric = self.metric.map(|(b, form)| self.metric(b, form, order)).transpose()?;
+            self.matrix.inspect(cx, routine, order);
             require!("W" => self.values);
             if let Some((vectors, stride)) = self.vectors {
                 require!("Z" => vectors);
                 leading_dimension(stride.into(), order)?;
             }
-            found = contain_panic(|| self.solve(cx, problem, metric)).inspect_err(|fault| {
-                if !matches!(fault, Fault::NotDefinite { .. }) {
+            found = contain_panic(|| self.solve(cx, order)).inspect_err(|fault| {
+                if !matches!(
+                    fault,
+                    Fault::NotDefinite { .. } | Fault::Null(_) | Fault::LeadingDimension { .. }
+                ) {
                     let count = self.known_count();
                     poison(self.values, count);
                     if let Some(mut vectors) = self.columns(count) {
@@ -110,22 +112,19 @@ impl<R: Float> Job<R> {
     /// # Safety
     /// As for [`Self::run`], and the outputs have been checked.
     #[inline]
-    unsafe fn solve(
-        &self,
-        cx: &Context,
-        problem: Problem<R>,
-        metric: Option<Metric<R>>,
-    ) -> Result<usize> {
-        let (order, mut problem) = (problem.order(), problem);
-        if matches!(self.matrix, Storage::Tridiagonal { diagonal, .. } if diagonal == self.values) {
-            problem = problem.copy(cx.workspace)?;
-        }
+    unsafe fn solve(&self, cx: &Context, order: usize) -> Result<usize> {
         let wanted = self.wanted.clone().unwrap_or(Wanted::Indices(0..order));
         let most = match wanted {
             Wanted::Indices(ref indices) => indices.len(),
             Wanted::Interval { above, up_to } if above < up_to => order,
             Wanted::Interval { above, up_to } => return Err(Fault::Interval { above, up_to }),
         };
+        // SAFETY: as the caller promises.
+        let problem = unsafe { self.matrix.view(order)? };
+        let mut request = Request { problem, wanted, with_vectors: self.vectors.is_some() };
+        if matches!(self.matrix, Storage::Tridiagonal { diagonal, .. } if diagonal == self.values) {
+            request.problem = request.problem.copy(cx.workspace)?;
+        }
         // SAFETY: as the caller promises. Only the columns that are found are written.
         let mut arrays = unsafe {
             Arrays {
@@ -133,7 +132,9 @@ impl<R: Float> Job<R> {
                 vectors: self.columns(most),
             }
         };
-        let request = Request { problem, wanted, with_vectors: self.vectors.is_some() };
+        // SAFETY: as the caller promises.
+        let metric =
+            self.metric.map(|(b, form)| unsafe { self.metric(b, form, order) }).transpose()?;
         Ok(watched::selected(cx, self.routine, &request, metric, &mut arrays)?.indices.len())
     }
 }

@@ -36,7 +36,7 @@ impl<R: Float> Storage<R> {
     /// # Safety
     /// Each pointer is null or holds its part of a matrix of this order, which is not 0, during
     /// `'a`. A dense matrix may be overwritten once it has been read.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn view<'a>(self, order: usize) -> Result<Problem<'a, R>> {
         // SAFETY: as the caller promises. Only the named triangle is ever asked for.
         unsafe {
@@ -67,39 +67,38 @@ impl<R: Float> Storage<R> {
         }
     }
 
-    /// [`Self::view`] for a routine that no compiler has checked the call of. `MATHPACK_CHECK`
-    /// looks for reals of the other size.
+    /// With `MATHPACK_CHECK`, looks for reals of the other size.
     ///
     /// # Safety
     /// As for [`Self::view`].
-    #[inline]
-    pub unsafe fn inspected<'a>(
-        self,
-        cx: &Context,
-        routine: &str,
-        order: usize,
-    ) -> Result<Problem<'a, R>> {
-        // SAFETY: as the caller promises, and the view has shown that the stride is valid.
+    #[inline(always)]
+    pub unsafe fn inspect(&self, cx: &Context, routine: &str, order: usize) {
+        if cx.settings.check {
+            // SAFETY: as the caller promises.
+            unsafe { self.inspect_width(routine, order) }
+        }
+    }
+
+    #[cold]
+    unsafe fn inspect_width(&self, routine: &str, order: usize) {
+        // SAFETY: as for `inspect`, and the view shows that the stride is valid.
         unsafe {
-            let problem = self.view(order)?;
-            match (self, problem) {
-                _ if !cx.settings.check => {}
-                (Self::Dense { a, stride, .. }, Problem::Dense(matrix)) => {
+            match (*self, self.view(order)) {
+                (Self::Dense { a, stride, .. }, Ok(Problem::Dense(matrix))) => {
                     let array = slice::from_raw_parts(a, (order - 1) * stride as usize + order);
                     check::inspect_dense(routine, array, matrix, stride as usize);
                 }
-                (_, Problem::Tridiagonal { diagonal, off_diagonal }) => {
-                    check::inspect_tridiagonal(routine, "D", [diagonal, off_diagonal]);
-                }
-                (Self::Packed { a, .. }, _) => {
+                (Self::Packed { a, .. }, Ok(_)) => {
                     check::inspect_packed(
                         routine,
                         slice::from_raw_parts(a, order * (order + 1) / 2),
                     );
                 }
+                (_, Ok(Problem::Tridiagonal { diagonal, off_diagonal })) => {
+                    check::inspect_tridiagonal(routine, "D", [diagonal, off_diagonal]);
+                }
                 _ => {}
             }
-            Ok(problem)
         }
     }
 }

@@ -67,7 +67,8 @@ pub fn tred2([nm, n, a, d, e, z]: [Argument; 6]) {
     // SAFETY: see `Argument`; and D and E are not null.
     let outcome = with_form("TRED2", [nm, n, d, z], |cx, orthogonal| unsafe {
         let order = orthogonal.rows();
-        let matrix = a.lower(nm).inspected(cx, "TRED2", order)?;
+        a.lower(nm).inspect(cx, "TRED2", order);
+        let matrix = a.lower(nm).view(order)?;
         require!("E" => e.reals());
         let (diagonal, off_diagonal) = watched::from_last_row(cx, "TRED2", matrix, orthogonal)
             .inspect_err(|_| poison(e.reals(), order))?;
@@ -83,9 +84,9 @@ pub fn tql2([nm, n, d, e, z, ierr]: [Argument; 6]) {
     let outcome = with_form("TQL2", [nm, n, d, z], |cx, target| unsafe {
         let (order, diagonal) = (target.rows(), d.reals());
         let off_diagonal = if e.reals().is_null() { e.reals() } else { e.reals().add(1) };
-        let matrix =
-            Storage::Tridiagonal { diagonal, off_diagonal }.inspected(cx, "TQL2", order)?;
-        let matrix = matrix.copy(cx.workspace)?;
+        let storage = Storage::Tridiagonal { diagonal, off_diagonal };
+        storage.inspect(cx, "TQL2", order);
+        let matrix = storage.view(order)?.copy(cx.workspace)?;
         watched::accumulated(cx, "TQL2", matrix, slice::from_raw_parts_mut(diagonal, order), target)
     });
     ierr.set(error_code(n.integer(), outcome));

@@ -6,6 +6,7 @@ use crate::ffi::driver::Job;
 use crate::ffi::modern::numbered_form;
 use crate::ffi::storage::Storage;
 use crate::float::Float;
+use crate::kernel::inlined;
 use crate::solve::Wanted;
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
@@ -38,32 +39,32 @@ impl Arguments {
     }
 
     /// Null if the driver has no such argument.
-    #[inline]
+    #[inline(always)]
     pub fn pointer<T>(&self, argument: Argument) -> *mut T {
         let index = self.driver.position(argument).checked_sub(1);
         // SAFETY: the list is as long as the driver's.
         index.map_or(null_mut(), |index| unsafe { self.list.add(index).read().cast() })
     }
 
-    #[inline]
+    #[inline(always)]
     fn required<T>(&self, argument: Argument) -> Checked<*mut T> {
         Some(self.pointer::<T>(argument)).filter(|pointer| !pointer.is_null()).ok_or(argument)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read<T>(&self, argument: Argument) -> Checked<T> {
         // SAFETY: each use below names the argument's own type.
         self.required::<T>(argument).map(|pointer| unsafe { pointer.read() })
     }
 
-    #[inline]
+    #[inline(always)]
     fn integer(&self, argument: Argument, least: c_int, most: c_int) -> Checked<c_int> {
         Some(self.read(argument)?).filter(|value| (least..=most).contains(value)).ok_or(argument)
     }
 
     /// One of `letters`, in either case, or the first if the driver has no such argument. Only the
     /// first character counts, so the string's length, which C callers omit, is not needed.
-    #[inline]
+    #[inline(always)]
     fn letter(&self, argument: Argument, letters: &[u8]) -> Checked<u8> {
         if !self.driver.has(argument) {
             return Ok(letters[0]);
@@ -73,13 +74,13 @@ impl Arguments {
     }
 
     /// A leading dimension, if the driver has it.
-    #[inline]
+    #[inline(always)]
     fn stride(&self, argument: Argument, rows: c_int) -> Checked<Option<c_int>> {
         let stride = || self.integer(argument, rows.max(1), c_int::MAX);
         self.driver.has(argument).then(stride).transpose()
     }
 
-    #[inline]
+    #[inline(always)]
     fn wanted<R: Float>(&self, range: u8, order: c_int) -> Checked<Option<Wanted>> {
         Ok(match range {
             b'V' => {
@@ -97,24 +98,29 @@ impl Arguments {
         })
     }
 
+    #[inline(always)]
+    fn size(&self, argument: Argument) -> Checked<Option<c_int>> {
+        if self.driver.has(argument) { self.read(argument).map(Some) } else { Ok(None) }
+    }
+
     /// Checks LWORK and LIWORK, and says whether either is a query.
-    #[inline]
+    #[inline(always)]
     fn is_query(&self, order: c_int, least: [c_int; 2]) -> Checked<bool> {
-        let size = |argument| self.driver.has(argument).then(|| self.read(argument)).transpose();
-        let sizes: [Option<c_int>; 2] = [size(LWORK)?, size(LIWORK)?];
-        if sizes.contains(&Some(-1)) {
+        let sizes = [self.size(LWORK)?, self.size(LIWORK)?];
+        if sizes[0] == Some(-1) || sizes[1] == Some(-1) {
             return Ok(true);
         }
         // LAPACK 3.12.1 lowered SYEVR's least sizes at order 1 to one element. Programs are written
         // to either rule.
         let is_lowered = order == 1 && self.driver.has(ISUPPZ) && self.driver.has(A);
-        for ((argument, size), least) in [LWORK, LIWORK].into_iter().zip(sizes).zip(least) {
-            legal(argument, size.is_none_or(|size| size >= least || is_lowered && size == 1))?;
-        }
+        let is_enough =
+            |i: usize| sizes[i].is_none_or(|size| size >= least[i] || is_lowered && size == 1);
+        legal(LWORK, is_enough(0))?;
+        legal(LIWORK, is_enough(1))?;
         Ok(false)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn parse<R: Float>(&self, routine: &'static str) -> Checked<Parsed<R>> {
         let has = |argument| self.driver.has(argument);
         let form = has(ITYPE).then(|| numbered_form(self.read(ITYPE)?).ok_or(ITYPE)).transpose()?;
@@ -129,10 +135,11 @@ impl Arguments {
         let is_query = self.is_query(order, workspace)?;
 
         // LAPACK would crash on a null array that it needs. One that it does not need may be null.
-        let array = |argument, is_needed: bool| match is_needed && order > 0 && !is_query {
-            true => self.required::<R>(argument),
-            false => Ok(self.pointer(argument)),
-        };
+        let array = inlined!(|argument, is_needed: bool| {
+            let array = self.pointer::<R>(argument);
+            legal(argument, !(array.is_null() && is_needed && order > 0 && !is_query))
+                .map(|()| array)
+        });
         let dense = |argument, stride: c_int| {
             Ok(Storage::Dense { a: array(argument, true)?, stride: stride.into(), is_upper })
         };

@@ -61,6 +61,7 @@ impl Driver {
     }
 
     /// The least LWORK and LIWORK. One that no INTEGER can hold is not asked for.
+    #[inline]
     pub fn least_workspace(&self, order: i32, with_vectors: bool) -> [i32; 2] {
         if order == 0 || order == 1 && !self.is_for_order_one {
             return [1, 1];
