@@ -3,6 +3,8 @@
 //! No loop peels by address, so results do not depend on how an array is aligned.
 
 pub mod double;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 pub mod product;
 mod simd;
@@ -14,6 +16,8 @@ pub mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
 pub use portable::Portable;
 pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
 #[cfg(target_arch = "x86_64")]
@@ -42,6 +46,11 @@ macro_rules! with_simd {
             #[cfg(target_arch = "x86_64")]
             $crate::cpu::Kernel::Avx512(proof) => {
                 let $simd = $crate::kernel::Avx512::<$real>::new(proof);
+                $body
+            }
+            #[cfg(target_arch = "aarch64")]
+            $crate::cpu::Kernel::Neon => {
+                let $simd = $crate::kernel::Neon::<$real>::new();
                 $body
             }
         }

@@ -85,6 +85,16 @@ pub trait Simd: Copy + Send + Sync {
         self.splat(Self::Real::of(value))
     }
 
+    /// Each of the first `GROUP` numbers of `source`, in every lane of a vector.
+    #[inline(always)]
+    fn splat_each(self, source: &[Self::Real]) -> [Self::Vector; MAX_GROUP] {
+        let (source, mut splats) = (&source[..Self::GROUP], [self.zero(); MAX_GROUP]);
+        for g in 0..Self::GROUP {
+            splats[g] = self.splat(source[g]);
+        }
+        splats
+    }
+
     /// `first, first + 1, ...`. Orders are small enough to be exact in `f32`.
     #[inline(always)]
     fn indices(self, first: usize) -> Self::Vector {

@@ -15,7 +15,7 @@ pub struct Pass<'a, T> {
     pub v: &'a [T],
 }
 
-/// Updates one panel (see `view::Panels`) and adds its share of `A v` to `y`. All the vectors
+/// Updates one panel (see `Panels`) and adds its share of `A v` to `y`. All the vectors
 /// have the padded order; `top` is the panel's first row and column.
 #[inline(always)]
 pub fn update_and_multiply<S: Simd>(
@@ -58,12 +58,15 @@ fn pass_over<S: Simd, const IN_RUNS: bool>(
     let mut group_sums = [simd.zero(); 2];
     for group in 0..S::LANES / S::GROUP {
         let mut columns: [&mut [S::Real]; MAX_GROUP] = Default::default();
-        let mut factors = [[simd.zero(); 3]; MAX_GROUP];
         for g in 0..S::GROUP {
             (columns[g], panel) = panel.split_at_mut(height);
-            let j = group * S::GROUP + g;
-            factors[g] = [simd.splat(u[j]), simd.splat(w[j]), simd.splat(v[j])];
         }
+        let first = group * S::GROUP;
+        let (u_j, w_j, v_j) = (
+            simd.splat_each(&u[first..]),
+            simd.splat_each(&w[first..]),
+            simd.splat_each(&v[first..]),
+        );
         let mut tile = inlined!(|i: usize, mut sums: Option<&mut [S::Vector; MAX_GROUP]>| {
             let rows = i..i + S::LANES;
             let (u_i, w_i, v_i) = (
@@ -73,11 +76,10 @@ fn pass_over<S: Simd, const IN_RUNS: bool>(
             );
             let mut y_i = [simd.load(&y[rows.clone()]), simd.zero()];
             for g in 0..S::GROUP {
-                let [u_j, w_j, v_j] = factors[g];
                 let stored = &mut columns[g][rows.clone()];
-                let a = simd.load(stored).minus_product(u_i, w_j).minus_product(w_i, u_j);
+                let a = simd.load(stored).minus_product(u_i, w_j[g]).minus_product(w_i, u_j[g]);
                 simd.store(stored, a);
-                y_i[g % 2] = y_i[g % 2].plus_product(a, v_j);
+                y_i[g % 2] = y_i[g % 2].plus_product(a, v_j[g]);
                 if let Some(sums) = &mut sums {
                     sums[g] = sums[g].plus_product(a, v_i);
                 }
@@ -86,20 +88,18 @@ fn pass_over<S: Simd, const IN_RUNS: bool>(
         });
         // The diagonal tile is stored whole. Each tile under it stands for its transpose too.
         tile(0, None);
-        let tiles = height / S::LANES;
-        let mut start = 1;
-        while start < tiles {
-            let end = if IN_RUNS { tiles.min(start + longest_sum::<S>()) } else { tiles };
+        let mut end = 2 * S::LANES;
+        while end <= height {
+            let run = longest_sum::<S>() * S::LANES;
+            let last_end = if IN_RUNS { height.min(end + run - S::LANES) } else { height };
             let mut sums = [simd.zero(); MAX_GROUP];
-            for i in start..end {
-                tile(i * S::LANES, Some(&mut sums));
+            // Counted by its tile's end, the loop's own test is all the check that the bounds need.
+            while end <= last_end {
+                tile(end - S::LANES, Some(&mut sums));
+                end += S::LANES;
             }
             let sums = simd.sum_each(sums, S::GROUP);
             group_sums[group] = if IN_RUNS { group_sums[group] + sums } else { sums };
-            if !IN_RUNS {
-                break;
-            }
-            start = end;
         }
     }
     let sums = simd.sum_each(group_sums, S::LANES / S::GROUP);
@@ -169,10 +169,7 @@ pub fn multiply_vector<S: Simd>(
         let columns = columns_under_triangle::<S>(matrix, first);
         let height = order - under;
         let (x_under, y_under) = (&x[under..][..height], &mut y[under..][..height]);
-        let mut factors = [simd.zero(); MAX_GROUP];
-        for g in 0..S::GROUP {
-            factors[g] = simd.splat(x[first + g]);
-        }
+        let factors = simd.splat_each(&x[first..]);
         type Sums<S> = [<S as Simd>::Vector; MAX_GROUP];
         let (mut sums, mut totals) = ([simd.zero(); MAX_GROUP], [S::Real::ZERO; MAX_GROUP]);
         let mut tile = inlined!(|sums: &mut Sums<S>,

@@ -20,6 +20,38 @@ bool mathpack_is_flushing_float_env(void) { return _mm_getcsr() & FLUSH_TO_ZERO;
 
 void mathpack_leave_float_env(const void *saved) { _mm_setcsr(*(const unsigned *)saved); }
 
+#elif defined(__aarch64__) && defined(__GNUC__)
+
+#include <stdint.h>
+
+/* FPCR holds the modes, which are all ours when it is zero, and FPSR the flags. Writing either may
+   stall the core, so that is done only if it would change. */
+struct registers {
+    uint64_t fpcr, fpsr;
+};
+
+#define READ(name, value) __asm__ volatile("mrs %0, " #name : "=r"(value))
+#define WRITE(name, value) __asm__ volatile("msr " #name ", %0" : : "r"((uint64_t)(value)))
+
+/* Subnormal numbers are not slow here, and this CPU's flushing would reach the inputs too. */
+bool mathpack_is_flushing_float_env(void) { return false; }
+
+void mathpack_enter_float_env(void *saved, bool flush) {
+    struct registers *callers = saved;
+    (void)flush;
+    READ(fpcr, callers->fpcr);
+    READ(fpsr, callers->fpsr);
+    if (callers->fpcr) WRITE(fpcr, 0);
+}
+
+void mathpack_leave_float_env(const void *saved) {
+    const struct registers *callers = saved;
+    uint64_t fpsr;
+    READ(fpsr, fpsr);
+    if (fpsr != callers->fpsr) WRITE(fpsr, callers->fpsr);
+    if (callers->fpcr) WRITE(fpcr, callers->fpcr);
+}
+
 #else
 
 #include <fenv.h>

@@ -21,7 +21,7 @@ pub fn kernels() -> Vec<&'static str> {
         ("avx512", is_x86_feature_detected!("avx512vl")),
     ];
     #[cfg(not(target_arch = "x86_64"))]
-    let tuned = [("", false)];
+    let tuned = [("neon", cfg!(target_arch = "aarch64"))];
     let available = tuned.into_iter().filter(|kernel| kernel.1).map(|kernel| kernel.0);
     std::iter::once("scalar").chain(available).collect()
 }
@@ -36,8 +36,12 @@ pub fn on_every_kernel(settings: &[(&str, &str)], body: impl FnOnce()) {
     let thread = std::thread::current();
     let test = thread.name().expect("the harness names a test's thread");
     for kernel in kernels() {
-        let output = Command::new(std::env::current_exe().unwrap())
-            .args([test, "--exact", "--nocapture"])
+        // An emulator may not follow a program into its children.
+        let emulator = std::env::var_os("MATHPACK_TEST_EMULATOR");
+        let mut words = emulator.into_iter().chain([std::env::current_exe().unwrap().into()]);
+        let output = Command::new(words.next().unwrap())
+            .args(words)
+            .args([test, "--exact", "--nocapture", "--include-ignored"])
             .envs([(IN_CHILD, "1"), ("MATHPACK_KERNEL", kernel)])
             .envs(settings.iter().copied())
             .output()
