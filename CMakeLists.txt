@@ -16,7 +16,8 @@ mathpack_import_targets("${PROJECT_BINARY_DIR}/lib" "${PROJECT_SOURCE_DIR}/inclu
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*)
 set(libraries)
 foreach(name ${mathpack_NAMES})
-  list(APPEND libraries lib/lib${name}.a lib/lib${name}.so.${version})
+  get_target_property(shared mathpack::${name} IMPORTED_LOCATION)
+  list(APPEND libraries lib/lib${name}.a "${shared}")
 endforeach()
 add_custom_command(
   OUTPUT ${libraries}

@@ -1,39 +1,48 @@
 # make            builds the libraries in build/lib
 # make demo       runs the Fortran example; MATRIX=file.mtx gives it a matrix
 # make test       runs every test
+# make test-aarch64 and make test-windows run a part of them under QEMU and Wine
 # make quick      runs the tests of a few seconds; TESTS="..." names others in tests/
 # make bench      times the library beside its peers; BENCH="..." passes options
 # make install    and make uninstall, with PREFIX, LIBDIR and DESTDIR
 # make dist       builds a relocatable tarball in build/
 # make header     regenerates include/mathpack.h
 # make lint       checks format and lints
+#
+# TARGET=<Rust triple> has make, make install and make dist build for another platform.
 
 PREFIX ?= /usr/local
 LIBDIR ?= lib
 TESTS ?= api graded selections
 CARGO ?= cargo
-ifeq ($(origin FC),default)
-FC = gfortran
+TOOLS := $(if $(TARGET),$(shell sh packaging/platform.sh tools $(TARGET)))
+ifeq ($(origin CC),default)
+CC = $(if $(TOOLS),$(TOOLS)gcc,cc)
 endif
+ifeq ($(origin FC),default)
+FC = $(TOOLS)gfortran
+endif
+BUILD = build$(if $(TARGET),/$(TARGET))
 export CARGO CC CXX FC
 
-LIBRARIES = $(foreach name,mathpack mathpack_r8 mathpack_lapack mathpack_classic,build/lib/lib$(name).a)
-SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-libraries.sh packaging/old_name.c $(shell find src -type f)
-DIST = mathpack-$(shell sh packaging/version.sh)-$(shell uname -s | tr A-Z a-z)-$(shell uname -m)
-INSTALLER = DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" sh packaging/install.sh
+LIBRARIES = $(foreach name,mathpack mathpack_r8 mathpack_lapack mathpack_classic,$(BUILD)/lib/lib$(name).a)
+SOURCES = Cargo.toml Cargo.lock build.rs packaging/build-libraries.sh packaging/old-names.sh packaging/old_name.c \
+  $(shell find src packaging/systems -type f)
+DIST = mathpack-$(shell sh packaging/version.sh)-$(or $(TARGET),$(shell uname -s | tr A-Z a-z)-$(shell uname -m))
+INSTALLER = TARGET=$(TARGET) BUILD=$(BUILD) sh packaging/install.sh
 PEERS = $(CURDIR)/build/peers
 # The unit tests need the solver compiled again, but not optimised.
 CARGO_TESTS = $(CARGO) test --release --test '*' && $(CARGO) test --release --doc && \
   $(CARGO) test --release --lib --config profile.release.package.mathpack-eigen.opt-level=0
 
-.PHONY: all demo test quick bench install uninstall dist header lint clean
+.PHONY: all demo test test-aarch64 test-windows quick bench install uninstall dist header lint clean
 .NOTPARALLEL:
 
 all: $(LIBRARIES)
 
 # One run makes them all.
 $(subst /lib/,/%/,$(LIBRARIES)): $(SOURCES)
-	sh packaging/build-libraries.sh build "$${CARGO_TARGET_DIR:-target}"
+	sh packaging/build-libraries.sh $(BUILD) "$${CARGO_TARGET_DIR:-target}" $(TARGET)
 
 demo: build/lib/libmathpack.a
 	@sh packaging/require.sh $(FC)
@@ -45,6 +54,14 @@ test: all
 	@# Linking mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
 	bash tests/installed.sh > build/linked.log 2>&1 & \
 	  $(CARGO_TESTS); tested=$$?; wait $$!; linked=$$?; cat build/linked.log; exit $$((tested || linked))
+
+test-aarch64:
+	@sh packaging/require.sh gfortran-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user pkg-config
+	bash tests/emulated.sh aarch64-unknown-linux-gnu
+
+test-windows:
+	@sh packaging/require.sh gfortran-mingw-w64-x86-64 wine wine64 pkg-config
+	bash tests/emulated.sh x86_64-pc-windows-gnu
 
 quick:
 	$(CARGO) test --release $(addprefix --test ,$(TESTS))
@@ -62,16 +79,16 @@ $(PEERS)/installed:
 	touch "$@"
 
 install: all
-	$(INSTALLER) install
+	DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" $(INSTALLER) $@
 
 uninstall:
-	$(INSTALLER) uninstall
+	DESTDIR="$(DESTDIR)" PREFIX="$(PREFIX)" LIBDIR="$(LIBDIR)" $(INSTALLER) $@
 
 dist: all
 	rm -rf build/$(DIST)
-	DESTDIR= PREFIX=build/$(DIST) LIBDIR=lib PC_PREFIX='$${pcfiledir}/../..' sh packaging/install.sh install
+	DESTDIR= PREFIX=build/$(DIST) LIBDIR=lib PC_PREFIX='$${pcfiledir}/../..' $(INSTALLER) install
 	cp -R README.md LICENSE-* docs examples build/$(DIST)
-	tar -C build --owner=0 --group=0 -czf build/$(DIST).tar.gz $(DIST)
+	tar -C build $(if $(findstring GNU,$(shell tar --version)),--owner=0 --group=0,--uid=0 --gid=0) -czf build/$(DIST).tar.gz $(DIST)
 	rm -rf build/$(DIST)
 
 header:

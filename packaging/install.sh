@@ -2,7 +2,8 @@
 # install.sh install|uninstall: copies the built libraries and their files under $DESTDIR, or removes them.
 #
 # $PREFIX is where they will be used. $LIBDIR is the folder for libraries: absolute, or within the
-# prefix. $PC_PREFIX, if set, is what pkg-config is told that the prefix is.
+# prefix. $PC_PREFIX, if set, is what pkg-config is told that the prefix is. $BUILD holds the libraries
+# for $TARGET.
 set -eu
 umask 022
 
@@ -31,15 +32,20 @@ escaped() { printf %s "$1" | sed 's/ /\\ /g'; }
 
 libraries="mathpack mathpack_r8 mathpack_lapack mathpack_classic"
 version=$(sh packaging/version.sh)
+system=$(sh packaging/platform.sh system "$TARGET")
+. packaging/systems/$system.sh
 prefix=$(absolute "${PREFIX:-/}" "$PWD")
 libdir=$(absolute "${LIBDIR:-lib}" "$prefix")
 root=${DESTDIR:+$(absolute "$DESTDIR" "$PWD")}
-lib=$root$libdir include=$root$prefix/include
+lib=$root$libdir include=$root$prefix/include bin=$root$prefix/bin
 package=$lib/cmake/mathpack
+
+folder_of() { if [ "${1%.dll}" = "$1" ]; then echo "$lib"; else echo "$bin"; fi; }
 
 if [ "$1" = uninstall ]; then
     for name in $libraries; do
         rm -f "$lib/lib$name.a" "$lib/lib$name.so"* "$lib/pkgconfig/$name.pc"
+        for file in $(shared_files $name); do rm -f "$(folder_of $file)/$file"; done
     done
     rm -f "$include/mathpack.h" "$include/mathpack.f90"
     rm -rf "$package"
@@ -59,9 +65,16 @@ sed "s/@VERSION@/$version/" packaging/mathpack-config-version.cmake.in > "$packa
 pc_libdir=$(escaped "$libdir")
 [ "${libdir#"$prefix"/}" = "$libdir" ] || pc_libdir=\${prefix}$(escaped "${libdir#"$prefix"}")
 for name in $libraries; do
-    install -m 644 build/lib/lib$name.a "$lib"
-    install -m 755 build/lib/lib$name.so.$version "$lib"
-    cp -Pf build/lib/lib$name.so build/lib/lib$name.so.0 "$lib"
+    install -m 644 "$BUILD/lib/lib$name.a" "$lib"
+    for file in $(shared_files $name); do
+        mkdir -p "$(folder_of $file)"
+        if [ -L "$BUILD/lib/$file" ]; then copy="cp -Pf"; else copy="install -m 755"; fi
+        $copy "$BUILD/lib/$file" "$(folder_of $file)"
+    done
+    # A program finds a dylib by the name inside it. One that can be moved keeps the name with @rpath.
+    if [ $system = macos ] && [ -z "${PC_PREFIX:-}" ]; then
+        ${INSTALL_NAME_TOOL:-install_name_tool} -id "$libdir/lib$name.0.dylib" "$lib/lib$name.0.dylib"
+    fi
     define=
     case $name in
         mathpack) programs="with 4-byte REAL" ;;
@@ -79,11 +92,11 @@ Description: Real symmetric eigensolver, for programs $programs
 Version: $version
 Cflags: -I\${includedir}$define
 Libs: -L\${libdir} -l$name
-Libs.private: -lpthread -ldl -lm
+Libs.private: $static_needs
 END
 done
 
 # The loader finds a new library in a system folder only once its cache is rebuilt.
-if [ -z "$root" ] && [ "$(id -u)" = 0 ] && grep -qsxF "$lib" /etc/ld.so.conf /etc/ld.so.conf.d/*; then
+if [ -z "$root$TARGET" ] && [ "$(id -u)" = 0 ] && grep -qsxF "$lib" /etc/ld.so.conf /etc/ld.so.conf.d/*; then
     ldconfig
 fi

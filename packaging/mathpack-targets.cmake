@@ -9,12 +9,25 @@ function(mathpack_import_targets lib include version)
     endif()
     add_library(mathpack::${name} SHARED IMPORTED GLOBAL)
     add_library(mathpack::${name}_static STATIC IMPORTED GLOBAL)
-    set_target_properties(mathpack::${name} PROPERTIES
-      IMPORTED_LOCATION "${lib}/lib${name}.so.${version}"
-      IMPORTED_SONAME "lib${name}.so.0")
+    set(base "${lib}/lib${name}")
+    if(WIN32)
+      # The installer moves a DLL from lib to the bin beside include.
+      set(dll "${include}/../bin/lib${name}-0.dll")
+      if(NOT EXISTS "${dll}")
+        set(dll "${base}-0.dll")
+      endif()
+      set(shared IMPORTED_LOCATION "${dll}" IMPORTED_IMPLIB "${base}.dll.a")
+      set(needs kernel32 ntdll userenv ws2_32 dbghelp)
+    elseif(APPLE)
+      set(shared IMPORTED_LOCATION "${base}.0.dylib")
+      set(needs)
+    else()
+      set(shared IMPORTED_LOCATION "${base}.so.${version}" IMPORTED_SONAME "lib${name}.so.0")
+      set(needs pthread dl m)
+    endif()
+    set_target_properties(mathpack::${name} PROPERTIES ${shared})
     set_target_properties(mathpack::${name}_static PROPERTIES
-      IMPORTED_LOCATION "${lib}/lib${name}.a"
-      INTERFACE_LINK_LIBRARIES "pthread;dl;m")
+      IMPORTED_LOCATION "${base}.a" INTERFACE_LINK_LIBRARIES "${needs}")
     set_property(TARGET mathpack::${name} mathpack::${name}_static
       PROPERTY INTERFACE_INCLUDE_DIRECTORIES "${include}")
   endforeach()

@@ -8,19 +8,35 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Weak, so that it gives way even when the whole archive is linked. */
+/* Weak, so that it gives way even when the whole archive is linked. MinGW would not find it then. */
+#ifndef _WIN32
 __attribute__((weak)) void NAME(PARAMETERS);
+#endif
 
 #if defined(ON_ERROR)
 
 int CORE(const char *routine, void *const *arguments, bool has_xerbla);
 
-/* XERBLA: the program's, or LAPACK's, or null. It is called from here because it may throw or jump away. */
-__attribute__((weak)) void ON_ERROR(const char *routine, const int *position, size_t length);
+typedef void xerbla_type(const char *routine, const int *position, size_t length);
 
+#ifdef __APPLE__
+/* Apple's linker wants a definition even for a weak reference. */
+#include <dlfcn.h>
+#define QUOTED(name) #name
+#define FIND(name) (xerbla_type *)dlsym(RTLD_DEFAULT, QUOTED(name))
+#else
+__attribute__((weak)) xerbla_type ON_ERROR;
+#define FIND(name) name
+#endif
+
+/* XERBLA is the program's or LAPACK's. It is called from here because it may throw or jump away. */
 void NAME(PARAMETERS) {
-    int position = CORE(ROUTINE, (void *[]){ARGUMENTS}, ON_ERROR != NULL);
-    if (position && ON_ERROR) ON_ERROR(ROUTINE, &position, sizeof ROUTINE - 1);
+    void *const arguments[] = {ARGUMENTS};
+    int position = CORE(ROUTINE, arguments, true);
+    if (position == 0) return;
+    xerbla_type *on_error = FIND(ON_ERROR);
+    if (on_error) on_error(ROUTINE, &position, sizeof ROUTINE - 1);
+    else CORE(ROUTINE, arguments, false);
 }
 
 #elif defined(ROUTINE)

@@ -9,6 +9,11 @@ for tool in "$@"; do
         python3-venv) python3 -c 'import ensurepip' 2>/dev/null ;;
         liblapack-test) [ -x "$(sh "$(dirname "$0")/tests/lapack-folder.sh")/xeigtstd" ] ;;
         liblapack-dev) [ "$(${CC:-cc} -print-file-name=liblapack.so)" != liblapack.so ] ;;
+        gfortran-aarch64-linux-gnu) command -v aarch64-linux-gnu-gfortran >/dev/null ;;
+        libc6-dev-arm64-cross) echo '#include <stdio.h>' | aarch64-linux-gnu-gcc -E - >/dev/null 2>&1 ;;
+        qemu-user) command -v qemu-aarch64 >/dev/null ;;
+        gfortran-mingw-w64-x86-64) command -v x86_64-w64-mingw32-gfortran >/dev/null ;;
+        wine64) wine --version >/dev/null 2>&1 ;;
         *) command -v "$tool" >/dev/null ;;
     esac || missing="$missing $tool"
 done

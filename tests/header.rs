@@ -3,13 +3,8 @@
 use std::fs;
 
 const HEADER: &str = "include/mathpack.h";
-const EXPORTS: [&str; 5] = [
-    "src/status.rs",
-    "src/ffi/univac.rs",
-    "src/ffi/rc4000.rs",
-    "src/ffi/control.rs",
-    "src/ffi/modern.rs",
-];
+const EXPORTS: [&str; 4] =
+    ["src/status.rs", "src/ffi/names.rs", "src/ffi/control.rs", "src/ffi/modern.rs"];
 
 #[test]
 fn the_header_is_not_stale() {

@@ -14,7 +14,7 @@ unset MATHPACK_{NUM_THREADS,WIDEN_UP_TO,ACCURACY,KERNEL,VERBOSE,CHECK} OMP_NUM_T
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 kernels="scalar $(grep -m1 -ow avx2 /proc/cpuinfo) $(grep -m1 -o avx512vl /proc/cpuinfo | cut -c-6)"
 
-make -s -C "$source" install PREFIX="$prefix" || exit
+make -s -C "$source" install PREFIX="$prefix" TARGET="${emulated_target:-}" || exit
 cd "$scratch" || exit
 . "$source/tests/common/harness.sh"
 for suite in ${*:-c_tests fortran_tests packaging/tests}; do

@@ -117,7 +117,7 @@ check "DESTDIR and uninstall" staged_install
 tarball() {
     make -C "$source" dist
     mkdir unpacked
-    tar -C unpacked --strip-components=1 -xzf "$source"/build/mathpack-"$version"-*.tar.gz
+    tar -C unpacked --strip-components=1 -xzf "$source/build/mathpack-$version-linux-$(uname -m).tar.gz"
     prefix=$scratch/unpacked
     export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
     pkg-config --libs mathpack | grep unpacked

@@ -1,13 +1,19 @@
-//! The old routines under the other names that Fortran compilers give them: with no underscore,
-//! and in upper case. The header leaves these out, so that it does not claim names like `qr`.
+//! The old routines under the names that the header leaves out, so that it does not claim ones like `qr`.
+//!
+//! Fortran compilers may drop the underscore, or use upper case. The `mathpack_core_` names are what
+//! `packaging/old_name.c` leads to, and are no part of the interface.
 
 use super::rc4000::packed;
-use super::univac::{self, DefaultReal};
+use super::univac;
 use std::ffi::c_int;
 
-/// Exports the same function under each of the names.
+/// Exports the same function under the core's name, and under the old ones after it.
 macro_rules! aliases {
-    ($($name:ident),+: $arguments:tt => $call:expr) => {$(
+    ($core:ident $(, $old:ident)*: $arguments:tt => $call:expr) => {
+        aliases!(@export $core $arguments $call);
+        $(#[cfg(not(mathpack_core_only))] aliases!(@export $old $arguments $call);)*
+    };
+    (@export $name:ident $arguments:tt $call:expr) => {
         /// # Safety
         /// As for the name with an underscore.
         #[unsafe(no_mangle)]
@@ -16,7 +22,7 @@ macro_rules! aliases {
             // SAFETY: as the caller promises.
             unsafe { $call }
         }
-    )+};
+    };
 }
 
 /// Exports `mathpack_last_status` as a FORTRAN 77 function. The result fills a register, and so
@@ -35,29 +41,28 @@ macro_rules! status_functions {
 status_functions!(mathpack_last_status_, mathpack_last_status__, MATHPACK_LAST_STATUS);
 
 type Integer = *const c_int;
-type Reals = *mut DefaultReal;
 type Singles = *mut f32;
 type Doubles = *mut f64;
 
-aliases!(tridmx, TRIDMX: (n: Integer, m: Integer, t: Reals, a: Reals, b: Reals)
+aliases!(mathpack_core_tridmx, tridmx, TRIDMX: (n: Integer, m: Integer, t: Singles, a: Singles, b: Singles)
     => univac::tridmx("TRIDMX", n, m, t, a, b));
-aliases!(dtridmx, DTRIDMX: (n: Integer, m: Integer, t: Doubles, a: Doubles, b: Doubles)
+aliases!(mathpack_core_dtridmx, dtridmx, DTRIDMX: (n: Integer, m: Integer, t: Doubles, a: Doubles, b: Doubles)
     => univac::tridmx("DTRIDMX", n, m, t, a, b));
 
-aliases!(qr, QR:
-    (n: Integer, a: Reals, b: Reals, e: Reals, x: Reals, _: Reals, _: Reals, _: Reals, m: Integer)
+aliases!(mathpack_core_qr, qr, QR:
+    (n: Integer, a: Singles, b: Singles, e: Singles, x: Singles, _: Singles, _: Singles, _: Singles, m: Integer)
     => univac::qr("QR", n, a, b, e, x, m));
-aliases!(dqr, DQR:
+aliases!(mathpack_core_dqr, dqr, DQR:
     (n: Integer, a: Doubles, b: Doubles, e: Doubles, x: Doubles,
      _: Doubles, _: Doubles, _: Doubles, m: Integer)
     => univac::qr("DQR", n, a, b, e, x, m));
 
-aliases!(transf, TRANSF: (n: Integer, t: Reals, x: Reals, _: Reals, m: Integer)
+aliases!(mathpack_core_transf, transf, TRANSF: (n: Integer, t: Singles, x: Singles, _: Singles, m: Integer)
     => univac::transf("TRANSF", n, t, x, m));
-aliases!(dtransf, DTRANSF: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
+aliases!(mathpack_core_dtransf, dtransf, DTRANSF: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
     => univac::transf("DTRANSF", n, t, x, m));
 
-// What TRIDMX, QR and TRANSF lead to in libmathpack_r8. These are no part of the interface.
+// What TRIDMX, QR and TRANSF lead to in libmathpack_r8.
 aliases!(mathpack_core_tridmx_r8: (n: Integer, m: Integer, t: Doubles, a: Doubles, b: Doubles)
     => univac::tridmx("TRIDMX", n, m, t, a, b));
 aliases!(mathpack_core_qr_r8:
@@ -67,9 +72,9 @@ aliases!(mathpack_core_qr_r8:
 aliases!(mathpack_core_transf_r8: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
     => univac::transf("TRANSF", n, t, x, m));
 
-aliases!(HOUSEHOLDER:
+aliases!(mathpack_core_householder, HOUSEHOLDER:
     (n: Integer, m1: Integer, m2: Integer, a: Doubles, ev: Doubles, x: Doubles, eps1: Doubles)
     => packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1));
-aliases!(shouseholder, SHOUSEHOLDER:
+aliases!(mathpack_core_shouseholder, shouseholder, SHOUSEHOLDER:
     (n: Integer, m1: Integer, m2: Integer, a: Singles, ev: Singles, x: Singles, eps1: Singles)
     => packed("SHOUSEHOLDER", n, [m1, m2], a, ev, x, eps1));

@@ -7,6 +7,8 @@ mod control;
 mod driver;
 mod lapack;
 mod modern;
+#[cfg(not(mathpack_core_only))]
+mod names;
 mod rc4000;
 mod report;
 mod storage;

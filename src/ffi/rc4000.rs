@@ -14,71 +14,6 @@ use std::slice;
 /// The relative error that the report allows for its machine's arithmetic.
 const REPORTS_ERROR: f64 = 4e-10;
 
-/// householder: finds a range of eigenvalues of a packed symmetric matrix, and their vectors.
-///
-/// - `n` (in): the order, 0 to 100000.
-/// - `m1`, `m2` (in): the first and last eigenvalue wanted, counting from 1 at the smallest.
-/// - `a` (in): the lower triangle by rows: element (i,j), j <= i, is `a[i(i-1)/2 + j - 1]`.
-///   It may be overwritten.
-/// - `ev` (out): the `m2 - m1 + 1` eigenvalues, ascending.
-/// - `x` (out): X(M1:M2, 1:N+2). Component i of vector k is `x[(k-m1) + (i-1)*(m2-m1+1)]`.
-///   Component N is not negative, and N+1 and N+2 are zero. Not touched if `*eps1` is negative,
-///   and may then be null.
-/// - `eps1` (in, out): on entry, negative for eigenvalues only. On exit, a bound on the error of
-///   each eigenvalue. PASS A VARIABLE, AND SET IT BEFORE EVERY CALL.
-///
-/// # Safety
-/// Each pointer is null or points to what is described. The arrays do not overlap.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn householder(
-    n: *const c_int,
-    m1: *const c_int,
-    m2: *const c_int,
-    a: *mut f64,
-    ev: *mut f64,
-    x: *mut f64,
-    eps1: *mut f64,
-) {
-    // SAFETY: as the caller promises.
-    unsafe { packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
-}
-
-/// householder under the name that Fortran calls.
-///
-/// # Safety
-/// The arguments are as for `householder`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn householder_(
-    n: *const c_int,
-    m1: *const c_int,
-    m2: *const c_int,
-    a: *mut f64,
-    ev: *mut f64,
-    x: *mut f64,
-    eps1: *mut f64,
-) {
-    // SAFETY: as the caller promises.
-    unsafe { packed("HOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
-}
-
-/// householder in single precision.
-///
-/// # Safety
-/// The arguments are as for `householder`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn shouseholder_(
-    n: *const c_int,
-    m1: *const c_int,
-    m2: *const c_int,
-    a: *mut f32,
-    ev: *mut f32,
-    x: *mut f32,
-    eps1: *mut f32,
-) {
-    // SAFETY: as the caller promises.
-    unsafe { packed("SHOUSEHOLDER", n, [m1, m2], a, ev, x, eps1) }
-}
-
 /// EV, and the first N columns of X.
 struct Outputs<'a, R>(&'a mut [R], Option<MatMut<'a, R>>);
 
@@ -89,7 +24,7 @@ impl<R: Float> Destination<R> for Outputs<'_, R> {
 }
 
 /// # Safety
-/// As for [`householder`].
+/// As for `householder`.
 #[inline(never)]
 pub unsafe fn packed<R: Storable>(
     routine: &'static str,

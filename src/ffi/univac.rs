@@ -8,141 +8,8 @@ use crate::watched;
 use std::ffi::c_int;
 use std::slice;
 
-/// Fortran's default REAL. The header makes it 8 bytes for libmathpack_r8.
-pub type DefaultReal = f32;
-
-/// TRIDMX: reduces a symmetric matrix to tridiagonal form, Q'TQ.
-///
-/// - `n` (in): the order, 0 to 100000.
-/// - `m` (in): the leading dimension of `t`, at least `n`.
-/// - `t` (in, out): T(M,N). On entry its lower triangle holds the matrix. On exit T(r..N, r-1)
-///   holds w[r], for r = 2..N-1, where Q = (I - 2 w[2] w[2]') ... (I - 2 w[N-1] w[N-1]').
-///   Each w has length 1 or is zero. Nothing outside the lower triangle is written.
-/// - `a` (out): A(N), the diagonal.
-/// - `b` (out): B(N). B(2..N) is the off-diagonal, and B(1) is 0.
-///
 /// # Safety
-/// Each pointer is null or points to what is described. The arrays do not overlap.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tridmx_(
-    n: *const c_int,
-    m: *const c_int,
-    t: *mut DefaultReal,
-    a: *mut DefaultReal,
-    b: *mut DefaultReal,
-) {
-    // SAFETY: as the caller promises.
-    unsafe { tridmx("TRIDMX", n, m, t, a, b) }
-}
-
-/// QR: finds all the eigenvalues and eigenvectors of a symmetric tridiagonal matrix.
-///
-/// - `n` (in): the order, 0 to 100000.
-/// - `a` (in, out): A(N), the diagonal. On exit it equals E.
-/// - `b` (in, out): B(N). B(2..N) is the off-diagonal, and B(1) is not read. On exit it is zero.
-/// - `e` (out): E(N), the eigenvalues by decreasing modulus, the positive one first in a tie.
-/// - `x` (out): X(M,N). Column K is the unit eigenvector of E(K), with X(1,K) >= 0.
-/// - `w1`, `w2`, `w3`: never touched. They may be null, or overlap anything.
-/// - `m` (in): the leading dimension of `x`, at least `n`.
-///
-/// # Safety
-/// Each pointer is null or points to what is described. `e` may be `a`; no other arrays overlap.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn qr_(
-    n: *const c_int,
-    a: *mut DefaultReal,
-    b: *mut DefaultReal,
-    e: *mut DefaultReal,
-    x: *mut DefaultReal,
-    w1: *mut DefaultReal,
-    w2: *mut DefaultReal,
-    w3: *mut DefaultReal,
-    m: *const c_int,
-) {
-    let _ = (w1, w2, w3);
-    // SAFETY: as the caller promises.
-    unsafe { qr("QR", n, a, b, e, x, m) }
-}
-
-/// TRANSF: replaces X by QX, which turns QR's eigenvectors into those of TRIDMX's matrix.
-///
-/// - `n` (in): the order, 0 to 100000.
-/// - `t` (in): T(M,N), as TRIDMX left it.
-/// - `x` (in, out): X(M,N), any finite matrix.
-/// - `w`: never touched. It may be null, or overlap anything.
-/// - `m` (in): the leading dimension of `t` and `x`, at least `n`.
-///
-/// # Safety
-/// Each pointer is null or points to what is described. `t` and `x` do not overlap.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn transf_(
-    n: *const c_int,
-    t: *const DefaultReal,
-    x: *mut DefaultReal,
-    w: *mut DefaultReal,
-    m: *const c_int,
-) {
-    let _ = w;
-    // SAFETY: as the caller promises.
-    unsafe { transf("TRANSF", n, t, x, m) }
-}
-
-/// TRIDMX in double precision.
-///
-/// # Safety
-/// The arguments are as for `tridmx_`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dtridmx_(
-    n: *const c_int,
-    m: *const c_int,
-    t: *mut f64,
-    a: *mut f64,
-    b: *mut f64,
-) {
-    // SAFETY: as the caller promises.
-    unsafe { tridmx("DTRIDMX", n, m, t, a, b) }
-}
-
-/// QR in double precision.
-///
-/// # Safety
-/// The arguments are as for `qr_`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dqr_(
-    n: *const c_int,
-    a: *mut f64,
-    b: *mut f64,
-    e: *mut f64,
-    x: *mut f64,
-    w1: *mut f64,
-    w2: *mut f64,
-    w3: *mut f64,
-    m: *const c_int,
-) {
-    let _ = (w1, w2, w3);
-    // SAFETY: as the caller promises.
-    unsafe { qr("DQR", n, a, b, e, x, m) }
-}
-
-/// TRANSF in double precision.
-///
-/// # Safety
-/// The arguments are as for `transf_`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn dtransf_(
-    n: *const c_int,
-    t: *const f64,
-    x: *mut f64,
-    w: *mut f64,
-    m: *const c_int,
-) {
-    let _ = w;
-    // SAFETY: as the caller promises.
-    unsafe { transf("DTRANSF", n, t, x, m) }
-}
-
-/// # Safety
-/// As for [`tridmx_`].
+/// As for `tridmx_`.
 #[inline(never)]
 pub unsafe fn tridmx<R: Storable>(
     routine: &'static str,
@@ -172,7 +39,7 @@ pub unsafe fn tridmx<R: Storable>(
 }
 
 /// # Safety
-/// As for [`qr_`].
+/// As for `qr_`.
 #[inline(never)]
 pub unsafe fn qr<R: Storable>(
     routine: &'static str,
@@ -224,7 +91,7 @@ unsafe fn poison_pairs<R: Float>(inputs: [*mut R; 2], e: *mut R, mut vectors: Ma
 }
 
 /// # Safety
-/// As for [`transf_`].
+/// As for `transf_`.
 #[inline(never)]
 pub unsafe fn transf<R: Storable>(
     routine: &'static str,

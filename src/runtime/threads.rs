@@ -124,7 +124,7 @@ mod system {
     }
 }
 
-#[cfg(not(unix))]
+#[cfg(windows)]
 mod system {
     use super::{STACK_BYTES, Service};
 
@@ -153,5 +153,16 @@ mod system {
         true
     }
 
-    pub fn on_unload(_: extern "C" fn()) {}
+    /// A DLL cannot wait for its threads as it is unloaded, for they need the loader's lock to end.
+    /// So the module that holds this code stays until the process exits.
+    pub fn on_unload(_: extern "C" fn()) {
+        #[link(name = "kernel32")]
+        unsafe extern "system" {
+            fn GetModuleHandleExW(flags: u32, address: *const (), module: &mut *const ()) -> i32;
+        }
+        const PIN: u32 = 1;
+        const FROM_ADDRESS: u32 = 4;
+        // SAFETY: with the second flag, the address need only lie in a module.
+        unsafe { GetModuleHandleExW(PIN | FROM_ADDRESS, on_unload as _, &mut std::ptr::null()) };
+    }
 }
