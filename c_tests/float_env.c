@@ -5,6 +5,12 @@
 #ifdef __x86_64__
 #include <xmmintrin.h>
 enum { FLUSH_TO_ZERO = 0x8040 };
+#define get_control _mm_getcsr
+#define set_control _mm_setcsr
+#else
+enum { FLUSH_TO_ZERO = 1 << 24 };
+#define get_control __builtin_aarch64_get_fpcr
+#define set_control __builtin_aarch64_set_fpcr
 #endif
 
 /* A tridiagonal matrix with subnormal elements, which flushing would turn into a diagonal one. */
@@ -35,23 +41,23 @@ static void try(int n) {
         fesetround(modes[i]);
         check_same_bits(n, expected);
         CHECK(fegetround() == modes[i] && fetestexcept(FE_ALL_EXCEPT) == FE_INVALID);
-#ifdef __x86_64__
-        unsigned control = _mm_getcsr() | FLUSH_TO_ZERO;
+        unsigned control = get_control() | FLUSH_TO_ZERO;
         double values[2];
-        _mm_setcsr(control);
+        set_control(control);
         check_same_bits(n, expected);
         solve_subnormal(values);
-        CHECK(_mm_getcsr() == control);
-        _mm_setcsr(control & ~(unsigned)FLUSH_TO_ZERO);
-        CHECK(values[0] == 1.25 * DBL_MIN && values[1] == 0.75 * DBL_MIN);
-#endif
+        CHECK(get_control() == control);
+        set_control(control & ~(unsigned)FLUSH_TO_ZERO);
+        /* Comparing a subnormal number would raise a flag that MinGW reports. */
+        CHECK(memcmp(values, (double[]){1.25 * DBL_MIN, 0.75 * DBL_MIN}, sizeof values) == 0);
     }
     free(expected);
 }
 
-int main(void) {
+/* The argument, if any, replaces the largest order. */
+int main(int count, char **arguments) {
     mathpack_set_num_threads(2);
-    try(400);
+    try(count > 1 ? atoi(arguments[1]) : 400);
     try(5);
     try(60);
     return 0;

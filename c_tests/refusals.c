@@ -1,8 +1,6 @@
 /* Each refusal of the contract: its line, its status, its untouched inputs and its NaN outputs. */
 #define _GNU_SOURCE
-#include "support.h"
-#include <sys/wait.h>
-#include <unistd.h>
+#include "child.h"
 
 enum { N = 3, M = 4, STALE = 77 };
 
@@ -40,27 +38,10 @@ static void reset(void) {
 #define E_AND_X(e, x) POISONED(e, 0, N) POISONED(x, 0, N) POISONED(x, M, N) POISONED(x, 2 * M, N)
 #define EV_AND_X(e, x) POISONED(e, 0, N) POISONED(x, 0, N * (N + 2))
 
-static int pipe_ends[2];
-
 /* Each case runs in a process of its own, since a process prints only ten lines. */
 static int in_child(void) {
-    CHECK(pipe(pipe_ends) == 0);
-    if (fork() != 0) return 0;
-    dup2(pipe_ends[1], STDERR_FILENO);
     reset();
-    return 1;
-}
-
-static const char *childs_errors(void) {
-    static char text[4096];
-    int status;
-    CHECK(wait(&status) > 0 && status == 0);
-    close(pipe_ends[1]);
-    ssize_t length = read(pipe_ends[0], text, sizeof text - 1);
-    close(pipe_ends[0]);
-    CHECK(length >= 0);
-    text[length] = 0;
-    return text;
+    return is_child();
 }
 
 static int is_one_line(const char *text, const char *start) {
@@ -81,7 +62,7 @@ static int is_one_line(const char *text, const char *start) {
         CHECK(mathpack_last_status() == MATHPACK_OK);              \
         exit(0);                                                   \
     }                                                              \
-    CHECK(is_one_line(childs_errors(), "mathpack: " line))
+    CHECK_IN_PARENT(is_one_line(childs_errors(), "mathpack: " line))
 
 #define NULLED(call, line) REFUSED(NOTHING, call, NULL_POINTER, NOTHING, line " is a null pointer")
 
@@ -177,7 +158,7 @@ static void faults_of_other_solvers(void) {
             CHECK(mathpack_last_status() == MATHPACK_NOT_FINITE);
             exit(0);
         }
-        CHECK(strstr(childs_errors(), "mathpack: DTRIDMX: T("));
+        CHECK_IN_PARENT(strstr(childs_errors(), "mathpack: DTRIDMX: T("));
     }
 }
 
@@ -190,7 +171,7 @@ static void lines_are_limited(void) {
         exit(0);
     }
     for (int line = 0; line < 10; line++) strcat(expected, "mathpack: DQR: M is 1, less than N = 3\n");
-    CHECK(strcmp(childs_errors(), strcat(expected, "mathpack: further messages are suppressed\n")) == 0);
+    CHECK_IN_PARENT(strcmp(childs_errors(), strcat(expected, "mathpack: further messages are suppressed\n")) == 0);
 }
 
 static void upper_triangle_is_warned_of_once(void) {
@@ -204,7 +185,7 @@ static void upper_triangle_is_warned_of_once(void) {
         }
         exit(0);
     }
-    CHECK(is_one_line(childs_errors(), "mathpack: DTRIDMX: warning: T is zero below its diagonal but not above"));
+    CHECK_IN_PARENT(is_one_line(childs_errors(), "mathpack: DTRIDMX: warning: T is zero below its diagonal but not above"));
 }
 
 static void order_zero_is_no_error(void) {
@@ -215,7 +196,7 @@ static void order_zero_is_no_error(void) {
         CHECK(mathpack_last_status() == MATHPACK_OK && memcmp(&before, &s, sizeof s) == 0);
         exit(0);
     }
-    CHECK(*childs_errors() == 0);
+    CHECK_IN_PARENT(*childs_errors() == 0);
 }
 
 int main(void) {

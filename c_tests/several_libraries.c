@@ -7,7 +7,7 @@ enum { N = 200 };
 static double a[N * N], w[N], e[N];
 static char heard[200];
 
-static void listen(int status, const char *message) { snprintf(heard, sizeof heard, "%d %s", status, message); }
+static void remember(int status, const char *message) { snprintf(heard, sizeof heard, "%d %s", status, message); }
 
 static void fill(void) {
     for (int k = 0; k < N * N; k++) a[k] = scrambled(k % N, k / N);
@@ -15,7 +15,7 @@ static void fill(void) {
 
 int main(void) {
     int n = N, lwork = 3 * N, zero = 0, info;
-    mathpack_set_error_handler(listen);
+    mathpack_set_error_handler(remember);
     dsyev_("N", "L", &n, a, &zero, w, e, &lwork, &info);
     CHECK(info == -5 && !strcmp(heard, "2 mathpack: DSYEV: LDA has an illegal value"));
     rs_(&zero, &n, a, w, &zero, a, e, e, &info);

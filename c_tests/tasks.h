@@ -1,8 +1,27 @@
-/* The threads of this process, as Linux lists them. */
+/* The threads of this process, as Linux or Windows lists them. */
 #ifndef TASKS_H
 #define TASKS_H
 
 #include "support.h"
+
+#ifdef _WIN32
+
+#include <windows.h>
+
+#include <tlhelp32.h>
+
+static inline int thread_count(void) {
+    HANDLE all = CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
+    THREADENTRY32 thread = {.dwSize = sizeof thread};
+    int count = 0;
+    for (BOOL more = Thread32First(all, &thread); more; more = Thread32Next(all, &thread))
+        count += thread.th32OwnerProcessID == GetCurrentProcessId();
+    CloseHandle(all);
+    return count;
+}
+
+#else
+
 #include <dirent.h>
 
 enum { MOST_THREADS = 128 };
@@ -23,4 +42,5 @@ static inline int thread_count(void) {
     return list_threads(ids);
 }
 
+#endif
 #endif

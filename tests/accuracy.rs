@@ -66,6 +66,33 @@ fn small_orders_in_f32_without_widening() {
 }
 
 #[test]
+#[ignore = "a sample of the others, for emulators"]
+fn thinned() {
+    on_every_kernel(&[("MATHPACK_WIDEN_UP_TO", "20")], || {
+        try_kinds::<f64>((0..=26).chain([31, 40, 49]), 6);
+        try_kinds::<f32>((0..=26).chain([31, 40, 49]), 6);
+        try_kinds::<f64>([97, 130, 193], 23);
+        try_kinds::<f32>([96, 129, 257], 23);
+    });
+}
+
+#[test]
+#[ignore = "one order of `large_crossovers`, for emulators"]
+fn thinned_beyond_the_cache() {
+    let matrix = &Symmetric::random(tuning::FUSED_UP_TO + 37, &mut Random(1));
+    let (n, few) = (matrix.order, 0..4);
+    let pairs = householder::<f64>(matrix, few.clone(), 0.0).0;
+    assert!(ratios::<f64>(matrix, &pairs).iter().all(|&ratio| ratio <= LIMIT));
+    // The blocked reduction in one stage must agree with the two stages above.
+    let mut t = matrix.data.clone();
+    let (mut diagonal, mut beside) = (vec![0.0; n], vec![0.0; n]);
+    f64::tridmx(n, n, &mut t, &mut diagonal, &mut beside);
+    let form = mathpack::Matrix::Tridiagonal { diagonal: &diagonal, off_diagonal: &beside[1..] };
+    let values = mathpack::eigenvalues(form, mathpack::Selection::Indices(few)).unwrap();
+    assert!(disagreement::<f64>(matrix, &values, &pairs.values) <= LIMIT);
+}
+
+#[test]
 fn middle_crossovers_in_f64() {
     on_every_kernel(&[], || try_kinds::<f64>(edges(71..400), 3));
 }

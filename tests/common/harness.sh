@@ -1,5 +1,5 @@
 # What the scripts that link programs share. tests/installed.sh sets $source, $prefix and $scratch,
-# and runs them in $scratch.
+# and runs them in $scratch. For another platform, tests/emulated.sh sets $emulator and $exe.
 
 passed=0 failed=0
 strict_c="${CC:-cc} -std=c99 -O1 -Wall -Wextra -Wpedantic -Werror"
@@ -32,9 +32,9 @@ link_flags() {
     esac
 }
 
-# silently COMMAND...: runs it, and fails if it prints on standard error.
+# silently COMMAND...: runs it, in $emulator if there is one, and fails if it prints on standard error.
 silently() {
-    timeout 300 "$@" 2> errors || { cat errors; return 1; }
+    timeout 300 $emulator "$@" 2> errors || { cat errors; return 1; }
     if [ -s errors ]; then cat errors; return 1; fi
 }
 
@@ -45,13 +45,13 @@ lacks() {
 
 # c_program shared|static LIBRARY "SOURCES" [ARGUMENTS...]
 c_program() {
-    $strict_c $(pkg-config --cflags "$2") $(printf "$source/c_tests/%s " $3) $(link_flags "$1" "$2") -lm -pthread -o program
-    silently ./program "${@:4}"
+    $strict_c $(pkg-config --cflags "$2") $(printf "$source/c_tests/%s " $3) $(link_flags "$1" "$2") -lm -pthread -o program$exe
+    silently ./program$exe "${@:4}"
 }
 
 # old_program shared|static LIBRARY "SOURCES" [FLAGS...]
 old_program() {
-    $old_fortran "${@:4}" $(printf "$source/fortran_tests/%s " $3) $(link_flags "$1" "$2") -o program
-    silently ./program > output || { cat output; return 1; }
+    $old_fortran "${@:4}" $(printf "$source/fortran_tests/%s " $3) $(link_flags "$1" "$2") -o program$exe
+    silently ./program$exe > output || { cat output; return 1; }
     grep PASSED output
 }

@@ -1,0 +1,30 @@
+#!/bin/bash
+# emulated.sh TARGET: builds for aarch64 Linux or for Windows, and runs a part of the tests under QEMU or Wine.
+set -eu
+cd "$(dirname "$0")/.."
+
+tools=$(sh packaging/platform.sh tools "$1")
+export emulated_target=$1 CC=${tools}gcc FC=${tools}gfortran
+case $1 in
+    *windows*)
+        # Wine's folder has a link to /, which Cargo would follow if it were in the tree.
+        export emulator=wine exe=.exe WINEPREFIX=$(mktemp -d) WINEDEBUG=-all
+        trap 'wineserver -k || true; rm -rf "$WINEPREFIX"' EXIT
+        # Rust's runtime imports one function from a DLL that Wine 8 lacks.
+        $CC -shared -Wall -Werror c_tests/wine_prng.c -o "$WINEPREFIX/bcryptprimitives.dll"
+        runtimes=$(for file in libgfortran-5.dll libwinpthread-1.dll; do dirname "$($FC -print-file-name=$file)"; done)
+        export WINEPATH=$(printf '%s;' "$WINEPREFIX" $runtimes)
+        wineboot --init > /dev/null 2>&1
+        ;;
+    *)
+        export emulator=qemu-${1%%-*} MATHPACK_TEST_EMULATOR=qemu-${1%%-*}
+        export QEMU_LD_PREFIX=$(dirname "$(realpath "$($CC -print-file-name=libc.so.6)")")/..
+        ;;
+esac
+
+bash tests/installed.sh tests/emulated
+
+setting=CARGO_TARGET_$(echo "$1" | tr a-z- A-Z_)
+export "${setting}_LINKER=$CC" "${setting}_RUNNER=$emulator"
+${CARGO:-cargo} test --release --target "$1" --test accuracy -- --ignored
+${CARGO:-cargo} test --release --target "$1" --test graded --test generalized
