@@ -67,6 +67,7 @@ quick:
 	$(CARGO) test --release $(addprefix --test ,$(TESTS))
 
 bench: build/lib/libmathpack.a $(PEERS)/installed
+	$(if $(filter cores,$(BENCH)),$(CARGO) rustc --release --lib --crate-type cdylib --target-dir build/timeline -- --cfg mathpack_timeline)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
 	  BENCH_OPENBLAS="$$(ls "$(PEERS)"/lib/python3*/site-packages/scipy_openblas32/lib/libscipy_openblas*.so)" \
 	  BENCH_MKL="$$(ls "$(PEERS)"/lib/libmkl_rt.so.* | head -n 1)" \

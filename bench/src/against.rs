@@ -13,7 +13,7 @@ type Int<'a> = &'a c_int;
 /// Solves a matrix, given it and room for the vectors.
 type Solve<T> = Box<dyn FnMut(&mut [T], &mut [T])>;
 
-fn solver<T: Precision>(library: &Library, case: &Case) -> Solve<T> {
+pub fn solver<T: Precision>(library: &Library, case: &Case) -> Solve<T> {
     let (n, first, job) = (case.order as c_int, case.wanted().start as c_int + 1, case.job);
     let mut room = vec![T::ZERO; 3 * case.order];
     let name = |name: &str| format!("{}{name}_", if T::BITS == 64 { "d" } else { "" });

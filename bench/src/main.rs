@@ -1,8 +1,9 @@
 //! Times mathpack beside OpenBLAS, MKL and faer. `make bench` runs it; see docs/performance.md.
 //!
 //! Usage: `mathpack-bench [section...] [filter=value,...]`. The sections are `table`, `cliffs`,
-//! `lapack`, `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
+//! `lapack`, `cores`, `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
 //! are `orders=`, `jobs=`, `threads=` and `rounds=`, and `chart=FILE` draws the table.
+//! With `cores`, `profile=THREADS` lists where the time goes.
 
 #[path = "../../tests/common/abi.rs"]
 #[allow(dead_code)]
@@ -20,6 +21,7 @@ mod matrices;
 mod against;
 mod chart;
 mod contest;
+mod cores;
 mod gradings;
 mod names;
 mod phases;
@@ -142,7 +144,17 @@ fn main() {
     if let Some(library) = options.value("against") {
         against(&options, library, &orders);
     }
-    let sections: [(&str, &dyn Fn()); 8] = [
+    let sections: [(&str, &dyn Fn()); 9] = [
+        ("cores", &|| {
+            let jobs = options.list("jobs", &[Job::All, Job::Values, Job::Ten]);
+            let (profile, rounds) = (options.list("profile", &[]), options.list("rounds", &[3]));
+            cores::print(
+                &options.list("orders", &[2000, 4000]),
+                &jobs,
+                profile.first().copied(),
+                rounds[0],
+            );
+        }),
         ("lapack", &|| {
             compare(&options, &matrices, &[Job::Pencil]);
             println!();

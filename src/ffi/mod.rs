@@ -12,6 +12,8 @@ mod names;
 mod rc4000;
 mod report;
 mod storage;
+#[cfg(mathpack_timeline)]
+mod timeline;
 mod univac;
 
 use crate::call::Call;

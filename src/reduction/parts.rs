@@ -54,6 +54,7 @@ impl<'w, S: Simd> Product<'w, S> {
     /// `work(part, [j, next])` adds to `part.sums` what the group of columns from `j` contributes.
     /// The next step starts at `next`, or would if the part went on.
     #[inline(always)]
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn form(
         &mut self,
         team: &Team,
@@ -66,6 +67,7 @@ impl<'w, S: Simd> Product<'w, S> {
     /// As [`Self::form`], for `work` that takes `step` columns at a time and also writes them.
     /// `storage_of(columns)` is asked, from left to right, for each part's `storage`.
     #[inline(always)]
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn form_in_storage<'a>(
         &'a mut self,
         team: &Team,

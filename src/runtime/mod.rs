@@ -11,6 +11,8 @@ pub mod settings;
 mod stalls;
 mod team;
 mod threads;
+#[cfg(mathpack_timeline)]
+pub mod timeline;
 pub mod tuning;
 mod workspace;
 

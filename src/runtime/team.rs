@@ -7,12 +7,20 @@ use super::pool::Lease;
 use super::{settings, tuning};
 use std::sync::{Mutex, PoisonError};
 
-pub struct Team(Option<Lease>);
+pub struct Team {
+    lease: Option<Lease>,
+    threads: usize,
+}
 
 impl Team {
     /// The calling thread by itself.
     pub const fn solo() -> Self {
-        Self(None)
+        Self { lease: None, threads: 1 }
+    }
+
+    fn leasing(workers: usize) -> Self {
+        let lease = (workers > 0).then(|| Lease::take(workers)).flatten();
+        Self { threads: 1 + lease.as_ref().map_or(0, Lease::workers), lease }
     }
 
     /// As many threads as are allowed, free, and of use at this order.
@@ -21,24 +29,35 @@ impl Team {
         if order < tuning::THREADS_FROM {
             return Self::solo();
         }
-        let workers = (settings::threads() - 1).min(order / tuning::THREADS_FROM);
-        Self((workers > 0).then(|| Lease::take(workers)).flatten())
+        let useful = 1 + order / tuning::THREADS_FROM;
+        #[cfg(mathpack_timeline)]
+        if let Some(threads) = super::timeline::threads() {
+            return Self { lease: None, threads: threads.min(useful) };
+        }
+        Self::leasing(settings::threads().min(useful) - 1)
     }
 
     #[inline]
     pub fn threads(&self) -> usize {
-        1 + self.0.as_ref().map_or(0, Lease::workers)
+        self.threads
     }
 
     /// Gives each thread one run of neighbouring items. A thread gets the same run each time, and
     /// so finds its data in its own cache.
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn split<I: Send>(&self, items: &mut [I], work: impl Fn(&mut [I]) + Sync) {
         struct Start<I>(*mut I);
         // SAFETY: threads use the pointer only for disjoint runs of items that are `Send`.
         unsafe impl<I: Send> Sync for Start<I> {}
 
         let (count, shares) = (items.len(), self.threads().min(items.len()));
-        let Some(lease) = self.0.as_ref().filter(|_| shares > 1) else { return work(items) };
+        #[cfg(mathpack_timeline)]
+        if self.lease.is_none() && shares > 1 {
+            let run =
+                |share| work(&mut items[share * count / shares..(share + 1) * count / shares]);
+            return super::timeline::job(shares, 0..shares, run);
+        }
+        let Some(lease) = self.lease.as_ref().filter(|_| shares > 1) else { return work(items) };
         let start = Start(items.as_mut_ptr());
         lease.run(shares, &move |share, shares| {
             let (start, first, end) =
@@ -50,12 +69,14 @@ impl Team {
 
     /// Has each thread take the next item until none is left.
     #[inline]
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn drain<I>(&self, items: impl Iterator<Item = I> + Send, work: impl Fn(I) + Sync) {
         self.drain_with(items, &mut [(); 0], |item, _| work(item));
     }
 
     /// As [`Self::drain`], with `scratch` cut into one equal piece for each thread.
     #[inline]
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn drain_with<I, T: Send>(
         &self,
         items: impl Iterator<Item = I> + Send,
@@ -67,6 +88,7 @@ impl Team {
 
     /// As [`Self::drain_with`], on only so many of the threads.
     #[inline]
+    #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn drain_among<I, T: Send>(
         &self,
         threads: usize,
@@ -80,6 +102,10 @@ impl Team {
         let mut pieces = scratch.chunks_exact_mut((scratch.len() / threads).max(1));
         let mut pieces: [&mut [T]; tuning::MAX_THREADS] =
             std::array::from_fn(|_| pieces.next().unwrap_or_default());
+        #[cfg(mathpack_timeline)]
+        if self.lease.is_none() {
+            return super::timeline::job(threads, items, |item| work(item, pieces[0]));
+        }
         let items = Mutex::new(items);
         let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
         self.split(&mut pieces[..threads], |own| {
@@ -98,7 +124,7 @@ mod tests {
 
     #[test]
     fn a_panic_on_either_thread_becomes_a_fault_and_leaves_the_pool_usable() {
-        let team = Team(Lease::take(1));
+        let team = Team::leasing(1);
         assert_eq!(team.threads(), 2);
         for (mut panics, expected) in [
             ([false, true], Err(Fault::Panic)),

@@ -1,0 +1,30 @@
+//! The benchmark's way into `runtime::timeline`. Both sides are Rust from one compiler.
+
+use crate::runtime::{Team, timeline};
+use std::time::{Duration, Instant};
+
+#[unsafe(no_mangle)]
+fn mathpack_timeline(threads: usize, listener: timeline::Listener, body: &mut dyn FnMut()) {
+    timeline::record(threads, listener, body);
+}
+
+/// The seconds that it adds to a job to hand a share to one worker, and to learn that it is done.
+#[unsafe(no_mangle)]
+fn mathpack_timeline_handshake() -> f64 {
+    let team = Team::for_order(usize::MAX);
+    // Long enough for the worker to take its share.
+    let spin = |_: &mut [()]| {
+        let started = Instant::now();
+        while started.elapsed() < Duration::from_micros(3) {}
+    };
+    let [alone, shared] = [1, 2].map(|shares| {
+        let mut times = [Duration::ZERO; 2001].map(|_| {
+            let started = Instant::now();
+            team.split(&mut [(); 2][..shares], spin);
+            started.elapsed()
+        });
+        times.sort();
+        times[times.len() / 2].as_secs_f64()
+    });
+    shared - alone
+}
