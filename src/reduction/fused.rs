@@ -148,7 +148,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         let pass = Pass { u: &*self.u, w: &*self.w, v: &*self.v };
         let elements_in = Panels::<S>::elements_in;
         let mut panels = matrix.panels_from(first);
-        if parts::count(end - first) == 1 {
+        if parts::count(end - first, 1) == 1 {
             let y = self.product.result();
             y[first..].fill(S::Real::ZERO);
             for top in (first..end).step_by(S::LANES) {

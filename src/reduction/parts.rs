@@ -1,25 +1,29 @@
 //! Cuts a product with a symmetric matrix into parts that threads can take.
 //!
 //! Each part is a range of columns and sums into an array of its own. The cuts depend on the
-//! order alone and the sums are added in a fixed order, so the thread count cannot show.
+//! order alone and the sums are added in a fixed tree, so the thread count cannot show.
 
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
-use crate::runtime::tuning::{MAX_PARTS, SPLIT_PRODUCT_FROM};
+use crate::runtime::tuning::{COLUMN_COST, MAX_PARTS, SPLIT_PRODUCT_FROM};
 use crate::runtime::{Team, Workspace};
 use std::ops::Range;
 
+/// A power of two. Wider rows of sums cost more to add, and so get half as many parts.
 #[inline(always)]
-pub fn count(order: usize) -> usize {
+pub fn count(order: usize, row_length: usize) -> usize {
     match order / SPLIT_PRODUCT_FROM {
         0 => 1,
-        trebled => (2 << trebled.ilog(3)).min(MAX_PARTS),
+        doubled => (2 << doubled.ilog2().saturating_sub((row_length > 1).into())).min(MAX_PARTS),
     }
 }
 
 /// One part's columns, and its sums: `row_length` of them for each row of the matrix.
+#[derive(Default)]
 pub struct Part<'a, T> {
+    /// The parts whose sums this one holds, from its own number on.
+    holds: Range<usize>,
     pub columns: Range<usize>,
     pub sums: &'a mut [T],
     /// The storage of the columns, for a pass that also writes them.
@@ -39,7 +43,7 @@ impl<'w, S: Simd> Product<'w, S> {
     #[inline]
     pub fn new(workspace: &'w Workspace, simd: S, order: usize, row_length: usize) -> Result<Self> {
         let padded_order = order.next_multiple_of(S::LANES);
-        let sums = workspace.zeros(count(padded_order) * padded_order * row_length)?;
+        let sums = workspace.zeros(count(padded_order, row_length) * padded_order * row_length)?;
         Ok(Self { simd, sums, padded_order, row_length, is_backward: false })
     }
 
@@ -80,19 +84,22 @@ impl<'w, S: Simd> Product<'w, S> {
         let (height, is_backward) = (padded_order - first, self.is_backward);
         self.is_backward = !is_backward;
 
-        let count = count(height);
-        // The columns from `edge(p)` on hold `count - p` equal shares of the triangle's area.
+        let count = count(height, row_length);
+        // The columns from `edge(p)` on are `count - p` equal shares of the work.
         let edge = |p: usize| {
-            let remaining = height as f64 * ((count - p) as f64 / count as f64).sqrt();
+            let (whole, start) = ((height + COLUMN_COST) as f64, COLUMN_COST as f64);
+            let share = (count - p) as f64 / count as f64;
+            let remaining =
+                (share * (whole * whole - start * start) + start * start).sqrt() - start;
             padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
         };
-        let mut parts: [Part<S::Real>; MAX_PARTS] =
-            std::array::from_fn(|_| Part { columns: 0..0, sums: &mut [], storage: &mut [] });
+        let mut parts: [Part<S::Real>; MAX_PARTS] = Default::default();
         for (p, sums) in
             self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
         {
             let columns = edge(p)..edge(p + 1);
-            parts[p] = Part { storage: storage_of(columns.clone()), columns, sums };
+            parts[p] =
+                Part { holds: p..p + 1, storage: storage_of(columns.clone()), columns, sums };
         }
 
         let work = &work;
@@ -109,18 +116,28 @@ impl<'w, S: Simd> Product<'w, S> {
                         work(part, [j, next]);
                     }
                 }
+                add_up(simd, parts, row_length);
             })
         });
+        add_up(simd, &mut parts[..count], row_length);
+    }
+}
 
-        let [total, others @ ..] = &mut parts;
-        for part in &others[..count - 1] {
-            let rows = part.columns.start * row_length..;
-            vector::add_multiple(
-                simd,
-                &mut total.sums[rows.clone()],
-                S::Real::ONE,
-                &part.sums[rows],
-            );
+/// Makes the additions of the tree that lie within these parts, and are not made yet.
+#[inline(always)]
+fn add_up<S: Simd>(simd: S, parts: &mut [Part<S::Real>], row_length: usize) {
+    let mut span = 1;
+    while span < parts.len() {
+        let first = parts[0].holds.start.wrapping_neg() % (2 * span);
+        for at in (first..parts.len() - span).step_by(2 * span) {
+            let [total, .., next] = &mut parts[at..=at + span] else { unreachable!() };
+            if total.holds.len() == span && next.holds.len() == span {
+                let rows = next.columns.start * row_length..;
+                let sums = &mut total.sums[rows.clone()];
+                vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
+                total.holds.end = next.holds.end;
+            }
         }
+        span *= 2;
     }
 }

@@ -56,11 +56,14 @@ pub const TWO_STAGE_ON_AVX512_FROM: usize = 850;
 /// The smallest order that gains from a second thread.
 pub const THREADS_FROM: usize = 96;
 
-/// A product with the trailing matrix is cut in two from this order, and again at each trebling.
-pub const SPLIT_PRODUCT_FROM: usize = 192;
+/// A product with the trailing matrix is cut in two from this order, and again at each doubling.
+pub const SPLIT_PRODUCT_FROM: usize = 160;
 
 /// The most parts that such a product is cut into.
-pub const MAX_PARTS: usize = 8;
+pub const MAX_PARTS: usize = 32;
+
+/// In such a product, starting a column costs as much as this many of its rows.
+pub const COLUMN_COST: usize = 64;
 
 /// The most threads in the pool, the caller's included.
 pub const MAX_THREADS: usize = 64;

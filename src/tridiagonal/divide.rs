@@ -12,7 +12,7 @@ use super::qr;
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
-use crate::runtime::tuning::{MAX_PARTS, QR_UP_TO};
+use crate::runtime::tuning::QR_UP_TO;
 use crate::runtime::{Context, Method, Team};
 use crate::view::MatMut;
 
@@ -93,23 +93,23 @@ pub fn solve<'w, S: Simd>(
     let mut whole = Block { matrix, ascending: &mut *columns, vectors };
 
     // The tree is the same for any number of threads. They only change who solves which subtree.
-    let depth = threads.min(MAX_PARTS).ilog2();
+    // Unless they can have one each, the threads take several smaller subtrees.
+    let wanted = if threads.is_power_of_two() { threads } else { 4 * threads };
+    let depth = wanted.min(order.div_ceil(2 * QR_UP_TO)).ilog2();
     if depth == 0 {
         solver.solve(whole.reborrow())?;
     } else {
-        let mut subtrees: [_; MAX_PARTS] = std::array::from_fn(|_| None);
+        let subtrees = cx.workspace.zeros(1 << depth)?;
         let mut slots = subtrees.iter_mut();
         tear_into(whole.reborrow(), depth, &mut |block| {
             let solver = Solver::new(cx, simd, block.matrix.order(), largest, 1)?;
             *slots.next().expect("a slot for each subtree") = Some((solver, block, Ok(())));
             Ok(())
         })?;
-        cx.team.split(&mut subtrees[..1 << depth], |subtrees| {
-            for (solver, block, outcome) in subtrees.iter_mut().flatten() {
-                *outcome = solver.solve(block.reborrow());
-            }
+        cx.team.drain(subtrees.iter_mut().flatten(), |(solver, block, outcome)| {
+            *outcome = solver.solve(block.reborrow());
         });
-        subtrees.into_iter().flatten().try_for_each(|(.., outcome)| outcome)?;
+        subtrees.iter().flatten().try_for_each(|(.., outcome)| *outcome)?;
         solver.merge_levels(cx.team, whole.reborrow(), depth)?;
     }
     for (value, &column) in values.iter_mut().zip(&*whole.ascending) {
