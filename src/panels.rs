@@ -17,7 +17,7 @@
 
 use crate::error::Result;
 use crate::kernel::Simd;
-use crate::runtime::Workspace;
+use crate::runtime::Context;
 use crate::view::{Layout, LowerMut, LowerRef};
 use std::ops::Range;
 
@@ -28,9 +28,14 @@ pub struct Panels<'w, S: Simd> {
 
 impl<'w, S: Simd> Panels<'w, S> {
     #[inline]
-    pub fn zeros(workspace: &'w Workspace, order: usize) -> Result<Self> {
+    pub fn zeros(cx: &Context<'w>, order: usize) -> Result<Self> {
         let height = order.next_multiple_of(S::LANES);
-        Ok(Self { data: workspace.zeros(height.saturating_mul(height + S::LANES) / 2)?, order })
+        Ok(Self {
+            data: cx
+                .workspace
+                .shared_zeros(cx.team, height.saturating_mul(height + S::LANES) / 2)?,
+            order,
+        })
     }
 
     #[inline(always)]

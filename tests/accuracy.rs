@@ -37,8 +37,10 @@ const ORDERS_OF_NOTE: &[usize] = &[
     tuning::THREADS_FROM,
     2 * tuning::MERGE_BLOCK,
     tuning::SPLIT_PRODUCT_FROM,
-    3 * tuning::SPLIT_PRODUCT_FROM,
+    2 * tuning::SPLIT_PRODUCT_FROM,
+    4 * tuning::SPLIT_PRODUCT_FROM,
     tuning::THREADED_MERGE_FROM,
+    tuning::THREADED_COPY_FROM,
 ];
 
 /// The orders on both sides of each block size and crossover.

@@ -19,7 +19,7 @@ impl<'w, S: Simd> Factor<'w, S> {
     pub fn new<R: Float>(cx: &Context<'w>, simd: S, matrix: Symmetric<R>) -> Result<Self> {
         cx.record(Method::Cholesky);
         let (order, padded_order) = (matrix.order(), matrix.order().next_multiple_of(S::GROUP));
-        let mut panels = Panels::zeros(cx.workspace, padded_order)?;
+        let mut panels = Panels::zeros(cx, padded_order)?;
         let mut lower = panels.lower_mut();
         matrix.copy_to(&mut lower);
         (order..padded_order).for_each(|j| lower.column_mut(j)[0] = S::Real::ONE);

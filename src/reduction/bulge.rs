@@ -3,6 +3,9 @@
 //! Sweep `s` clears column `s` with a reflector one band wide. That fills the square block below,
 //! whose first column the next reflector clears, and so on down the band. The rest of each bulge
 //! is left for the later sweeps, so the band never grows past twice its width.
+//!
+//! A step need only wait for the next step of the sweep before. So the sweeps move down the band in
+//! groups, one behind another, and in each *wave* every group takes a few steps in columns of its own.
 
 use super::bandwidth::{registers, width};
 use super::reflector::Reflector;
@@ -11,7 +14,9 @@ use crate::float::Float;
 use crate::kernel::product::{Row, STRIP_REGISTERS, add_row, load_row, store_row, with_registers};
 use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
 use crate::runtime::Context;
+use crate::runtime::tuning::{CHASE_BLOCK, MAX_THREADS};
 use crate::tridiagonal::Tridiagonal;
+use std::ops::Range;
 
 /// A column of a block, in memory.
 type Column<S> = [<S as Simd>::Real; STRIP_REGISTERS * MAX_LANES];
@@ -21,7 +26,9 @@ type Column<S> = [<S as Simd>::Real; STRIP_REGISTERS * MAX_LANES];
 /// every block is square.
 pub struct Band<'w, S: Simd> {
     simd: S,
+    /// The columns from number `first` on.
     data: &'w mut [S::Real],
+    first: usize,
     order: usize,
 }
 
@@ -34,6 +41,7 @@ impl<'w, S: Simd> Band<'w, S> {
         Ok(Self {
             simd,
             data: cx.workspace.zeros((order + 2 * Self::WIDTH) * 3 * Self::WIDTH)?,
+            first: 0,
             order,
         })
     }
@@ -47,29 +55,77 @@ impl<'w, S: Simd> Band<'w, S> {
     /// The square block with its corner at this element, and leading dimension `STRIDE`.
     #[inline(always)]
     fn block(&mut self, row: usize, column: usize) -> &mut [S::Real] {
-        &mut self.data[column * Self::STRIDE + row + Self::WIDTH..][..Self::WIDTH * Self::STRIDE]
+        let start = (column - self.first) * (Self::STRIDE + 1) + Self::WIDTH + row - column;
+        &mut self.data[start..][..(Self::WIDTH - 1) * Self::STRIDE + Self::WIDTH]
     }
 
-    pub fn chase(&mut self, sweeps: &mut Sweeps<S>, result: &mut Tridiagonal) {
-        with_registers!(const { registers::<S>() }, |W| vectorized!(self.simd, {
-            let mut kept = sweeps.reflectors.chunks_exact_mut(Self::WIDTH);
-            for sweep in 0..self.order {
-                result.diagonal[sweep] = self.column_mut(sweep)[0].wide();
-                let (simd, column) = (self.simd, self.block(sweep + 1, sweep));
-                let mut reflector = clear::<S, W>(simd, load_row::<S, W>(simd, column), column);
-                result.off_diagonal[sweep] = column[0].wide();
-                for top in (sweep + 1..self.order - 1).step_by(Self::WIDTH) {
-                    if let Some(kept) = kept.next() {
-                        store_row(simd, kept, reflector);
-                    }
-                    // The diagonal block goes between, while the next reflector waits for its roots.
-                    let (y, next) = self.open_bulge::<W>(top, reflector);
-                    self.reflect_diagonal_block::<W>(top, reflector);
-                    self.update_bulge::<W>(top, reflector, y, next);
-                    reflector = next;
-                }
+    /// The steps that a sweep takes in a wave. Each is a step behind the one before it, and the first
+    /// of a group starts two waves after the first of the last.
+    #[inline(always)]
+    fn steps(&self, sweep: usize, wave: usize) -> Range<usize> {
+        let end = ((wave + 1 - 2 * (sweep / CHASE_BLOCK)) * CHASE_BLOCK)
+            .saturating_sub(sweep % CHASE_BLOCK);
+        end.saturating_sub(CHASE_BLOCK)..end.min(step_count::<S>(self.order, sweep))
+    }
+
+    pub fn chase(
+        &mut self,
+        cx: &Context,
+        sweeps: &mut Sweeps<S>,
+        result: &mut Tridiagonal,
+    ) -> Result<()> {
+        let (simd, order, is_kept) = (self.simd, self.order, !sweeps.reflectors.is_empty());
+        let carried = cx.workspace.zeros(order * Self::WIDTH)?;
+        let kept_before =
+            |sweep| if is_kept { steps_before::<S>(order, sweep) * Self::WIDTH } else { 0 };
+        let (moving, mut oldest) = (order.saturating_sub(2), 0);
+        let groups = moving.div_ceil(CHASE_BLOCK);
+        for wave in 0.. {
+            let end = groups.min(wave / 2 + 1);
+            let is_done = |sweep| self.steps(sweep, wave).start >= step_count::<S>(order, sweep);
+            while oldest < end && (oldest * CHASE_BLOCK..moving).take(CHASE_BLOCK).all(is_done) {
+                oldest += 1;
             }
-        }))
+            if oldest == groups {
+                break;
+            }
+            // The newest sweeps are highest in the band. Each thread has a run of groups.
+            let count = cx.team.threads().min(end - oldest);
+            let mut runs: [Option<Run<S>>; MAX_THREADS] = std::array::from_fn(|_| None);
+            let (mut data, mut first) = (&mut *self.data, 0);
+            let (mut carried, mut kept) = (&mut *carried, &mut *sweeps.reflectors);
+            for (index, run) in runs[..count].iter_mut().enumerate() {
+                let [from, to] = [index + 1, index].map(|i| end - i * (end - oldest) / count);
+                let own = from * CHASE_BLOCK..moving.min(to * CHASE_BLOCK);
+                let reach = own.start + 1 + (wave + 1 - 2 * from) * CHASE_BLOCK * Self::WIDTH;
+                let length = data.len().min((reach - first) * (Self::STRIDE + 1));
+                let band = Band {
+                    simd,
+                    data: data.split_off_mut(..length).unwrap_or_default(),
+                    first,
+                    order,
+                };
+                first = reach;
+                *run = Some(Run {
+                    band,
+                    carried: carried.split_off_mut(own.start * Self::WIDTH..).unwrap_or_default(),
+                    kept: kept.split_off_mut(kept_before(own.start)..).unwrap_or_default(),
+                    sweeps: own,
+                });
+            }
+            cx.team.split(&mut runs[..count], |runs| {
+                with_registers!(const { registers::<S>() }, |W| vectorized!(simd, {
+                    for run in runs.iter_mut().flatten() {
+                        run.advance::<W>(wave);
+                    }
+                }))
+            });
+        }
+        for j in 0..order {
+            let column = self.column_mut(j);
+            (result.diagonal[j], result.off_diagonal[j]) = (column[0].wide(), column[1].wide());
+        }
+        Ok(())
     }
 
     /// Applies the reflector to both sides of the diagonal block at `top`.
@@ -169,6 +225,60 @@ impl<'w, S: Simd> Band<'w, S> {
     }
 }
 
+/// The steps of a sweep, which each have a reflector.
+#[inline(always)]
+fn step_count<S: Simd>(order: usize, sweep: usize) -> usize {
+    order.saturating_sub(sweep + 2).div_ceil(width::<S>())
+}
+
+/// The steps of all the sweeps before this one.
+fn steps_before<S: Simd>(order: usize, sweep: usize) -> usize {
+    let from = |sweep: usize| {
+        let rows = order.saturating_sub(sweep + 2);
+        let (whole, rest) = (rows / width::<S>(), rows % width::<S>());
+        (whole + 1) * (whole * width::<S>() + 2 * rest) / 2
+    };
+    from(0) - from(sweep)
+}
+
+/// One thread's sweeps in a wave, with the columns that they reach.
+struct Run<'a, S: Simd> {
+    band: Band<'a, S>,
+    sweeps: Range<usize>,
+    /// Each sweep's next reflector.
+    carried: &'a mut [S::Real],
+    /// Room for all their reflectors, or none.
+    kept: &'a mut [S::Real],
+}
+
+impl<S: Simd> Run<'_, S> {
+    #[inline(always)]
+    fn advance<const W: usize>(&mut self, wave: usize) {
+        let (band, width) = (&mut self.band, width::<S>());
+        let (simd, mut earlier_steps) = (band.simd, 0);
+        for (sweep, carried) in self.sweeps.clone().zip(self.carried.chunks_exact_mut(width)) {
+            let mut reflector = load_row::<S, W>(simd, carried);
+            for step in band.steps(sweep, wave) {
+                if step == 0 {
+                    let column = band.block(sweep + 1, sweep);
+                    reflector = clear::<S, W>(simd, load_row::<S, W>(simd, column), column);
+                }
+                if !self.kept.is_empty() {
+                    store_row(simd, &mut self.kept[(earlier_steps + step) * width..], reflector);
+                }
+                // The diagonal block goes between, while the next reflector waits for its roots.
+                let top = sweep + 1 + step * width;
+                let (y, next) = band.open_bulge::<W>(top, reflector);
+                band.reflect_diagonal_block::<W>(top, reflector);
+                band.update_bulge::<W>(top, reflector, y, next);
+                reflector = next;
+            }
+            store_row(simd, carried, reflector);
+            earlier_steps += step_count::<S>(band.order, sweep);
+        }
+    }
+}
+
 #[inline(always)]
 fn spill<S: Simd, const W: usize>(simd: S, row: Row<S, W>) -> Column<S> {
     let mut lanes = [S::Real::ZERO; STRIP_REGISTERS * MAX_LANES];
@@ -216,7 +326,7 @@ fn clear<S: Simd, const W: usize>(
     column
 }
 
-/// The reflectors of all the sweeps, in the order that they were made.
+/// The reflectors of all the sweeps, one sweep after another.
 pub struct Sweeps<'w, S: Simd> {
     simd: S,
     reflectors: &'w mut [S::Real],
@@ -226,10 +336,12 @@ pub struct Sweeps<'w, S: Simd> {
 impl<'w, S: Simd> Sweeps<'w, S> {
     /// Unless `is_kept`, there is no room for them, and they are dropped as they are made.
     pub fn new(cx: &Context<'w>, simd: S, order: usize, is_kept: bool) -> Result<Self> {
-        let count: usize = (0..order - 1).map(|rows| rows.div_ceil(width::<S>())).sum();
+        let count = steps_before::<S>(order, order);
         Ok(Self {
             simd,
-            reflectors: cx.workspace.zeros(if is_kept { count * width::<S>() } else { 0 })?,
+            reflectors: cx
+                .workspace
+                .shared_zeros(cx.team, if is_kept { count * width::<S>() } else { 0 })?,
             order,
         })
     }

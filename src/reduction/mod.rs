@@ -81,7 +81,7 @@ pub fn one_stage_in_place<'w, S: Simd>(
 ) -> Result<Tridiagonal<'w>> {
     let (order, first) = (matrix.order(), blocked_columns(matrix.order()));
     let mut result = Tridiagonal::zeros(cx.workspace, order)?;
-    let mut tail = Panels::<S>::zeros(cx.workspace, order - first)?;
+    let mut tail = Panels::<S>::zeros(cx, order - first)?;
     let (blocked, fused) = (Blocked::new(cx, simd, order)?, Fused::new(cx, simd, order - first)?);
     float_env::with(Underflow::Flush, || {
         vectorized!(simd, {
@@ -136,8 +136,7 @@ impl<'w, S: Simd> Reduced<'w, S> {
         let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
         float_env::with(Underflow::Flush, || {
             band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band)?;
-            band.chase(&mut sweeps, &mut result);
-            Ok(())
+            band.chase(cx, &mut sweeps, &mut result)
         })?;
         Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
     }

@@ -45,24 +45,31 @@ impl<'a, S: Simd> Staircase<'a, S> {
         let (factors, rest) =
             cx.workspace.zeros(2 * count + grouped * S::GROUP)?.split_at_mut(count);
         let (squared_lengths, couplings) = rest.split_at_mut(count);
-        vectorized!(simd, {
-            for j in 0..count {
-                let reflector = &triangle.column(j)[gap..];
-                squared_lengths[j] = vector::dot(simd, reflector, reflector);
-                factors[j] = super::reflector_factor(squared_lengths[j]);
-                if j < grouped {
-                    for later in j + 1..(j + 1).next_multiple_of(S::GROUP) {
-                        let coupling = vector::dot(
-                            simd,
-                            &reflector[later - j..],
-                            &triangle.column(later)[gap..],
-                        );
-                        couplings[j * S::GROUP + later % S::GROUP] = coupling;
+        let mut unmade = &mut *couplings;
+        let blocks = factors
+            .chunks_mut(tuning::COPY_BLOCK)
+            .zip(squared_lengths.chunks_mut(tuning::COPY_BLOCK));
+        let blocks = blocks.enumerate().map(|(index, block)| {
+            let own = unmade.split_off_mut(..unmade.len().min(tuning::COPY_BLOCK * S::GROUP));
+            (index * tuning::COPY_BLOCK, block, own.unwrap_or_default())
+        });
+        cx.team.drain(blocks, |(first, (factors, squared_lengths), couplings)| {
+            vectorized!(simd, {
+                for k in 0..factors.len() {
+                    let (j, reflector) = (first + k, &triangle.column(first + k)[gap..]);
+                    squared_lengths[k] = vector::dot(simd, reflector, reflector);
+                    factors[k] = super::reflector_factor(squared_lengths[k]);
+                    if j < grouped {
+                        for later in j + 1..(j + 1).next_multiple_of(S::GROUP) {
+                            let other = &triangle.column(later)[gap..];
+                            couplings[k * S::GROUP + later % S::GROUP] =
+                                vector::dot(simd, &reflector[later - j..], other);
+                        }
                     }
                 }
-            }
-            Ok(Self { simd, triangle, gap, grouped, factors, couplings, squared_lengths })
-        })
+            })
+        });
+        Ok(Self { simd, triangle, gap, grouped, factors, couplings, squared_lengths })
     }
 
     /// Multiplies a strip, whose rows are `width` long, by the product of the reflectors.

@@ -65,6 +65,15 @@ pub const MAX_PARTS: usize = 32;
 /// In such a product, starting a column costs as much as this many of its rows.
 pub const COLUMN_COST: usize = 64;
 
+/// The smallest order at which threads share a pass that only reads or copies a matrix,
+pub const THREADED_COPY_FROM: usize = 400;
+
+/// and the columns that one task takes.
+pub const COPY_BLOCK: usize = 64;
+
+/// The sweeps of a bulge chase that one task takes, and the steps that it takes each.
+pub const CHASE_BLOCK: usize = 4;
+
 /// The most threads in the pool, the caller's included.
 pub const MAX_THREADS: usize = 64;
 

@@ -2,6 +2,7 @@
 //!
 //! It fails with an error, never an abort, and everything is released when the call ends.
 
+use super::Team;
 use super::tuning::STACK_BYTES;
 use crate::error::{Fault, Result};
 use crate::float::Float;
@@ -66,9 +67,34 @@ impl Workspace {
 
     /// A new array of `count` zeros.
     #[inline]
+    pub fn zeros<T: Default>(&self, count: usize) -> Result<&mut [T]> {
+        self.filled(count, zero)
+    }
+
+    /// The same, for an array that may be large. Its pages are then first touched by many threads,
+    /// which spreads them over the machine's memories.
+    #[inline]
+    pub fn shared_zeros<T: Default + Send>(&self, team: &Team, count: usize) -> Result<&mut [T]> {
+        const LEAST_SHARE_BYTES: usize = 256 << 10;
+        self.filled(count, |array| {
+            let threads = team.threads().min(size_of_val(array) / LEAST_SHARE_BYTES);
+            if threads < 2 {
+                return zero(array);
+            }
+            let shares = array.chunks_mut(count.div_ceil(threads));
+            team.drain_among(threads, shares, &mut [(); 0], |share, _| zero(share));
+        })
+    }
+
+    /// `fill` must initialise every element.
+    #[inline]
     #[expect(clippy::mut_from_ref, reason = "each call hands out memory of its own")]
-    pub fn zeros<T: Default + Copy>(&self, count: usize) -> Result<&mut [T]> {
-        const { assert!(align_of::<T>() <= LINE) };
+    fn filled<T>(
+        &self,
+        count: usize,
+        fill: impl FnOnce(&mut [MaybeUninit<T>]),
+    ) -> Result<&mut [T]> {
+        const { assert!(align_of::<T>() <= LINE && !std::mem::needs_drop::<T>()) };
         let bytes = count.saturating_mul(size_of::<T>()).saturating_add(LINE - 1) / LINE * LINE;
         if bytes > self.free_bytes.get() {
             self.grow(bytes)?;
@@ -79,8 +105,7 @@ impl Workspace {
         // SAFETY: the bytes are aligned, lie in a block that outlives the borrow of `self`, and
         // are handed out only once. They are initialised before they are seen as `T`s.
         unsafe {
-            std::slice::from_raw_parts_mut(start.cast(), count)
-                .fill(MaybeUninit::new(T::default()));
+            fill(std::slice::from_raw_parts_mut(start.cast(), count));
             Ok(std::slice::from_raw_parts_mut(start.cast(), count))
         }
     }
@@ -103,8 +128,24 @@ impl Workspace {
     /// A new matrix of zeros, each column of which starts on a cache line.
     #[inline]
     pub fn matrix<T: Float>(&self, rows: usize, columns: usize) -> Result<MatMut<'_, T>> {
+        self.shared_matrix(&Team::solo(), rows, columns)
+    }
+
+    /// The same by [`Self::shared_zeros`].
+    #[inline]
+    pub fn shared_matrix<T: Float>(
+        &self,
+        team: &Team,
+        rows: usize,
+        columns: usize,
+    ) -> Result<MatMut<'_, T>> {
         let stride = rows.next_multiple_of(LINE / size_of::<T>());
-        Ok(MatMut::new(self.zeros(stride.saturating_mul(columns))?, rows, columns, stride))
+        Ok(MatMut::new(
+            self.shared_zeros(team, stride.saturating_mul(columns))?,
+            rows,
+            columns,
+            stride,
+        ))
     }
 
     #[cold]
@@ -125,6 +166,11 @@ impl Workspace {
         self.free_bytes.set(bytes);
         Ok(())
     }
+}
+
+#[inline]
+fn zero<T: Default>(array: &mut [MaybeUninit<T>]) {
+    array.iter_mut().for_each(|element| *element = MaybeUninit::new(T::default()));
 }
 
 impl Drop for Workspace {

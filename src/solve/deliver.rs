@@ -34,9 +34,10 @@ pub fn deliver<S: Simd, R: Float>(
     let (source, is_reversed) = (pairs.vectors.as_ref(), orientation == Orientation::Reversed);
     let signed = if orientation == Orientation::Last { order - 1 } else { 0 };
     let threads = cx.team.threads().min(columns.len().div_ceil(full_width));
-    let strips = cx
-        .workspace
-        .zeros(threads * order * columns.len().next_multiple_of(S::LANES).min(full_width))?;
+    let strips = cx.workspace.shared_zeros(
+        cx.team,
+        threads * order * columns.len().next_multiple_of(S::LANES).min(full_width),
+    )?;
     let transformed = |columns: &[u32], strip: &mut [S::Real]| {
         let width = columns.len().next_multiple_of(S::LANES);
         // No reflector touches the first component, so its sign can be fixed now.

@@ -93,9 +93,9 @@ fn solve_standard<'w, S: Simd, R: Float, T: Float>(
     cx.workspace.expect::<S::Real>((order + 32) * order + standard_room);
 
     let (a, b) = (request.problem.dense(cx.workspace)?, metric.matrix.dense(cx.workspace)?);
-    let b_largest = measure(simd, b).map_err(Fault::in_metric)?.largest;
+    let b_largest = measure(cx, simd, b).map_err(Fault::in_metric)?.largest;
     // B is factorised, or refused, whatever A holds.
-    let a_largest = measure(simd, a).map(|size| size.largest);
+    let a_largest = measure(cx, simd, a).map(|size| size.largest);
     let underflow = choose_underflow::<S::Real, R>(form, a_largest.unwrap_or(0.0), b, b_largest);
     let factor = float_env::with(underflow, || Factor::new(cx, simd, b))?;
     if let Some(target) = &mut metric.factor {

@@ -3,13 +3,15 @@
 use crate::error::{Entry, Fault, Result};
 use crate::float::{Float, larger, power_of_two};
 use crate::kernel::vector::{Largest, copy_scaled};
-use crate::kernel::{Simd, vectorized};
+use crate::kernel::{Simd, inlined, vectorized};
 use crate::panels::Panels;
 use crate::reduction::Negligible;
 use crate::runtime::{Context, Workspace, tuning};
 use crate::scale::Scale;
 use crate::tridiagonal::{Split, Tridiagonal};
-use crate::view::Symmetric;
+use crate::view::{LowerMut, Symmetric};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// How large a matrix is, in the forms that a reduction needs.
 #[derive(Clone, Copy)]
@@ -28,22 +30,48 @@ impl Size {
     }
 }
 
-#[inline]
-pub fn measure<S: Simd, R: Float>(simd: S, matrix: Symmetric<R>) -> Result<Size> {
-    let largest = vectorized!(simd, {
-        let mut largest = Largest::new(simd);
-        match matrix {
-            Symmetric::PackedLower { data, .. } | Symmetric::PackedUpper { data, .. } => {
-                largest.include(data)
+/// The largest magnitude in so many columns, unless an element is not finite.
+#[inline(always)]
+pub fn largest_in_columns<'a, S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    count: usize,
+    column: impl Fn(usize) -> &'a [R] + Sync,
+) -> Option<f64> {
+    let column = &column;
+    let largest_in = |columns: Range<usize>| {
+        vectorized!(simd, {
+            let mut largest = Largest::new(simd);
+            for j in columns {
+                largest.include(column(j));
             }
-            _ => {
-                for j in 0..matrix.order() {
-                    largest.include(matrix.stored_column(j));
-                }
-            }
-        }
-        largest.finite()
+            largest.finite()
+        })
+    };
+    if cx.team.threads() == 1 || count < tuning::THREADED_COPY_FROM {
+        return largest_in(0..count);
+    }
+    // As integers, magnitudes keep their order.
+    let most = AtomicU64::new(0);
+    cx.team.drain((0..count).step_by(tuning::COPY_BLOCK), |first| {
+        let largest = largest_in(first..count.min(first + tuning::COPY_BLOCK));
+        most.fetch_max(largest.unwrap_or(f64::INFINITY).to_bits(), Relaxed);
     });
+    Some(f64::from_bits(most.into_inner())).filter(|largest| largest.is_finite())
+}
+
+#[inline]
+pub fn measure<S: Simd, R: Float>(cx: &Context, simd: S, matrix: Symmetric<R>) -> Result<Size> {
+    let (count, whole) = match matrix {
+        Symmetric::PackedLower { data, order } | Symmetric::PackedUpper { data, order }
+            if order < tuning::THREADED_COPY_FROM =>
+        {
+            (1, Some(data))
+        }
+        _ => (matrix.order(), None),
+    };
+    let column = inlined!(|j| whole.unwrap_or_else(|| matrix.stored_column(j)));
+    let largest = largest_in_columns(cx, simd, count, column);
     let largest = largest.ok_or_else(|| Fault::first_not_finite(matrix.entries()))?;
     Ok(Size::of::<S::Real>(largest))
 }
@@ -59,28 +87,34 @@ pub fn largest_of_few<R: Float>(values: &[R]) -> Option<f64> {
 /// `factor` times the matrix, with its indices reversed if it is stored as an upper triangle.
 #[inline]
 pub fn to_panels<'w, S: Simd, R: Float>(
-    workspace: &'w Workspace,
+    cx: &Context<'w>,
     simd: S,
     matrix: Symmetric<R>,
     factor: f64,
 ) -> Result<Panels<'w, S>> {
     let (order, factor) = (matrix.order(), S::Real::of(factor));
-    let mut panels = Panels::zeros(workspace, order)?;
-    let mut lower = panels.lower_mut();
-    vectorized!(simd, {
-        for j in 0..order {
-            let column = lower.column_mut(j);
-            if matrix.is_upper() {
-                for (target, source) in
-                    column.iter_mut().zip(matrix.stored_column(order - 1 - j).iter().rev())
-                {
-                    *target = S::Real::of(source.wide()) * factor;
+    let mut panels = Panels::zeros(cx, order)?;
+    let copy = |mut lower: LowerMut<S::Real>| {
+        vectorized!(simd, {
+            for j in lower.column_range() {
+                let column = lower.column_mut(j);
+                if matrix.is_upper() {
+                    for (target, source) in
+                        column.iter_mut().zip(matrix.stored_column(order - 1 - j).iter().rev())
+                    {
+                        *target = S::Real::of(source.wide()) * factor;
+                    }
+                } else {
+                    copy_scaled(simd, column, factor, matrix.stored_column(j));
                 }
-            } else {
-                copy_scaled(simd, column, factor, matrix.stored_column(j));
             }
-        }
-    });
+        })
+    };
+    if order < tuning::THREADED_COPY_FROM {
+        copy(panels.lower_mut());
+    } else {
+        cx.team.drain(panels.lower_mut().column_blocks(0, tuning::COPY_BLOCK), copy);
+    }
     Ok(panels)
 }
 

@@ -155,8 +155,8 @@ impl<R: Float> Job<'_, R> {
         let (count, with_vectors) = (route::known_vectors(self.request), self.request.with_vectors);
         let mut stages = route::stages::<S>(order, count, with_vectors);
         cx.workspace.expect::<S::Real>(route::room::<S>(order, stages, count, cx.team.threads()));
-        let size = measure(simd, matrix)?;
-        let panels = to_panels(cx.workspace, simd, matrix, size.scale.inward)?;
+        let size = measure(cx, simd, matrix)?;
+        let panels = to_panels(cx, simd, matrix, size.scale.inward)?;
         if let Wanted::Interval { above, up_to } = self.request.wanted
             && stages == (Stages::Two { with_vectors: true })
         {
@@ -205,9 +205,8 @@ impl<R: Float> Job<'_, R> {
         }
         cx.workspace
             .expect::<f64>((3 * order / 2 + 48 + cx.team.threads() * strip_width::<S>()) * order);
-        let scale = Scale::raising::<f64>(measure(simd, matrix)?.largest, jacobi::HEIGHT);
-        let mut pairs =
-            jacobi::eigenpairs(cx, simd, to_panels(cx.workspace, simd, matrix, scale.inward)?)?;
+        let scale = Scale::raising::<f64>(measure(cx, simd, matrix)?.largest, jacobi::HEIGHT);
+        let mut pairs = jacobi::eigenpairs(cx, simd, to_panels(cx, simd, matrix, scale.inward)?)?;
         let all = &*pairs.spectrum.values;
         let norm = larger(-all[0], all[order - 1]) * Solution::NORM_UNIT * scale.outward;
         pairs.wanted = self.request.wanted.among(all, scale);

@@ -1,13 +1,12 @@
 //! TRANSF's job: multiplying any square matrix by the reflectors in a triangle.
 
-use super::input::to_panels;
+use super::input::{largest_in_columns, to_panels};
 use super::with_precision;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
+use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
-use crate::kernel::vector::Largest;
-use crate::kernel::{Simd, vectorized};
 use crate::reduction::{Staircase, Unrolled, is_unrolled, reflector_factor, with_order};
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
@@ -44,7 +43,7 @@ fn run<S: Simd, R: Float>(
     let reflectors = match triangle.as_type() {
         Some(same) => same,
         None => {
-            widened = to_panels(cx.workspace, simd, Symmetric::Lower(triangle), 1.0)?;
+            widened = to_panels(cx, simd, Symmetric::Lower(triangle), 1.0)?;
             widened.lower()
         }
     };
@@ -57,15 +56,16 @@ fn run<S: Simd, R: Float>(
         }
     }
 
-    let largest = largest_element(simd, vectors.as_ref())?;
+    let largest = largest_element(cx, simd, vectors.as_ref())?;
     let headroom = Scale::power_of_two(GROWTH_EXPONENT);
     let may_overflow = largest > R::LARGEST * headroom.inward;
     // Scaling down by more than is needed would lose the columns that are small.
     let scale =
         if may_overflow { headroom } else { Scale::normalizing::<S::Real>(largest.min(1.0)) };
-    let strips = cx
-        .workspace
-        .zeros(threads * order * order.next_multiple_of(S::LANES).min(strip_width::<S>()))?;
+    let strips = cx.workspace.shared_zeros(
+        cx.team,
+        threads * order * order.next_multiple_of(S::LANES).min(strip_width::<S>()),
+    )?;
     let multiply = |block: MatRef<R>, strip: &mut [S::Real]| {
         let width = block.columns().next_multiple_of(S::LANES);
         columns_to_strip(simd, strip, width, block.columns(), |j| {
@@ -79,7 +79,7 @@ fn run<S: Simd, R: Float>(
         // A rehearsal, since a refusal must leave the vectors as they were.
         for block in vectors.reborrow().column_blocks(strip_width::<S>()) {
             let width = multiply(block.as_ref(), strips);
-            let excess = largest_element(simd, MatRef::new(strips, width, order, width))?
+            let excess = largest_element(cx, simd, MatRef::new(strips, width, order, width))?
                 / (R::LARGEST * scale.inward);
             if excess > 1.0 {
                 return Err(Fault::Overflow { excess });
@@ -133,14 +133,8 @@ fn not_a_reflector<R: Float>(triangle: LowerRef<R>, column: usize, squared_lengt
 }
 
 #[inline]
-fn largest_element<S: Simd, R: Float>(simd: S, vectors: MatRef<R>) -> Result<f64> {
-    let largest = vectorized!(simd, {
-        let mut largest = Largest::new(simd);
-        for j in 0..vectors.columns() {
-            largest.include(vectors.column(j));
-        }
-        largest.finite()
-    });
+fn largest_element<S: Simd, R: Float>(cx: &Context, simd: S, vectors: MatRef<R>) -> Result<f64> {
+    let largest = largest_in_columns(cx, simd, vectors.columns(), |j| vectors.column(j));
     let entries = |column| {
         (0..)
             .map(move |row| Entry::Vectors { row, column })

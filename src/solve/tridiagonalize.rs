@@ -93,8 +93,8 @@ fn run_graded<S: Simd<Real = f64>, R: Float>(
 ) -> Result<()> {
     cx.record(Method::Graded);
     let source = Symmetric::Lower(matrix.as_ref());
-    let scale = Scale::raising::<f64>(measure(simd, source)?.largest, graded::HEIGHT);
-    let mut panels = to_panels(cx.workspace, simd, source, scale.inward)?;
+    let scale = Scale::raising::<f64>(measure(cx, simd, source)?.largest, graded::HEIGHT);
+    let mut panels = to_panels(cx, simd, source, scale.inward)?;
     form.restore::<f64>(graded::reduce(cx, simd, &mut panels)?, scale)?;
     copy_reflectors(simd, matrix, &panels);
     Ok(())
@@ -117,7 +117,7 @@ fn run<S: Simd, R: Float>(
     mut form: Form<R>,
 ) -> Result<()> {
     let order = matrix.order();
-    let size = measure(simd, Symmetric::Lower(matrix.as_ref()))?;
+    let size = measure(cx, simd, Symmetric::Lower(matrix.as_ref()))?;
 
     // A result that may overflow must be seen before the input is given up.
     let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
@@ -129,12 +129,8 @@ fn run<S: Simd, R: Float>(
         }
         None => {
             cx.workspace.expect::<S::Real>((order / 2 + 48) * order);
-            let mut panels = to_panels(
-                cx.workspace,
-                simd,
-                Symmetric::Lower(matrix.as_ref()),
-                size.scale.inward,
-            )?;
+            let mut panels =
+                to_panels(cx, simd, Symmetric::Lower(matrix.as_ref()), size.scale.inward)?;
             let result = reduction::one_stage(cx, simd, &mut panels, size.negligible)?;
             form.restore::<S::Real>(result, size.scale)?;
             copy_reflectors(simd, matrix, &panels);

@@ -65,7 +65,11 @@ impl Split<'_> {
         simd: S,
     ) -> Result<Pairs<'w, S::Real>> {
         if self.works_in_place() {
-            return self.eigenpairs_in(cx, simd, cx.workspace.matrix(self.order(), self.count())?);
+            return self.eigenpairs_in(
+                cx,
+                simd,
+                cx.workspace.shared_matrix(cx.team, self.order(), self.count())?,
+            );
         }
         let all = route::all_pairs(cx, simd, self.matrix.tail(0))?;
         Ok(Pairs { wanted: self.blocks[0].task().wanted, ..all })

@@ -165,7 +165,7 @@ pub fn all_pairs<'w, S: Simd>(
     let order = matrix.order();
     if order > tuning::QR_UP_TO {
         cx.workspace.expect::<S::Real>(order * order + room_for_merges(order, cx.team.threads()));
-        let mut vectors = cx.workspace.matrix(order, order)?;
+        let mut vectors = cx.workspace.shared_matrix(cx.team, order, order)?;
         return Ok(Pairs::new(divide::solve(cx, simd, matrix, vectors.reborrow())?, vectors));
     }
     let (spectrum, vectors) = qr::eigenpairs(cx, simd.wide(), matrix)?;
