@@ -9,6 +9,9 @@ pub const UNROLLED_UP_TO: usize = 8;
 /// The largest order solved by QR iteration, alone or as a leaf of divide and conquer.
 pub const QR_UP_TO: usize = 24;
 
+/// The smallest order at which divide and conquer beats root-free QR for the eigenvalues alone.
+pub const DIVIDE_VALUES_FROM: usize = 640;
+
 /// The eigenvectors that one task of a merge computes. They share each pass over the old ones.
 pub const MERGE_BLOCK: usize = 64;
 

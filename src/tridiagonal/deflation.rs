@@ -68,10 +68,15 @@ impl<'w> Deflation<'w> {
     pub fn run<S: Simd>(&mut self, simd: S, block: &mut Block<S::Real>) -> usize {
         let (order, at) = (block.matrix.order(), upper_order(block.matrix.order()));
         let coupling = block.matrix.off_diagonal[at - 1];
+        // The upper half's last row, the lower half's first, and where the merged block's rows part.
+        let (last, first, cut) = if block.has_only_ends() { (1, 0, 1) } else { (at - 1, at, at) };
         let (values, vectors) = (&mut *block.matrix.diagonal, &mut block.vectors);
         for j in 0..order {
-            let (row, sign, support) =
-                if j < at { (at - 1, 1.0, UPPER) } else { (at, 1.0_f64.copysign(coupling), LOWER) };
+            let (row, sign, support) = if j < at {
+                (last, 1.0, UPPER)
+            } else {
+                (first, 1.0_f64.copysign(coupling), LOWER)
+            };
             (self.z[j], self.support[j]) = (sign * vectors.column_mut(j)[row].wide(), support);
         }
         // `kept` first holds every column. It is then overwritten behind the one being read.
@@ -79,8 +84,8 @@ impl<'w> Deflation<'w> {
         merge_lists(values, [at, order - at], |i| upper[i], |i| lower[i] + at as u32, self.kept);
 
         let write_zeros = |column: &mut [S::Real], support: Support| match support {
-            UPPER => column[at..].fill(S::Real::ZERO),
-            LOWER => column[..at].fill(S::Real::ZERO),
+            UPPER => column[cut..].fill(S::Real::ZERO),
+            LOWER => column[..cut].fill(S::Real::ZERO),
             _ => {}
         };
         let mut kept = 0;

@@ -4,6 +4,8 @@
 //! independent halves and a correction of rank one. The halves are solved in the diagonal blocks
 //! of the matrix of vectors, down to leaves for QR iteration, and `merge` joins them. Columns stay
 //! where they are made; a list of them in ascending order of eigenvalue goes along.
+//!
+//! A merge reads only the halves' first and last rows. For eigenvalues alone no others are kept.
 
 use super::form::{Spectrum, Tridiagonal, copy_vectors};
 use super::halves::Block;
@@ -25,26 +27,36 @@ struct Solver<'w, S: Simd> {
 }
 
 impl<'w, S: Simd> Solver<'w, S> {
-    fn new(cx: &Context<'w>, simd: S, order: usize, largest: f64, threads: usize) -> Result<Self> {
+    fn new(
+        cx: &Context<'w>,
+        simd: S,
+        block: &Block<S::Real>,
+        largest: f64,
+        team: &Team,
+    ) -> Result<Self> {
         let leaf_room = cx.workspace.zeros(qr::room_for_vectors::<S::Wide>(QR_UP_TO))?;
         Ok(Self {
             simd,
             largest,
             leaf_room,
-            merger: Merger::new(cx.workspace, simd, order, largest, threads)?,
+            merger: Merger::new(cx.workspace, simd, block, largest, team)?,
         })
     }
 
     fn solve(&mut self, mut block: Block<S::Real>) -> Result<()> {
         if block.matrix.order() <= QR_UP_TO {
+            let (order, has_only_ends) = (block.matrix.order(), block.has_only_ends());
             self.leaf_room.fill(0.0);
-            let vectors = qr::solve_block(
+            let mut vectors = qr::solve_block(
                 self.simd.wide(),
                 block.matrix,
                 self.largest,
                 block.ascending,
                 self.leaf_room,
             )?;
+            if has_only_ends {
+                (0..order).for_each(|j| vectors.column_mut(j).swap(1, order - 1));
+            }
             copy_vectors(self.simd.wide(), block.vectors, vectors.into_ref());
             return Ok(());
         }
@@ -80,6 +92,21 @@ fn tear_into<'a, T: Float>(
     block.halves().into_iter().try_for_each(|half| tear_into(half, depth - 1, take))
 }
 
+/// All the eigenvalues, ascending.
+pub fn eigenvalues<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: &Tridiagonal,
+) -> Result<&'w mut [f64]> {
+    let copy = Tridiagonal {
+        diagonal: cx.workspace.copy(matrix.diagonal)?,
+        off_diagonal: cx.workspace.copy(matrix.off_diagonal)?,
+    };
+    let ends = MatMut::new(cx.workspace.zeros(2 * matrix.order())?, 2, matrix.order(), 2);
+    Ok(solve(cx, simd, copy, ends)?.values)
+}
+
+/// All the pairs. The matrix is destroyed.
 pub fn solve<'w, S: Simd>(
     cx: &Context<'w>,
     simd: S,
@@ -89,8 +116,8 @@ pub fn solve<'w, S: Simd>(
     cx.record(Method::DivideAndConquer);
     let (order, largest, threads) = (matrix.order(), matrix.rows().largest(), cx.team.threads());
     let (values, columns) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order)?);
-    let mut solver = Solver::new(cx, simd, order, largest, threads)?;
     let mut whole = Block { matrix, ascending: &mut *columns, vectors };
+    let mut solver = Solver::new(cx, simd, &whole, largest, cx.team)?;
 
     // The tree is the same for any number of threads. They only change who solves which subtree.
     // Unless they can have one each, the threads take several smaller subtrees.
@@ -102,7 +129,7 @@ pub fn solve<'w, S: Simd>(
         let subtrees = cx.workspace.zeros(1 << depth)?;
         let mut slots = subtrees.iter_mut();
         tear_into(whole.reborrow(), depth, &mut |block| {
-            let solver = Solver::new(cx, simd, block.matrix.order(), largest, 1)?;
+            let solver = Solver::new(cx, simd, &block, largest, &Team::solo())?;
             *slots.next().expect("a slot for each subtree") = Some((solver, block, Ok(())));
             Ok(())
         })?;

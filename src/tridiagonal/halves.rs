@@ -8,6 +8,7 @@ use crate::view::MatMut;
 pub struct Block<'a, T> {
     pub matrix: Tridiagonal<'a>,
     pub ascending: &'a mut [u32],
+    /// Where only the eigenvalues are wanted, just the first and last rows.
     pub vectors: MatMut<'a, T>,
 }
 
@@ -25,11 +26,21 @@ impl<'a, T: Float> Block<'a, T> {
         }
     }
 
+    #[inline(always)]
+    pub fn has_only_ends(&self) -> bool {
+        self.vectors.rows() < self.matrix.order()
+    }
+
     pub fn halves(self) -> [Self; 2] {
-        let at = upper_order(self.matrix.order());
+        let (at, has_only_ends) = (upper_order(self.matrix.order()), self.has_only_ends());
         let (diagonals, off_diagonals) =
             (self.matrix.diagonal.split_at_mut(at), self.matrix.off_diagonal.split_at_mut(at));
-        let (lists, vectors) = (self.ascending.split_at_mut(at), self.vectors.split_diagonal(at));
+        let lists = self.ascending.split_at_mut(at);
+        let vectors = if has_only_ends {
+            self.vectors.split_columns(at)
+        } else {
+            self.vectors.split_diagonal(at)
+        };
         [
             Self {
                 matrix: Tridiagonal { diagonal: diagonals.0, off_diagonal: off_diagonals.0 },

@@ -5,9 +5,9 @@
 //! whole: each task makes the columns that it needs. So a merge takes half a matrix of memory.
 
 use super::deflation::{BOTH, Deflation, LOWER, UPPER, merge_lists};
-use super::form::Tridiagonal;
 use super::halves::{Block, upper_order};
-use super::secular::{self, Equation, PADDING};
+use super::roots::Roots;
+use super::secular::{self, PADDING};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::{Tile, strip_width, with_registers};
@@ -17,17 +17,11 @@ use crate::runtime::tuning::{MERGE_BLOCK, THREADED_MERGE_FROM};
 use crate::runtime::{Team, Workspace};
 use crate::view::{MatMut, MatRef};
 use std::ops::Range;
-use std::sync::OnceLock;
 
 pub struct Merger<'w, S: Simd> {
     simd: S,
     deflation: Deflation<'w>,
-    // The secular equation and its roots, by ascending pole.
-    poles: &'w mut [S::Real],
-    weights: &'w mut [S::Real],
-    origins: &'w mut [S::Real],
-    offsets: &'w mut [S::Real],
-    exact_weights: &'w mut [S::Real],
+    roots: Roots<'w, S>,
     // The kept columns grouped by support: upper, both, lower.
     grouped_columns: &'w mut [u32],
     grouped_poles: &'w mut [S::Real],
@@ -55,30 +49,32 @@ impl Half {
 }
 
 impl<'w, S: Simd> Merger<'w, S> {
-    /// Room for merges up to this order. `largest` is the largest element of the whole matrix.
+    /// Room for the merges within a block. `largest` is the largest element of the whole matrix.
     pub fn new(
         workspace: &'w Workspace,
         simd: S,
-        order: usize,
+        block: &Block<S::Real>,
         largest: f64,
-        threads: usize,
+        team: &Team,
     ) -> Result<Self> {
+        let order = block.matrix.order();
         let padded = || workspace.zeros(order + PADDING);
         let packed = |order: usize| order.next_multiple_of(S::LANES) * order;
+        let (height, upper) = (order.next_multiple_of(2), upper_order(order));
+        let (strips, factors) = if block.has_only_ends() {
+            (2 * height, 0)
+        } else {
+            (packed(upper) + packed(order - upper), team.threads() * height * MERGE_BLOCK)
+        };
         Ok(Self {
             simd,
             deflation: Deflation::new::<S::Real>(workspace, order, largest)?,
-            poles: padded()?,
-            weights: padded()?,
-            origins: padded()?,
-            offsets: padded()?,
-            exact_weights: padded()?,
+            roots: Roots::new(workspace, simd, order)?,
             grouped_columns: workspace.zeros(order)?,
             grouped_poles: padded()?,
             grouped_z: padded()?,
-            strips: workspace
-                .zeros(packed(upper_order(order)) + packed(order - upper_order(order)))?,
-            factors: workspace.zeros(threads * order.next_multiple_of(2) * MERGE_BLOCK)?,
+            strips: workspace.shared_zeros(team, strips)?,
+            factors: workspace.shared_zeros(team, factors)?,
         })
     }
 
@@ -88,15 +84,19 @@ impl<'w, S: Simd> Merger<'w, S> {
             let (order, count) = (block.matrix.order(), self.deflation.run(simd, &mut block));
             if count > 0 {
                 let team = if count < THREADED_MERGE_FROM { &Team::solo() } else { team };
-                self.solve_equation(team, &block.matrix, count)?;
+                self.roots.find(team, &self.deflation, &block.matrix, count)?;
                 let halves = self.group(order, count);
-                self.pack(team, block.vectors.as_ref(), &halves);
-                self.move_deflated(&mut block, count);
-                self.multiply(team, block.vectors.block(0..order, 0..count), &halves);
+                if block.has_only_ends() {
+                    self.multiply_ends(team, &mut block, &halves);
+                } else {
+                    self.pack(team, block.vectors.as_ref(), &halves);
+                    self.move_deflated(&mut block, count);
+                    self.multiply(team, block.vectors.block(0..order, 0..count), &halves);
+                }
             }
             let values = block.matrix.diagonal;
             for j in 0..count {
-                values[j] = self.origins[j].wide() + self.offsets[j].wide();
+                values[j] = self.roots.origins[j].wide() + self.roots.offsets[j].wide();
             }
             merge_lists(
                 values,
@@ -107,60 +107,6 @@ impl<'w, S: Simd> Merger<'w, S> {
             );
             Ok(())
         })
-    }
-
-    /// Finds the roots, and the weights for which they are exact.
-    #[inline(always)]
-    fn solve_equation(&mut self, team: &Team, matrix: &Tridiagonal, count: usize) -> Result<()> {
-        let (simd, rho) = (self.simd, matrix.off_diagonal[upper_order(matrix.order()) - 1].abs());
-        let mut total_weight = 0.0;
-        for (i, &column) in self.deflation.kept[..count].iter().enumerate() {
-            let weight = rho * self.deflation.z[column as usize].powi(2);
-            (self.poles[i], self.weights[i]) =
-                (S::Real::of(matrix.diagonal[column as usize]), S::Real::of(weight));
-            total_weight += weight;
-        }
-        let (last_pole, far) = (self.poles[count - 1].wide(), 2.0 * total_weight + 1.0);
-        for i in 0..PADDING {
-            (self.poles[count + i], self.weights[count + i]) =
-                (S::Real::of(last_pole + far * (i + 1) as f64), S::Real::ZERO);
-        }
-        // The margin covers the rounding of the weights.
-        let total_weight = S::Real::of(total_weight * (1.0 + 4.0 * S::Real::ULP));
-        let equation = Equation { count, poles: self.poles, weights: self.weights, total_weight };
-
-        let (padded, failure) = (count.next_multiple_of(S::LANES), OnceLock::new());
-        let roots = self.origins[..padded]
-            .chunks_mut(MERGE_BLOCK)
-            .zip(self.offsets.chunks_mut(MERGE_BLOCK));
-        team.drain(roots.enumerate(), |(task, (origins, offsets))| {
-            for i in (0..origins.len()).step_by(S::LANES) {
-                if let Err(fault) = equation.solve(
-                    simd,
-                    task * MERGE_BLOCK + i,
-                    &mut origins[i..],
-                    &mut offsets[i..],
-                ) {
-                    failure.get_or_init(|| fault);
-                }
-            }
-        });
-        let (origins, offsets) = (&*self.origins, &*self.offsets);
-        team.drain(
-            self.exact_weights[..padded].chunks_mut(MERGE_BLOCK).enumerate(),
-            |(task, weights)| {
-                for i in (0..weights.len()).step_by(S::LANES) {
-                    equation.exact_weights(
-                        simd,
-                        task * MERGE_BLOCK + i,
-                        origins,
-                        offsets,
-                        &mut weights[i..],
-                    );
-                }
-            },
-        );
-        failure.into_inner().map_or(Ok(()), Err)
     }
 
     /// Groups the kept columns by support, so that those of each half are neighbours.
@@ -175,12 +121,14 @@ impl<'w, S: Simd> Merger<'w, S> {
         (next[BOTH as usize], next[LOWER as usize]) = (both_start, lower_start);
         for (i, &column) in kept[..count].iter().enumerate() {
             let place = &mut next[(support[column as usize] & BOTH) as usize];
-            (self.grouped_columns[*place], self.grouped_poles[*place]) = (column, self.poles[i]);
+            (self.grouped_columns[*place], self.grouped_poles[*place]) =
+                (column, self.roots.poles[i]);
             self.grouped_z[*place] =
-                self.exact_weights[i].sqrt().copysign(S::Real::of(z[column as usize]));
+                self.roots.exact_weights[i].sqrt().copysign(S::Real::of(z[column as usize]));
             *place += 1;
         }
-        (self.grouped_poles[count], self.grouped_z[count]) = (self.poles[count], S::Real::ZERO);
+        (self.grouped_poles[count], self.grouped_z[count]) =
+            (self.roots.poles[count], S::Real::ZERO);
         let at = upper_order(order);
         [
             Half { rows: 0..at, columns: 0..lower_start },
@@ -228,12 +176,44 @@ impl<'w, S: Simd> Merger<'w, S> {
         }
     }
 
+    /// The new vectors' first and last rows, each of which comes from one half.
+    #[inline(always)]
+    fn multiply_ends(&mut self, team: &Team, block: &mut Block<S::Real>, halves: &[Half; 2]) {
+        let (simd, count) = (self.simd, halves[1].columns.end);
+        let height = count.next_multiple_of(2);
+        self.strips[..2 * height].fill(S::Real::ZERO);
+        for (end, half) in halves.iter().enumerate() {
+            for i in half.columns.clone() {
+                let component = block.vectors.column_mut(self.grouped_columns[i] as usize)[end];
+                self.strips[end * height + i] = component;
+            }
+        }
+        self.move_deflated(block, count);
+        let (poles, z) = (&self.grouped_poles[..height], &self.grouped_z[..height]);
+        let (first, last) = self.strips[..2 * height].split_at(height);
+        let (origins, offsets) = (&*self.roots.origins, &*self.roots.offsets);
+        let tasks = block.vectors.reborrow().block(0..2, 0..count).column_blocks(MERGE_BLOCK);
+        team.drain(tasks.enumerate(), |(task, target)| {
+            vectorized!(simd, {
+                for (j, mut target) in target.column_blocks(S::LANES).enumerate() {
+                    let root = task * MERGE_BLOCK + j * S::LANES;
+                    let roots = [&origins[root..], &offsets[root..]];
+                    let ends = secular::products(simd, poles, z, roots, [first, last]);
+                    let ends = [simd.lanes(ends[0]), simd.lanes(ends[1])];
+                    for lane in 0..target.columns() {
+                        target.column_mut(lane).copy_from_slice(&ends.map(|end| end[lane]));
+                    }
+                }
+            })
+        });
+    }
+
     #[inline(always)]
     fn multiply(&mut self, team: &Team, vectors: MatMut<S::Real>, halves: &[Half; 2]) {
         let (simd, height) = (self.simd, vectors.columns().next_multiple_of(2));
         let (poles, z, strips) =
             (&self.grouped_poles[..height], &self.grouped_z[..height], &*self.strips);
-        let (origins, offsets) = (&*self.origins, &*self.offsets);
+        let (origins, offsets) = (&*self.roots.origins, &*self.roots.offsets);
         team.drain_with(
             vectors.column_blocks(MERGE_BLOCK).enumerate(),
             self.factors,

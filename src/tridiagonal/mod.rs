@@ -16,6 +16,7 @@ mod halves;
 mod merge;
 pub mod qr;
 mod rayleigh;
+mod roots;
 mod route;
 mod secular;
 mod split;

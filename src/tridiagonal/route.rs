@@ -123,6 +123,8 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
         order >= tuning::BISECTION_FROM && wanted.len() * tuning::BISECTION_SHARE <= order;
     if is_one_by_one || are_few {
         bisection::eigenvalues(cx, simd, matrix.rows(), wanted)
+    } else if order >= tuning::DIVIDE_VALUES_FROM {
+        Ok(&mut divide::eigenvalues(cx, simd, matrix)?[wanted])
     } else {
         Ok(&mut qr::eigenvalues(cx, simd, matrix)?[wanted])
     }

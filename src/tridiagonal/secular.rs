@@ -10,6 +10,7 @@
 
 use crate::error::{Fault, Result};
 use crate::float::Float;
+use crate::kernel::vector::without_tails;
 use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
 use std::ops::Range;
 
@@ -269,4 +270,33 @@ pub fn eigenvectors<S: Simd>(
         }
     }
     simd.constant(1.0) / (squares[0] + squares[1]).sqrt()
+}
+
+/// The products of two rows with the unit eigenvectors of a register of roots, which are given as
+/// origins and offsets. `poles`, `z` and the rows have an even length.
+#[inline(always)]
+pub fn products<S: Simd>(
+    simd: S,
+    poles: &[S::Real],
+    z: &[S::Real],
+    [origins, offsets]: [&[S::Real]; 2],
+    rows: [&[S::Real]; 2],
+) -> [S::Vector; 2] {
+    let roots = Roots { origin: simd.load(origins), offset: simd.load(offsets) };
+    let [mut squares, mut first, mut second] = [[simd.zero(); 2]; 3];
+    let rows = rows[0].chunks_exact(2).zip(rows[1].chunks_exact(2));
+    for ((poles, z), rows) in poles.chunks_exact(2).zip(z.chunks_exact(2)).zip(rows) {
+        let ratios = roots.ratios(simd, poles);
+        for i in 0..2 {
+            let component = simd.splat(z[i]) * ratios[i];
+            squares[i] = squares[i].plus_product(component, component);
+            first[i] = first[i].plus_product(component, simd.splat(rows.0[i]));
+            second[i] = second[i].plus_product(component, simd.splat(rows.1[i]));
+        }
+    }
+    let scale = simd.constant(1.0) / (squares[0] + squares[1]).sqrt();
+    [
+        without_tails::<S, S::Real>(simd, (first[0] + first[1]) * scale),
+        without_tails::<S, S::Real>(simd, (second[0] + second[1]) * scale),
+    ]
 }
