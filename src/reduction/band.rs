@@ -1,99 +1,269 @@
 //! The first of two stages: from dense to banded (Bischof, Lang and Sun, 2000).
 //!
 //! A reflector that starts a band's width below the diagonal does not touch the next columns from
-//! the right. So a whole block of reflectors is known before any product with the matrix is
-//! needed, and that product is a matrix multiplication.
+//! the right. So a whole block of reflectors `U` is known before any product with the matrix is
+//! needed, and `Y = A U` is a matrix multiplication. Their product is `I - U T U'`, and it changes
+//! the matrix by `A -= U W' + W U'`, where `W = Y T - U (T' U' Y T) / 2`.
 
 use super::bandwidth::{registers, width};
 use super::bulge::Band;
-use super::delayed::Delayed;
-use super::parts::Product;
+use super::parts::{self, Product};
 use super::reflector::{Negligible, replace_by_reflector};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::with_registers;
+use crate::kernel::product::{
+    STRIP_REGISTERS, Tile, add_row, load_row, store_row, strip_width, with_registers,
+};
 use crate::kernel::symmetric::multiply_strip;
-use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
-use crate::kernel::vector::{add_multiple, dot};
-use crate::kernel::{Simd, vectorized};
-use crate::runtime::{Context, Method};
-use crate::view::LowerMut;
+use crate::kernel::transpose::{columns_to_strip, transpose_strip};
+use crate::kernel::update::{Update, update_block};
+use crate::kernel::vector::{add_multiple, copy_scaled, dot};
+use crate::kernel::{Simd, inlined, unroll, vectorized};
+use crate::runtime::{Context, Method, Team};
+use crate::view::{LowerMut, MatMut};
+
+/// The strips of rows that one task takes.
+const STRIPS_PER_TASK: usize = 4;
+
+/// An upper estimate of the workspace of [`reduce`].
+pub fn room_for_band<S: Simd>(order: usize) -> usize {
+    (parts::count(order + S::LANES, width::<S>()) + 5) * width::<S>() * (order + strip_width::<S>())
+}
 
 /// Fills `band`, and leaves each reflector in its column of `matrix`, from the band's edge down.
 pub fn reduce<S: Simd>(
     cx: &Context,
     simd: S,
     mut matrix: LowerMut<S::Real>,
-    mut negligible: Negligible,
+    negligible: Negligible,
     band: &mut Band<S>,
 ) -> Result<()> {
     cx.record(Method::TwoStageReduction);
     let (order, width) = (matrix.order(), width::<S>());
-    let mut delayed = Delayed::new(cx.workspace, simd, order, width)?;
-    let mut product = Product::new(cx.workspace, simd, order, width)?;
-    let strip = cx.workspace.zeros::<S::Real>(order * width)?;
-    vectorized!(simd, {
-        for first in (0..order).step_by(width) {
-            let top = first + width;
-            let count = clear_block(simd, &mut matrix, first, &mut negligible, band, &mut delayed);
-            if count == 0 {
-                continue;
-            }
-            let (stored, reflectors) = (matrix.as_ref(), delayed.u.as_ref());
-            columns_to_strip(simd, &mut strip[top * width..], width, count, |l| {
-                (&reflectors.column(l)[top..], S::Real::ONE)
-            });
-            let strip = &*strip;
-            product.form(cx.team, top, |part, steps| {
-                with_registers!(const { registers::<S>() }, |W| multiply_strip::<S, W>(
-                    simd, stored, steps, strip, part.sums
-                ));
-            });
-            let products = delayed.w.reborrow().block(top..order, 0..count);
-            strip_to_columns(simd, products, S::Real::ONE, &product.result()[top * width..], width);
-            for _ in 0..count {
-                delayed.push(top);
-            }
-            delayed.apply(cx.team, &mut matrix, top);
+    let mut block = Reflectors {
+        simd,
+        negligible,
+        columns: cx.workspace.matrix(order, width)?,
+        rows: cx.workspace.zeros(order * width)?,
+        are_any: false,
+    };
+    let mut change = Change::new(cx, simd, order)?;
+    block.clear(&mut matrix, 0, band);
+    for top in (width..order).step_by(width) {
+        if !block.are_any {
+            block.clear(&mut matrix, top, band);
+            continue;
         }
-    });
+        with_registers!(const { registers::<S>() }, |W| {
+            change.multiply::<W>(cx.team, &matrix, &block, top);
+            change.find_factors::<W>(order - top);
+        });
+        let strips = change.complete(cx.team, order - top);
+        // The thread with the first columns goes on to their reflectors, while the rest are updated.
+        let mut next = Some((&mut block, &mut *band));
+        let tasks = matrix.column_blocks(top, strip_width::<S>()).enumerate();
+        cx.team.drain(tasks.map(|task| (task, next.take())), |((index, mut columns), next)| {
+            let strips = &strips[index * Change::<S>::STRIP..];
+            update_block(simd, Update::Crossed, columns.reborrow(), strips, width);
+            if let Some((block, band)) = next {
+                block.clear(&mut columns, top, band);
+            }
+        });
+    }
     Ok(())
 }
 
-/// Clears the block of columns from `first` below the band, and copies what is left to `band`.
-/// Returns how many reflectors that took; they are the leading columns of `delayed.u`.
-#[inline(always)]
-fn clear_block<S: Simd>(
+/// One block's `U`, with a row for each row of the matrix. A column that needs no reflector has zeros.
+struct Reflectors<'w, S: Simd> {
     simd: S,
-    matrix: &mut LowerMut<S::Real>,
-    first: usize,
-    negligible: &mut Negligible,
-    band: &mut Band<S>,
-    delayed: &mut Delayed<S>,
-) -> usize {
-    let (order, width) = (matrix.order(), width::<S>());
-    let (top, mut count) = (first + width, 0);
-    for j in first..order.min(top) {
-        let column = matrix.column_mut(j);
-        negligible.observe(column[0].wide());
-        for l in 0..count {
-            let (reflector, rows) = (&delayed.u.as_ref().column(l)[top..], &mut column[top - j..]);
-            let along_reflector = dot(simd, reflector, rows);
-            add_multiple(simd, rows, S::Real::of(-2.0) * along_reflector, reflector);
-        }
-        let (within, below) = column.split_at_mut(width.min(order - j));
-        band.column_mut(j)[..within.len()].copy_from_slice(within);
-        if !below.is_empty() {
-            let (image, is_reflected) =
-                replace_by_reflector(simd, below, negligible.length_squared());
-            band.column_mut(j)[width] = image;
-            if is_reflected {
-                let reflector = delayed.u.column_mut(count);
-                reflector[top..j + width].fill(S::Real::ZERO);
-                reflector[j + width..].copy_from_slice(below);
-                count += 1;
+    negligible: Negligible,
+    columns: MatMut<'w, S::Real>,
+    /// The same, as a strip.
+    rows: &'w mut [S::Real],
+    are_any: bool,
+}
+
+impl<S: Simd> Reflectors<'_, S> {
+    /// Clears the block of columns from `first` below the band, and copies what is left to `band`.
+    fn clear(&mut self, matrix: &mut LowerMut<S::Real>, first: usize, band: &mut Band<S>) {
+        let (simd, order, width) = (self.simd, matrix.order(), width::<S>());
+        let (top, mut count) = (first + width, 0);
+        vectorized!(simd, {
+            for j in first..order.min(top) {
+                let column = matrix.column_mut(j);
+                self.negligible.observe(column[0].wide());
+                for l in 0..count {
+                    let reflector = &self.columns.as_ref().column(l)[top..];
+                    let rows = &mut column[top - j..];
+                    let along_reflector = dot(simd, reflector, rows);
+                    add_multiple(simd, rows, S::Real::of(-2.0) * along_reflector, reflector);
+                }
+                let (within, below) = column.split_at_mut(width.min(order - j));
+                band.column_mut(j)[..within.len()].copy_from_slice(within);
+                if !below.is_empty() {
+                    let (image, is_reflected) =
+                        replace_by_reflector(simd, below, self.negligible.length_squared());
+                    band.column_mut(j)[width] = image;
+                    if is_reflected {
+                        let reflector = self.columns.column_mut(count);
+                        reflector[top..j + width].fill(S::Real::ZERO);
+                        reflector[j + width..].copy_from_slice(below);
+                        count += 1;
+                    }
+                }
             }
-        }
+            self.are_any = count > 0;
+            if self.are_any {
+                (count..width).for_each(|l| self.columns.column_mut(l)[top..].fill(S::Real::ZERO));
+                columns_to_strip(simd, &mut self.rows[top * width..], width, width, |l| {
+                    (&self.columns.as_ref().column(l)[top..], S::Real::ONE)
+                });
+            }
+        })
     }
-    count
+}
+
+/// The change that a block of reflectors makes to the rest of the matrix.
+struct Change<'w, S: Simd> {
+    simd: S,
+    product: Product<'w, S>,
+    /// `U` and `Y`, and then `U` and `W`, as `update_block` takes them.
+    strips: &'w mut [S::Real],
+    /// For each task, the rows of `U' Y` and of `U' U` that its rows of `U` give.
+    inner: &'w mut [S::Real],
+    /// The rows of `-(T' U' Y T) / 2` and of `T`, by which `U` and `Y` are multiplied.
+    factors: &'w mut [S::Real],
+}
+
+impl<'w, S: Simd> Change<'w, S> {
+    const WIDTH: usize = width::<S>();
+    const SQUARE: usize = Self::WIDTH * Self::WIDTH;
+    const STRIP: usize = 2 * Self::WIDTH * strip_width::<S>();
+    const TASK_ROWS: usize = STRIPS_PER_TASK * strip_width::<S>();
+
+    fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
+        Ok(Self {
+            simd,
+            product: Product::new(cx, simd, order, Self::WIDTH)?,
+            strips: cx.workspace.zeros(order.div_ceil(strip_width::<S>()) * Self::STRIP)?,
+            inner: cx.workspace.zeros(order.div_ceil(Self::TASK_ROWS) * 2 * Self::SQUARE)?,
+            factors: cx.workspace.zeros(2 * Self::SQUARE)?,
+        })
+    }
+
+    /// Forms `Y` from row `top` down, and fills `strips` and `inner`.
+    fn multiply<const W: usize>(
+        &mut self,
+        team: &Team,
+        matrix: &LowerMut<S::Real>,
+        block: &Reflectors<S>,
+        top: usize,
+    ) {
+        let (simd, width, order) = (self.simd, Self::WIDTH, matrix.order());
+        let (stored, u_rows, u_columns) = (matrix.as_ref(), &*block.rows, block.columns.as_ref());
+        self.product.form(team, top, |part, steps| {
+            multiply_strip::<S, W>(simd, stored, steps, u_rows, part.sums)
+        });
+        let (y, other_parts) = self.product.parts(top);
+        let other_parts = &other_parts;
+        let tasks = y[top * width..order * width]
+            .chunks_mut(Self::TASK_ROWS * width)
+            .zip(self.strips.chunks_mut(STRIPS_PER_TASK * Self::STRIP))
+            .zip(self.inner.chunks_mut(2 * Self::SQUARE));
+        team.drain(tasks.enumerate(), |(task, ((y, strips), inner))| {
+            vectorized!(simd, {
+                let first = top + task * Self::TASK_ROWS;
+                other_parts.add_to(simd, y, first);
+                let u = &u_rows[first * width..][..y.len()];
+                for (right, inner) in [&*y, u].into_iter().zip(inner.chunks_mut(Self::SQUARE)) {
+                    for l in (0..width).step_by(S::GROUP) {
+                        let mut tile = Tile::<S, W>::zero(simd, S::GROUP);
+                        tile.add_packed_product(right, u, width, l);
+                        unroll!(S::GROUP, |g| store_row(
+                            simd,
+                            &mut inner[(l + g) * width..],
+                            tile.rows[g]
+                        ));
+                    }
+                }
+                let length = strip_width::<S>();
+                let strips = y.chunks(length * width).zip(strips.chunks_mut(Self::STRIP));
+                for (first, (y, strip)) in (first..).step_by(length).zip(strips) {
+                    let height = y.len() / width;
+                    if height < length {
+                        strip.fill(S::Real::ZERO);
+                    }
+                    let (for_u, for_y) = strip.split_at_mut(Self::STRIP / 2);
+                    for (l, row) in for_u.chunks_exact_mut(length).enumerate() {
+                        let source = &u_columns.column(l)[first..];
+                        copy_scaled(simd, &mut row[..height], S::Real::ONE, source);
+                    }
+                    let store = inlined!(|l: usize, i: usize, vector| {
+                        simd.store(&mut for_y[l * length + i..], vector)
+                    });
+                    transpose_strip(simd, y, width, [height, width], S::Real::ONE, store);
+                }
+            })
+        });
+    }
+
+    /// Fills `factors`. The inverse of `T` is the part of `U' U` above the diagonal, plus `I / 2`.
+    fn find_factors<const W: usize>(&mut self, height: usize) {
+        let (simd, width) = (self.simd, Self::WIDTH);
+        vectorized!(simd, {
+            let (sums, others) = self.inner.split_at_mut(2 * Self::SQUARE);
+            for other in others.chunks(sums.len()).take((height - 1) / Self::TASK_ROWS) {
+                add_multiple(simd, sums, S::Real::ONE, other);
+            }
+            let (uy, uu) = sums.split_at_mut(Self::SQUARE);
+            let (for_u, t) = self.factors.split_at_mut(Self::SQUARE);
+            // The sum over `l` of row `l`, times `by` and `factors[l * step]`.
+            let combine =
+                inlined!(|rows: &[S::Real], factors: &[S::Real], step: usize, by: f64| {
+                    let mut sum = [simd.zero(); W];
+                    for (l, row) in rows.chunks_exact(width).enumerate() {
+                        let factor = S::Real::of(by) * factors[l * step];
+                        add_row(simd, &mut sum, factor, load_row::<S, W>(simd, row));
+                    }
+                    sum
+                });
+            for i in (0..width).rev() {
+                let row = combine(&t[(i + 1) * width..], &uu[i * width + i + 1..], 1, -2.0);
+                store_row(simd, &mut t[i * width..], row);
+                t[i * width + i] = S::Real::of(2.0);
+            }
+            let uyt = uu;
+            for i in 0..width {
+                store_row(simd, &mut uyt[i * width..], combine(t, &uy[i * width..], 1, 1.0));
+            }
+            for i in 0..width {
+                store_row(simd, &mut for_u[i * width..], combine(uyt, &t[i..], width, -0.5));
+            }
+        })
+    }
+
+    /// Turns `Y` into `W`, and returns the strips.
+    fn complete(&mut self, team: &Team, height: usize) -> &[S::Real] {
+        let (simd, width, length) = (self.simd, Self::WIDTH, strip_width::<S>());
+        let strips = &mut self.strips[..height.div_ceil(length) * Self::STRIP];
+        let factors = &*self.factors;
+        team.drain(strips.chunks_mut(STRIPS_PER_TASK * Self::STRIP), |strips| {
+            vectorized!(simd, {
+                for strip in strips.chunks_exact_mut(Self::STRIP) {
+                    // `T` is triangular, so the later columns of `Y` are not needed again.
+                    for l in (0..width).step_by(S::GROUP).rev() {
+                        let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
+                        let needed = &strip[..(width + l + S::GROUP) * length];
+                        tile.add_packed_product(needed, factors, width, l);
+                        unroll!(S::GROUP, |g| store_row(
+                            simd,
+                            &mut strip[(width + l + g) * length..],
+                            tile.rows[g]
+                        ));
+                    }
+                }
+            })
+        });
+        strips
+    }
 }

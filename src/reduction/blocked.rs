@@ -23,7 +23,7 @@ impl<'w, S: Simd> Blocked<'w, S> {
     pub fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
         cx.record(Method::BlockedReduction);
         let delayed = Delayed::new(cx.workspace, simd, order, REDUCTION_BLOCK)?;
-        Ok(Self { simd, delayed, product: Product::new(cx.workspace, simd, order, 1)? })
+        Ok(Self { simd, delayed, product: Product::new(cx, simd, order, 1)? })
     }
 
     /// Reduces the first `columns` columns, a whole number of blocks, and updates the rest.

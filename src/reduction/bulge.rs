@@ -356,21 +356,32 @@ impl<'w, S: Simd> Sweeps<'w, S> {
                     (sweep + 1..self.order - 1).step_by(width::<S>()).rev().zip(&mut reflectors)
                 {
                     let rows = &mut strip[top * row_length..self.order * row_length];
-                    let mut along = [simd.zero(); W];
-                    for (&factor, row) in reflector.iter().zip(rows.chunks_exact(row_length)) {
-                        add_row(simd, &mut along, factor, load_row::<S, W>(simd, row));
-                    }
-                    for r in 0..W {
-                        along[r] = along[r] * simd.constant(-2.0);
-                    }
-                    for (&factor, stored) in reflector.iter().zip(rows.chunks_exact_mut(row_length))
-                    {
-                        let mut row = load_row::<S, W>(simd, stored);
-                        add_row(simd, &mut row, factor, along);
-                        store_row(simd, stored, row);
+                    // A length that is constant lets the loops unroll.
+                    match rows.get_mut(..width::<S>() * row_length) {
+                        Some(rows) => reflect_rows::<S, W>(simd, reflector, rows),
+                        None => reflect_rows::<S, W>(simd, reflector, rows),
                     }
                 }
             }
         })
+    }
+}
+
+/// Applies a reflector to as many rows of a strip as it has elements, or to fewer.
+#[inline(always)]
+fn reflect_rows<S: Simd, const W: usize>(simd: S, reflector: &[S::Real], rows: &mut [S::Real]) {
+    let (reflector, row_length) = (&reflector[..width::<S>()], W * S::LANES);
+    let [mut along, mut other] = [[simd.zero(); W]; 2];
+    for (&factor, row) in reflector.iter().zip(rows.chunks_exact(row_length)) {
+        add_row(simd, &mut along, factor, load_row::<S, W>(simd, row));
+        (along, other) = (other, along);
+    }
+    for r in 0..W {
+        along[r] = (along[r] + other[r]) * simd.constant(-2.0);
+    }
+    for (&factor, stored) in reflector.iter().zip(rows.chunks_exact_mut(row_length)) {
+        let mut row = load_row::<S, W>(simd, stored);
+        add_row(simd, &mut row, factor, along);
+        store_row(simd, stored, row);
     }
 }

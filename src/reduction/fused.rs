@@ -34,7 +34,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         let padded_order = order.next_multiple_of(S::LANES);
         let (u, rest) = cx.workspace.zeros(3 * padded_order)?.split_at_mut(padded_order);
         let (w, v) = rest.split_at_mut(padded_order);
-        Ok(Self { simd, u, w, v, product: Product::new(cx.workspace, simd, order, 1)? })
+        Ok(Self { simd, u, w, v, product: Product::new(cx, simd, order, 1)? })
     }
 
     /// Reduces the columns from `first`, the edge of a panel, to the end. With `places`, which lists

@@ -19,6 +19,7 @@ mod reflector;
 mod staircase;
 mod unrolled;
 
+pub use band::room_for_band;
 pub use census::estimate_count;
 pub use reflector::{Negligible, reflector_factor};
 pub use staircase::Staircase;
@@ -131,12 +132,13 @@ impl<'w, S: Simd> Reduced<'w, S> {
             let result = one_stage(cx, simd, &mut matrix, negligible)?;
             return Ok((Self { reflectors: matrix, sweeps: None }, result));
         };
-        let mut sweeps = Sweeps::new(cx, simd, matrix.order(), with_vectors)?;
-        let mut band = bulge::Band::zeros(cx, simd, matrix.order())?;
-        let mut result = Tridiagonal::zeros(cx.workspace, matrix.order())?;
-        float_env::with(Underflow::Flush, || {
-            band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band)?;
-            band.chase(cx, &mut sweeps, &mut result)
+        let order = matrix.order();
+        let mut band = bulge::Band::zeros(cx, simd, order)?;
+        let mut result = Tridiagonal::zeros(cx.workspace, order)?;
+        let sweeps = float_env::with(Underflow::Flush, || {
+            cx.scope(|cx| band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band))?;
+            let mut sweeps = Sweeps::new(cx, simd, order, with_vectors)?;
+            band.chase(cx, &mut sweeps, &mut result).map(|()| sweeps)
         })?;
         Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
     }

@@ -7,16 +7,29 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::tuning::{COLUMN_COST, MAX_PARTS, SPLIT_PRODUCT_FROM};
-use crate::runtime::{Team, Workspace};
+use crate::runtime::{Context, Team};
 use std::ops::Range;
 
-/// A power of two. Wider rows of sums cost more to add, and so get half as many parts.
+/// A power of two. Longer rows mean more work for each element, and so are cut sooner. Their
+/// sums are large, and so are not cut finer in the end.
 #[inline(always)]
 pub fn count(order: usize, row_length: usize) -> usize {
-    match order / SPLIT_PRODUCT_FROM {
+    let doubling_from = |from: usize| match order / from {
         0 => 1,
-        doubled => (2 << doubled.ilog2().saturating_sub((row_length > 1).into())).min(MAX_PARTS),
-    }
+        doubled => (2 << doubled.ilog2()).min(MAX_PARTS),
+    };
+    let sooner = if row_length > 1 { doubling_from(SPLIT_PRODUCT_FROM / 4) } else { 1 };
+    doubling_from(SPLIT_PRODUCT_FROM).max(sooner.min(MAX_PARTS / 2))
+}
+
+/// The first column of part `p`, if the columns from `first` on are cut into equal shares of work.
+#[inline(always)]
+fn edge<S: Simd>(first: usize, padded_order: usize, p: usize, count: usize) -> usize {
+    let height = padded_order - first;
+    let (whole, start) = ((height + COLUMN_COST) as f64, COLUMN_COST as f64);
+    let share = (count - p) as f64 / count as f64;
+    let remaining = (share * (whole * whole - start * start) + start * start).sqrt() - start;
+    padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
 }
 
 /// One part's columns, and its sums: `row_length` of them for each row of the matrix.
@@ -41,19 +54,22 @@ pub struct Product<'w, S: Simd> {
 
 impl<'w, S: Simd> Product<'w, S> {
     #[inline]
-    pub fn new(workspace: &'w Workspace, simd: S, order: usize, row_length: usize) -> Result<Self> {
+    pub fn new(cx: &Context<'w>, simd: S, order: usize, row_length: usize) -> Result<Self> {
         let padded_order = order.next_multiple_of(S::LANES);
-        let sums = workspace.zeros(count(padded_order, row_length) * padded_order * row_length)?;
+        let sums = cx
+            .workspace
+            .shared_zeros(cx.team, count(padded_order, row_length) * padded_order * row_length)?;
         Ok(Self { simd, sums, padded_order, row_length, is_backward: false })
     }
 
-    /// The product, with a row for each row of the padded matrix.
+    /// The product with a vector, which has an element for each row of the padded matrix.
     #[inline(always)]
     pub fn result(&mut self) -> &mut [S::Real] {
         &mut self.sums[..self.padded_order * self.row_length]
     }
 
     /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.
+    /// Longer rows are left in [`Self::parts`], for the threads to add.
     ///
     /// `work(part, [j, next])` adds to `part.sums` what the group of columns from `j` contributes.
     /// The next step starts at `next`, or would if the part went on.
@@ -85,14 +101,7 @@ impl<'w, S: Simd> Product<'w, S> {
         self.is_backward = !is_backward;
 
         let count = count(height, row_length);
-        // The columns from `edge(p)` on are `count - p` equal shares of the work.
-        let edge = |p: usize| {
-            let (whole, start) = ((height + COLUMN_COST) as f64, COLUMN_COST as f64);
-            let share = (count - p) as f64 / count as f64;
-            let remaining =
-                (share * (whole * whole - start * start) + start * start).sqrt() - start;
-            padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
-        };
+        let edge = |p| edge::<S>(first, padded_order, p, count);
         let mut parts: [Part<S::Real>; MAX_PARTS] = Default::default();
         for (p, sums) in
             self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
@@ -116,23 +125,60 @@ impl<'w, S: Simd> Product<'w, S> {
                         work(part, [j, next]);
                     }
                 }
-                add_up(simd, parts, row_length);
+                if row_length == 1 {
+                    add_up(simd, parts);
+                }
             })
         });
-        add_up(simd, &mut parts[..count], row_length);
+        if row_length == 1 {
+            add_up(simd, &mut parts[..count]);
+        }
+    }
+
+    /// After [`Self::form`] with longer rows: the first part's sums, and those to be added to them.
+    pub fn parts(&mut self, first: usize) -> (&mut [S::Real], Addends<'_, S::Real>) {
+        let Self { padded_order, row_length, .. } = *self;
+        let (own, others) = self.sums.split_at_mut(padded_order * row_length);
+        let mut starts = [padded_order; MAX_PARTS];
+        let count = count(padded_order - first, row_length);
+        for p in 1..count {
+            starts[p - 1] = edge::<S>(first, padded_order, p, count);
+        }
+        (own, Addends { sums: others, starts, padded_order, row_length })
+    }
+}
+
+/// The sums of all the parts but the first, each from the row where it starts.
+pub struct Addends<'a, T> {
+    sums: &'a [T],
+    starts: [usize; MAX_PARTS],
+    padded_order: usize,
+    row_length: usize,
+}
+
+impl<T: Float> Addends<'_, T> {
+    /// Completes some rows of the product, from number `first`.
+    #[inline(always)]
+    pub fn add_to<S: Simd<Real = T>>(&self, simd: S, rows: &mut [T], first: usize) {
+        let parts = self.sums.chunks_exact(self.padded_order * self.row_length).zip(self.starts);
+        for (sums, start) in parts {
+            let skipped = rows.len().min(start.saturating_sub(first) * self.row_length);
+            let addend = &sums[first * self.row_length + skipped..];
+            vector::add_multiple(simd, &mut rows[skipped..], T::ONE, addend);
+        }
     }
 }
 
 /// Makes the additions of the tree that lie within these parts, and are not made yet.
 #[inline(always)]
-fn add_up<S: Simd>(simd: S, parts: &mut [Part<S::Real>], row_length: usize) {
+fn add_up<S: Simd>(simd: S, parts: &mut [Part<S::Real>]) {
     let mut span = 1;
     while span < parts.len() {
         let first = parts[0].holds.start.wrapping_neg() % (2 * span);
         for at in (first..parts.len() - span).step_by(2 * span) {
             let [total, .., next] = &mut parts[at..=at + span] else { unreachable!() };
             if total.holds.len() == span && next.holds.len() == span {
-                let rows = next.columns.start * row_length..;
+                let rows = next.columns.start..;
                 let sums = &mut total.sums[rows.clone()];
                 vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
                 total.holds.end = next.holds.end;

@@ -30,14 +30,14 @@ pub fn deliver<S: Simd, R: Float>(
     orientation: Orientation,
     vectors: Vectors<R>,
 ) -> Result<()> {
-    let (order, columns, full_width) = (pairs.vectors.rows(), pairs.columns(), strip_width::<S>());
+    let (order, columns) = (pairs.vectors.rows(), pairs.columns());
+    // Narrow strips give more threads a share of a few vectors. No lane affects another.
+    let share = columns.len().div_ceil(cx.team.threads()).next_multiple_of(S::LANES);
+    let full_width = share.min(strip_width::<S>());
     let (source, is_reversed) = (pairs.vectors.as_ref(), orientation == Orientation::Reversed);
     let signed = if orientation == Orientation::Last { order - 1 } else { 0 };
     let threads = cx.team.threads().min(columns.len().div_ceil(full_width));
-    let strips = cx.workspace.shared_zeros(
-        cx.team,
-        threads * order * columns.len().next_multiple_of(S::LANES).min(full_width),
-    )?;
+    let strips = cx.workspace.shared_zeros(cx.team, threads * order * full_width)?;
     let transformed = |columns: &[u32], strip: &mut [S::Real]| {
         let width = columns.len().next_multiple_of(S::LANES);
         // No reflector touches the first component, so its sign can be fixed now.

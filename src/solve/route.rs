@@ -6,7 +6,7 @@ use super::shape::Shape;
 use crate::float::Float;
 use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
-use crate::reduction::{Stages, is_unrolled};
+use crate::reduction::{Stages, is_unrolled, room_for_band};
 use crate::runtime::{Context, tuning};
 use crate::tridiagonal;
 use crate::view::Symmetric;
@@ -71,15 +71,21 @@ pub fn room<S: Simd>(order: usize, stages: Stages, vectors: usize, threads: usiz
     let triangle = (order / 2 + 16) * order;
     let is_blocked = stages != Stages::One || order > tuning::FUSED_UP_TO;
     let arrays =
-        (if is_blocked { 36 * S::LANES } else { 0 } + 48 + threads * strip_width::<S>()) * order;
+        (if is_blocked { 16 * S::LANES } else { 0 } + 64 + threads * strip_width::<S>()) * order;
+    // The second stage's reflectors take the room that the first has given back.
+    let staged = match stages {
+        Stages::One => 0,
+        Stages::Two { with_vectors } => {
+            room_for_band::<S>(order).max(if with_vectors { triangle } else { 0 })
+        }
+    };
     if vectors == 0 {
-        return triangle + arrays;
+        return triangle + arrays + staged;
     }
-    let sweeps = if stages == Stages::One { 0 } else { triangle };
     let columns = if tridiagonal::are_few(vectors, order) { vectors } else { order };
     triangle
         + arrays
-        + sweeps
+        + staged
         + columns * order
         + tridiagonal::room_for_pairs::<S>(vectors, order, threads)
 }

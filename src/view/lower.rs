@@ -134,6 +134,11 @@ impl<'a, T: Float> LowerMut<'a, T> {
         self.whole
     }
 
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> LowerMut<'_, T> {
+        LowerMut { whole: self.whole, columns: self.column_range(), borrow: PhantomData }
+    }
+
     /// The same triangle, if its elements can be seen as `U`s.
     pub fn as_type<U: Float>(&mut self) -> Option<LowerMut<'_, U>> {
         Some(LowerMut {
