@@ -8,30 +8,42 @@ use crate::contest::{median, show_time};
 use crate::phases::seconds;
 use crate::problem::{Case, Job};
 use libloading::Library;
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::c_int;
 use std::panic::Location;
 
 const THREADS: [usize; 5] = [2, 4, 8, 16, 64];
 
+/// A job's place in the source and its threads; the serial stretch before it, and then its items.
+type Piece = (String, usize, Vec<f64>);
+
 thread_local! {
-    static HANDSHAKE: Cell<f64> = const { Cell::new(0.0) };
-    /// For each job in the source: the serial time before it, its own time, and its items' total.
-    static PLACES: RefCell<BTreeMap<String, [f64; 3]>> = const { RefCell::new(BTreeMap::new()) };
+    static PIECES: RefCell<Vec<Piece>> = const { RefCell::new(Vec::new()) };
 }
 
-fn replay(place: &Location, threads: usize, times: &[f64]) {
-    let (serial, items) = (times[0], &times[1..]);
-    let mut busy_until = vec![0.0; threads];
-    for item in items {
-        *busy_until.iter_mut().min_by(|a, b| f64::total_cmp(a, b)).unwrap() += item;
+fn note(place: &Location, threads: usize, times: &[f64]) {
+    let place = format!("{}:{}", place.file(), place.line());
+    PIECES.with_borrow_mut(|pieces| pieces.push((place, threads, times.to_vec())));
+}
+
+/// For each place: the serial time before its jobs, their own time, and their items' total. Each
+/// time is the median of the rounds', so that no interruption is taken for a long item.
+fn replay(rounds: &[Vec<Piece>], handshake: f64) -> BTreeMap<&str, [f64; 3]> {
+    let mut places = BTreeMap::<_, [f64; 3]>::new();
+    for (job, (place, threads, times)) in rounds[0].iter().enumerate() {
+        let time = |i: usize| median(rounds.iter().map(|pieces| pieces[job].2[i]).collect());
+        let mut busy_until = vec![0.0; *threads];
+        for item in (1..times.len()).map(time) {
+            *busy_until.iter_mut().min_by(|a, b| f64::total_cmp(a, b)).unwrap() += item;
+        }
+        let sums = places.entry(&place[..]).or_default();
+        sums[0] += time(0);
+        sums[1] +=
+            busy_until.iter().copied().fold(0.0, f64::max) + handshake * (threads - 1) as f64;
+        sums[2] += busy_until.iter().sum::<f64>();
     }
-    let job = busy_until.into_iter().fold(0.0, f64::max) + HANDSHAKE.get() * (threads - 1) as f64;
-    PLACES.with_borrow_mut(|places| {
-        let sums = places.entry(format!("{}:{}", place.file(), place.line())).or_default();
-        *sums = [sums[0] + serial, sums[1] + job, sums[2] + items.iter().sum::<f64>()];
-    });
+    places
 }
 
 type Record = fn(usize, fn(&Location, usize, &[f64]), &mut dyn FnMut());
@@ -40,16 +52,16 @@ type Record = fn(usize, fn(&Location, usize, &[f64]), &mut dyn FnMut());
 pub fn print(orders: &[usize], jobs: &[Job], profile: Option<usize>, rounds: usize) {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../build/timeline/release/libmathpack.so");
     // SAFETY: it is our library, from this compiler, and those are the functions' types.
-    let (library, record, set_threads) = unsafe {
+    let (library, record, set_threads, handshake) = unsafe {
         let library = Library::new(path).unwrap();
         let set_threads =
             *library.get::<extern "C" fn(c_int)>(b"mathpack_set_num_threads").unwrap();
         set_threads(2);
-        HANDSHAKE.set(library.get::<fn() -> f64>(b"mathpack_timeline_handshake").unwrap()());
+        let handshake = library.get::<fn() -> f64>(b"mathpack_timeline_handshake").unwrap()();
         let record = *library.get::<Record>(b"mathpack_timeline").unwrap();
-        (library, record, set_threads)
+        (library, record, set_threads, handshake)
     };
-    println!("A handshake takes {}. The speed-ups are a model's.\n", show_time(HANDSHAKE.get()));
+    println!("A handshake takes {}. The speed-ups are a model's.\n", show_time(handshake));
     println!(
         "| job | order | one thread | two: model over real | {} |",
         THREADS.map(|n| n.to_string()).join(" | ")
@@ -61,39 +73,36 @@ pub fn print(orders: &[usize], jobs: &[Job], profile: Option<usize>, rounds: usi
         let input = if job == Job::Three64 { matrix.data } else { matrix.packed() };
         let (mut copy, mut vectors) = (input.clone(), vec![1.0; order * (order + 2)]);
         let mut solve = crate::against::solver::<f64>(&library, &case);
-        let mut listing = String::new();
-        let mut time = |threads: usize, is_real: bool| {
-            copy.copy_from_slice(&input);
-            if is_real {
-                set_threads(threads as c_int);
-                return seconds(|| solve(&mut copy, &mut vectors));
+        let (mut real, mut recorded) = ([vec![], vec![]], THREADS.map(|_| vec![]));
+        for _ in 0..rounds {
+            for (threads, times) in (1..).zip(&mut real) {
+                copy.copy_from_slice(&input);
+                set_threads(threads);
+                times.push(seconds(|| solve(&mut copy, &mut vectors)));
             }
-            record(threads, replay, &mut || solve(&mut copy, &mut vectors));
-            let places = PLACES.take();
-            if profile == Some(threads) {
-                let line = |(place, times): (&String, &[f64; 3])| {
-                    let [serial, job, items] = times.map(show_time);
-                    format!("    {place}: {serial} before, {job} for {items} of work\n")
-                };
-                listing = places.iter().map(line).collect();
+            for (&threads, rounds) in THREADS.iter().zip(&mut recorded) {
+                copy.copy_from_slice(&input);
+                record(threads, note, &mut || solve(&mut copy, &mut vectors));
+                rounds.push(PIECES.take());
             }
-            places.values().map(|times| times[0] + times[1]).sum()
-        };
-        let samples: Vec<Vec<f64>> = (0..rounds)
-            .map(|_| {
-                let (one, two) = (time(1, true), time(2, true));
-                let models = THREADS.map(|threads| time(threads, false));
-                [one, models[0] / two].into_iter().chain(models.map(|model| one / model)).collect()
-            })
-            .collect();
-        let middle = |i: usize| median(samples.iter().map(|sample| sample[i]).collect());
-        let ratios: Vec<_> = (1..THREADS.len() + 2).map(|i| format!("{:.2}", middle(i))).collect();
+        }
+        let [one, two] = real.map(median);
+        let places = recorded.each_ref().map(|rounds| replay(rounds, handshake));
+        let models = places
+            .each_ref()
+            .map(|places| places.values().map(|times| times[0] + times[1]).sum::<f64>());
+        let speed_ups = models.map(|model| format!("{:.1}", one / model)).join(" | ");
         println!(
-            "| {} | {order} | {} | {} |",
+            "| {} | {order} | {} | {:.2} | {speed_ups} |",
             job.name(),
-            show_time(middle(0)),
-            ratios.join(" | ")
+            show_time(one),
+            models[0] / two
         );
-        print!("{listing}");
+        if let Some(at) = THREADS.iter().position(|&threads| profile == Some(threads)) {
+            for (place, times) in &places[at] {
+                let [serial, job, items] = times.map(show_time);
+                println!("    {place}: {serial} before, {job} for {items} of work");
+            }
+        }
     }
 }

@@ -147,7 +147,7 @@ fn main() {
     let sections: [(&str, &dyn Fn()); 9] = [
         ("cores", &|| {
             let jobs = options.list("jobs", &[Job::All, Job::Values, Job::Ten]);
-            let (profile, rounds) = (options.list("profile", &[]), options.list("rounds", &[3]));
+            let (profile, rounds) = (options.list("profile", &[]), options.list("rounds", &[5]));
             cores::print(
                 &options.list("orders", &[2000, 4000]),
                 &jobs,
