@@ -62,6 +62,16 @@ pub fn add_row<S: Simd, const W: usize>(
     }
 }
 
+/// Lanes that sum to `x' y`.
+#[inline(always)]
+pub fn row_products<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Vector {
+    let mut sum = x[0] * y[0];
+    for r in 1..W {
+        sum = sum.plus_product(x[r], y[r]);
+    }
+    sum
+}
+
 /// Up to [`Simd::GROUP`] rows in registers. `count` must be a constant wherever it is passed, so
 /// that the loops unroll.
 pub struct Tile<S: Simd, const W: usize> {

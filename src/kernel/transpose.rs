@@ -9,7 +9,7 @@ type Square<S> = [<S as Simd>::Vector; MAX_LANES];
 
 /// Each round moves one bit of the lane number into the register number, and one bit back.
 #[inline(always)]
-fn transposed<S: Simd>(mut square: Square<S>) -> Square<S> {
+pub fn transposed<S: Simd>(mut square: Square<S>) -> Square<S> {
     for _ in 0..S::LANES.ilog2() {
         let old = square;
         for pair in 0..S::LANES / 2 {

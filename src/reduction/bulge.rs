@@ -11,7 +11,9 @@ use super::bandwidth::{registers, width};
 use super::reflector::Reflector;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::{Row, STRIP_REGISTERS, add_row, load_row, store_row, with_registers};
+use crate::kernel::product::{
+    Row, STRIP_REGISTERS, add_row, load_row, row_products, store_row, with_registers,
+};
 use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
 use crate::runtime::Context;
 use crate::runtime::tuning::{CHASE_BLOCK, MAX_THREADS};
@@ -207,7 +209,7 @@ impl<'w, S: Simd> Band<'w, S> {
         for t in 0..W {
             let mut sums = [simd.zero(); MAX_LANES];
             for lane in 0..S::LANES {
-                sums[lane] = products::<S, W>(
+                sums[lane] = row_products::<S, W>(
                     next,
                     load_row::<S, W>(simd, &block[(t * S::LANES + lane) * Self::STRIDE..]),
                 );
@@ -286,19 +288,9 @@ fn spill<S: Simd, const W: usize>(simd: S, row: Row<S, W>) -> Column<S> {
     lanes
 }
 
-/// Lanes that sum to `x' y`.
-#[inline(always)]
-fn products<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Vector {
-    let mut sum = x[0] * y[0];
-    for r in 1..W {
-        sum = sum.plus_product(x[r], y[r]);
-    }
-    sum
-}
-
 #[inline(always)]
 fn dot<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Real {
-    products::<S, W>(x, y).sum()
+    row_products::<S, W>(x, y).sum()
 }
 
 /// Returns the unit reflector that clears `column` under its head, and stores the cleared column.

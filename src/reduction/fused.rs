@@ -7,6 +7,7 @@
 
 use super::parts::{self, Product};
 use super::reflector::{Negligible, Reflector};
+use super::square::{self, Square};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::symmetric::{Pass, update_and_multiply};
@@ -15,6 +16,7 @@ use crate::kernel::{Simd, Vector, vectorized};
 use crate::panels::Panels;
 use crate::runtime::{Context, Method, Team};
 use crate::tridiagonal::Tridiagonal;
+use std::ops::Range;
 
 pub struct Fused<'w, S: Simd> {
     simd: S,
@@ -25,6 +27,7 @@ pub struct Fused<'w, S: Simd> {
     /// division off the chain from one step to the next.
     v: &'w mut [S::Real],
     product: Product<'w, S>,
+    square: &'w mut [S::Real],
 }
 
 impl<'w, S: Simd> Fused<'w, S> {
@@ -32,27 +35,54 @@ impl<'w, S: Simd> Fused<'w, S> {
     pub fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
         cx.record(Method::FusedReduction);
         let padded_order = order.next_multiple_of(S::LANES);
-        let (u, rest) = cx.workspace.zeros(3 * padded_order)?.split_at_mut(padded_order);
-        let (w, v) = rest.split_at_mut(padded_order);
-        Ok(Self { simd, u, w, v, product: Product::new(cx, simd, order, 1)? })
+        let room = cx.workspace.zeros(3 * padded_order + square::height::<S>(order).pow(2))?;
+        let (u, rest) = room.split_at_mut(padded_order);
+        let (w, rest) = rest.split_at_mut(padded_order);
+        let (v, square) = rest.split_at_mut(padded_order);
+        Ok(Self { simd, u, w, v, product: Product::new(cx, simd, order, 1)?, square })
     }
 
     /// Reduces the columns from `first`, the edge of a panel, to the end. With `places`, which lists
     /// the rows, it may exchange two rows before a step, and does the same to the list.
+    #[inline]
     pub fn reduce(
         mut self,
         cx: &Context,
         matrix: &mut Panels<S>,
         first: usize,
         mut negligible: Negligible,
-        result: Tridiagonal,
+        mut result: Tridiagonal,
+        places: Option<&mut [u32]>,
+    ) {
+        let order = matrix.order();
+        if places.is_some() {
+            self.steps(cx, matrix, first..order - 1, &mut negligible, &mut result, places);
+            // The last step had no tail, so nothing is held back.
+            result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].wide();
+            return;
+        }
+        let end = matrix.padded_order() - square::height::<S>(order - first);
+        if first < end {
+            self.steps(cx, matrix, first..end, &mut negligible, &mut result, None);
+        }
+        let Self { simd, u, w, v, square: elements, .. } = self;
+        let square = Square { simd, elements, u: &mut u[end..], w: &mut w[end..], v };
+        square.reduce(matrix, negligible, result.tail(end));
+    }
+
+    fn steps(
+        &mut self,
+        cx: &Context,
+        matrix: &mut Panels<S>,
+        columns: Range<usize>,
+        negligible: &mut Negligible,
+        result: &mut Tridiagonal,
         mut places: Option<&mut [u32]>,
     ) {
         vectorized!(self.simd, {
-            matrix.mirror_diagonal_tiles(first);
-            let order = matrix.order();
+            matrix.mirror_diagonal_tiles(columns.start);
             let mut is_update_due = false;
-            for k in first..order - 1 {
+            for k in columns {
                 let mut tail_squared = self.take_column(matrix.padded_column_mut(k), k);
                 if let Some(places) = &mut places
                     && let Some(pivot) = self.pivot(matrix, k)
@@ -80,8 +110,6 @@ impl<'w, S: Simd> Fused<'w, S> {
                     reflector.map_or(S::Real::ZERO, |reflector| reflector.weight),
                 );
             }
-            // The last step above had no tail, so nothing is held back.
-            result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].wide();
         })
     }
 

@@ -16,6 +16,7 @@ mod fused;
 pub mod graded;
 mod parts;
 mod reflector;
+mod square;
 mod staircase;
 mod unrolled;
 

@@ -70,7 +70,7 @@ pub fn eigenvectors<S: Simd>(
     }
 
     let (width, threads) = layout::<S::Wide>(values.len(), cx.team.threads());
-    let room = cx.workspace.zeros(threads * 2 * width * order)?;
+    let room = cx.workspace.shared_zeros(cx.team, threads * 2 * width * order)?;
     let job = Job { simd: simd.wide(), matrix, jitter, overlap: allowed_overlap::<S::Real>(order) };
     let batches = searches.chunks_mut(width).zip(vectors.reborrow().column_blocks(width));
     let failure = OnceLock::new();
