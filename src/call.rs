@@ -22,22 +22,27 @@ impl Call {
     /// Runs `body`, which gets the order once that is known to be valid and not zero.
     #[inline]
     pub fn run(self, body: impl FnOnce(&Context, usize) -> Result<()>) -> Result<()> {
+        // Success writes nothing here. Copying a result that was just stored would stall the CPU.
+        let mut outcome = Ok(());
         float_env::with(Underflow::Gradual, || {
             let settings = &settings::get();
             let started = settings.verbose.then(Instant::now);
             let order = usize::try_from(self.order).ok().filter(|&order| order <= self.max_order);
             Context::with(settings, order.unwrap_or(0), |cx| {
-                let outcome = match order {
+                let result = match order {
                     None => Err(Fault::Order { value: self.order, limit: self.max_order }),
                     Some(0) => Ok(()),
                     Some(order) => contain_panic(|| body(cx, order)),
                 };
+                if result.is_err() {
+                    outcome = result;
+                }
                 if let Some(started) = started {
                     self.describe(cx, started, &outcome);
                 }
-                outcome
             })
-        })
+        });
+        outcome
     }
 
     #[cold]

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 use super::settings::Settings;
+use super::tuning::{STACK_BYTES, TINY_STACK_BYTES, TINY_UP_TO};
 use super::{Team, Workspace};
 use std::cell::Cell;
 use std::fmt;
@@ -72,9 +73,16 @@ pub struct Context<'w> {
 impl Context<'_> {
     /// Runs `body` with a new workspace, and the threads that suit this order.
     #[inline]
-    pub fn with<T>(settings: &Settings, order: usize, body: impl FnOnce(&Context) -> T) -> T {
-        let (team, methods) = (&Team::for_order(order), &Cell::default());
-        Workspace::with(|workspace| body(&Context { settings, workspace, team, methods }))
+    pub fn with(settings: &Settings, order: usize, body: impl FnOnce(&Context)) {
+        let (team, methods, mut body) = (&Team::for_order(order), &Cell::default(), Some(body));
+        let run = &mut |workspace: &Workspace| {
+            body.take().expect("one call")(&Context { settings, workspace, team, methods })
+        };
+        if order <= TINY_UP_TO {
+            Workspace::with::<TINY_STACK_BYTES>(run)
+        } else {
+            Workspace::with::<STACK_BYTES>(run)
+        }
     }
 
     /// Runs `body`, and then releases the workspace that it took.

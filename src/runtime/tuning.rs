@@ -6,6 +6,9 @@
 /// The largest order that is reduced, and transformed back, by straight-line code.
 pub const UNROLLED_UP_TO: usize = 8;
 
+/// The largest order whose QR iteration is compiled for that order alone.
+pub const TINY_UP_TO: usize = 4;
+
 /// The largest order solved by QR iteration, alone or as a leaf of divide and conquer.
 pub const QR_UP_TO: usize = 24;
 
@@ -82,6 +85,9 @@ pub const MAX_THREADS: usize = 64;
 
 /// The workspace that is taken from the caller's stack, so that small orders never allocate.
 pub const STACK_BYTES: usize = 32 << 10;
+
+/// The same up to [`TINY_UP_TO`], where touching each page of the stack would be a tenth of a call.
+pub const TINY_STACK_BYTES: usize = 7 << 10;
 
 /// The smallest order at which applying reflectors in groups repays their inner products.
 pub const GROUP_REFLECTORS_FROM: usize = 14;

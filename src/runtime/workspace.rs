@@ -3,7 +3,6 @@
 //! It fails with an error, never an abort, and everything is released when the call ends.
 
 use super::Team;
-use super::tuning::STACK_BYTES;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::view::MatMut;
@@ -16,7 +15,7 @@ use std::ptr::NonNull;
 const LINE: usize = 64;
 
 #[repr(align(64))]
-struct StackRoom(MaybeUninit<[u8; STACK_BYTES]>);
+struct StackRoom<const BYTES: usize>(MaybeUninit<[u8; BYTES]>);
 
 /// The first line of each heap block. The blocks form a list.
 struct Header {
@@ -32,12 +31,13 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    #[inline]
-    pub fn with<T>(body: impl FnOnce(&Self) -> T) -> T {
-        let mut room = StackRoom(MaybeUninit::uninit());
+    /// Runs `body` with a workspace that starts with so many bytes of the stack.
+    #[inline(never)]
+    pub fn with<const BYTES: usize>(body: &mut dyn FnMut(&Self)) {
+        let mut room = StackRoom::<BYTES>(MaybeUninit::uninit());
         body(&Self {
             free: Cell::new(room.0.as_mut_ptr().cast()),
-            free_bytes: Cell::new(STACK_BYTES),
+            free_bytes: Cell::new(BYTES),
             newest_block: Cell::new(None),
             expected_bytes: Cell::new(0),
         })

@@ -5,12 +5,15 @@ use super::input::Given;
 use super::with_precision;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::Simd;
-use crate::runtime::Context;
+use crate::kernel::{Portable, Simd, with_constant};
+use crate::runtime::{Context, tuning};
 use crate::scale::Scale;
-use crate::tridiagonal::{Pairs, Spectrum, qr, restore_first_components};
+use crate::tridiagonal::{Pairs, Spectrum, Tiny, Tridiagonal, qr, restore_first_components};
 use crate::view::MatMut;
 use std::hint::select_unpredictable as select;
+
+// `by_modulus` lists the tiny orders.
+const _: () = assert!(tuning::TINY_UP_TO == 4);
 
 /// Takes the diagonal and the off-diagonal, which is one shorter, and returns the eigenvalues.
 /// The first row of `vectors` is not negative.
@@ -18,23 +21,61 @@ use std::hint::select_unpredictable as select;
 pub fn by_modulus<'w, R: Float>(
     cx: &Context<'w>,
     matrix: [&[R]; 2],
-    vectors: MatMut<R>,
+    mut vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
-    with_precision!(cx, R, vectors.rows(), |simd| run(cx, simd, matrix, vectors))
+    let order = vectors.rows();
+    let values = cx.workspace.zeros(order)?;
+    let is_done = order <= tuning::TINY_UP_TO
+        && with_constant!(order, [1, 2, 3, 4], |N| try_tiny::<R, N>(
+            cx,
+            matrix,
+            values,
+            &mut vectors
+        ))?;
+    if !is_done {
+        with_precision!(cx, R, order, |simd| run(cx, simd, matrix, values, vectors))?;
+    }
+    Ok(values)
 }
 
-fn run<'w, S: Simd, R: Float>(
-    cx: &Context<'w>,
+/// Does the job, or changes nothing and returns false if the matrix must be solved in blocks.
+#[inline(never)]
+fn try_tiny<R: Float, const N: usize>(
+    cx: &Context,
+    [diagonal, off_diagonal]: [&[R]; 2],
+    values: &mut [R],
+    vectors: &mut MatMut<R>,
+) -> Result<bool> {
+    let given = Given::new([&diagonal[..N], &off_diagonal[..N - 1]])?;
+    let [diagonal, off_diagonal] = &mut [[0.0; N]; 2];
+    let Some(scale) = given.copy_if_small(&mut Tridiagonal { diagonal, off_diagonal }) else {
+        return Ok(false);
+    };
+    let (mut tiny, simd) = (Tiny::<N>::EMPTY, Portable::<f64>::new());
+    let mut pairs = tiny.eigenpairs(cx, [diagonal, off_diagonal])?;
+    let (ascending, columns) = (&mut [R::ZERO; N], &mut [0; N]);
+    restore_first_components(simd, given.parts, scale, &mut pairs);
+    arrange(&mut pairs.spectrum, scale, given.parts[0], ascending, values, columns)?;
+    copy_columns(simd, vectors.reborrow().block(0..N, 0..N), pairs.vectors.into_ref(), columns);
+    Ok(true)
+}
+
+fn run<S: Simd, R: Float>(
+    cx: &Context,
     simd: S,
     matrix: [&[R]; 2],
+    values: &mut [R],
     vectors: MatMut<R>,
-) -> Result<&'w [R]> {
-    let given = Given::new(matrix)?;
-    let Some((small, scale)) = given.small(cx.workspace)? else {
-        return in_blocks(cx, simd, given, vectors);
+) -> Result<()> {
+    let (given, mut copy) = (Given::new(matrix)?, Tridiagonal::zeros(cx.workspace, values.len())?);
+    let Some(scale) = given.copy_if_small(&mut copy) else {
+        return in_blocks(cx, simd, given, copy, values, vectors);
     };
-    let (spectrum, computed) = qr::eigenpairs(cx, simd.wide(), small)?;
-    copy_out(cx, simd.wide(), matrix, scale, Pairs::new(spectrum, computed), vectors)
+    let (spectrum, computed) = qr::eigenpairs(cx, simd.wide(), copy)?;
+    let mut pairs = Pairs::new(spectrum, computed);
+    let columns = finish(cx, simd.wide(), matrix, scale, &mut pairs, values)?;
+    copy_columns(simd.wide(), vectors, pairs.vectors.into_ref(), columns);
+    Ok(())
 }
 
 #[inline(never)]
@@ -42,47 +83,53 @@ fn in_blocks<'w, S: Simd, R: Float>(
     cx: &Context<'w>,
     simd: S,
     given: Given<R>,
+    room: Tridiagonal<'w>,
+    values: &mut [R],
     mut vectors: MatMut<R>,
-) -> Result<&'w [R]> {
-    let mut split = given.split(cx, simd)?;
+) -> Result<()> {
+    let mut split = given.split(cx, simd, room)?;
     split.select_indices(simd.wide(), 0..split.order());
     split.choose_methods(cx, simd)?;
     let Some(same) = vectors.as_type().filter(|_| split.works_in_place()) else {
-        return copy_out(cx, simd, given.parts, split.scale, split.eigenpairs(cx, simd)?, vectors);
+        let mut pairs = split.eigenpairs(cx, simd)?;
+        let columns = finish(cx, simd, given.parts, split.scale, &mut pairs, values)?;
+        copy_columns(simd, vectors, pairs.vectors.into_ref(), columns);
+        return Ok(());
     };
     let mut pairs = split.eigenpairs_in(cx, simd, same)?;
-    restore_first_components(simd, given.parts, split.scale, &mut pairs);
-    let (values, columns) = arrange(cx, pairs.spectrum, split.scale, given.parts[0])?;
-    permute(cx, simd, pairs.vectors, &pairs.supports, columns)?;
-    Ok(values)
+    let columns = finish(cx, simd, given.parts, split.scale, &mut pairs, values)?;
+    permute(cx, simd, pairs.vectors, &pairs.supports, columns)
 }
 
-/// Finishes pairs that are in the workspace.
+/// Completes the pairs, writes the caller's eigenvalues, and returns the column of each one's vector.
 #[inline(always)]
-fn copy_out<'w, S: Simd, R: Float>(
+fn finish<'w, S: Simd, R: Float>(
     cx: &Context<'w>,
     simd: S,
     matrix: [&[R]; 2],
     scale: Scale,
-    mut pairs: Pairs<S::Real>,
-    vectors: MatMut<R>,
-) -> Result<&'w [R]> {
-    restore_first_components(simd, matrix, scale, &mut pairs);
-    let (values, columns) = arrange(cx, pairs.spectrum, scale, matrix[0])?;
-    copy_columns(simd, vectors, pairs.vectors.into_ref(), columns);
-    Ok(values)
+    pairs: &mut Pairs<S::Real>,
+    values: &mut [R],
+) -> Result<&'w mut [u32]> {
+    let (ascending, columns) =
+        (cx.workspace.zeros(values.len())?, cx.workspace.zeros(values.len())?);
+    restore_first_components(simd, matrix, scale, pairs);
+    arrange(&mut pairs.spectrum, scale, matrix[0], ascending, values, columns)?;
+    Ok(columns)
 }
 
-/// The eigenvalues as the caller gets them, and the column of each one's vector.
+/// Fills `values` and `columns` by decreasing modulus. `ascending` is room to work in.
 #[inline(always)]
-fn arrange<'w, R: Float>(
-    cx: &Context<'w>,
-    spectrum: Spectrum,
+fn arrange<R: Float>(
+    spectrum: &mut Spectrum,
     scale: Scale,
     diagonal: &[R],
-) -> Result<(&'w [R], &'w mut [u32])> {
+    ascending: &mut [R],
+    values: &mut [R],
+    columns: &mut [u32],
+) -> Result<()> {
     let (order, Spectrum { values: computed, columns: computed_columns }) =
-        (spectrum.values.len(), spectrum);
+        (columns.len(), spectrum);
     if diagonal.iter().all(|&element| element == R::ZERO) {
         // The spectrum is symmetric. Exact ties keep rounding from deciding which sign comes first.
         for k in 0..order.div_ceil(2) {
@@ -90,8 +137,6 @@ fn arrange<'w, R: Float>(
             (computed[k], computed[order - 1 - k]) = (-modulus, modulus);
         }
     }
-    let (ascending, values) = cx.workspace.zeros::<R>(2 * order)?.split_at_mut(order);
-    let columns = cx.workspace.zeros(order)?;
     scale.restore(order, computed, ascending)?;
     // The largest modulus is always at one end of what is left.
     let mut low = 0;
@@ -102,5 +147,5 @@ fn arrange<'w, R: Float>(
         (values[k], columns[k]) = (ascending[taken], computed_columns[taken]);
         low += usize::from(is_low);
     }
-    Ok((values, columns))
+    Ok(())
 }

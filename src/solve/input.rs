@@ -6,7 +6,7 @@ use crate::kernel::vector::{Largest, copy_scaled};
 use crate::kernel::{Simd, inlined, vectorized};
 use crate::panels::Panels;
 use crate::reduction::Negligible;
-use crate::runtime::{Context, Workspace, tuning};
+use crate::runtime::{Context, tuning};
 use crate::scale::Scale;
 use crate::tridiagonal::{Split, Tridiagonal};
 use crate::view::{LowerMut, Symmetric};
@@ -139,8 +139,7 @@ impl<'a, R: Float> Given<'a, R> {
     }
 
     #[inline(always)]
-    fn copy<'w>(self, workspace: &'w Workspace, factor: f64) -> Result<Tridiagonal<'w>> {
-        let matrix = Tridiagonal::zeros(workspace, self.parts[0].len())?;
+    fn copy_to(self, matrix: &mut Tridiagonal, factor: f64) {
         for (target, source) in
             [(&mut *matrix.diagonal, self.parts[0]), (&mut *matrix.off_diagonal, self.parts[1])]
         {
@@ -149,26 +148,32 @@ impl<'a, R: Float> Given<'a, R> {
                 .zip(source)
                 .for_each(|(target, source)| *target = source.wide() * factor);
         }
-        Ok(matrix)
     }
 
-    /// A scaled copy, if QR iteration can take the matrix as it is. That saves time at small orders.
+    /// Makes a scaled copy, and returns the scale if QR iteration can take that as it is. This saves
+    /// time at small orders.
     #[inline(always)]
-    pub fn small<'w>(self, workspace: &'w Workspace) -> Result<Option<(Tridiagonal<'w>, Scale)>> {
+    pub fn copy_if_small(self, matrix: &mut Tridiagonal) -> Option<Scale> {
         let Self { parts: [diagonal, off_diagonal], largest } = self;
         if diagonal.len() > tuning::QR_UP_TO
             || !scales_exactly(largest, diagonal.iter().chain(off_diagonal))
         {
-            return Ok(None);
+            return None;
         }
         let scale = Scale::normalizing::<f64>(largest);
-        let matrix = self.copy(workspace, scale.inward)?;
-        Ok(matrix.rows().has_one_scale::<R>(largest * scale.inward).then_some((matrix, scale)))
+        self.copy_to(matrix, scale.inward);
+        matrix.rows().has_one_scale::<R>(largest * scale.inward).then_some(scale)
     }
 
     /// A copy in blocks, ready to solve in `S::Real`.
-    pub fn split<'w, S: Simd>(self, cx: &Context<'w>, simd: S) -> Result<Split<'w>> {
-        Split::new::<S, R>(cx, simd, self.copy(cx.workspace, 1.0)?)
+    pub fn split<'w, S: Simd>(
+        self,
+        cx: &Context<'w>,
+        simd: S,
+        mut room: Tridiagonal<'w>,
+    ) -> Result<Split<'w>> {
+        self.copy_to(&mut room, 1.0);
+        Split::new::<S, R>(cx, simd, room)
     }
 }
 

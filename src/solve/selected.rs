@@ -15,7 +15,7 @@ use crate::kernel::product::strip_width;
 use crate::reduction::{Reduced, Stages, estimate_count, with_order};
 use crate::runtime::{Context, Method, tuning};
 use crate::scale::Scale;
-use crate::tridiagonal::{self, Split, restore_first_components};
+use crate::tridiagonal::{self, Split, Tridiagonal, restore_first_components};
 use crate::view::Symmetric;
 
 /// Solves a problem of order at least 1. Each vector's last component is not negative if the
@@ -97,9 +97,10 @@ impl<R: Float> Job<'_, R> {
         orientation: Orientation,
     ) -> Result<Solution> {
         let (cx, matrix) = (self.cx, Given::new(given)?);
-        let mut split = match matrix.small(cx.workspace)? {
-            Some((small, scale)) => Split::whole(cx.workspace, small, scale),
-            None => matrix.split(cx, simd),
+        let mut copy = Tridiagonal::zeros(cx.workspace, given[0].len())?;
+        let mut split = match matrix.copy_if_small(&mut copy) {
+            Some(scale) => Split::whole(cx.workspace, copy, scale),
+            None => matrix.split(cx, simd, copy),
         }?;
         let (solution, order, scale) = (self.select(simd, &mut split), split.order(), split.scale);
         match self.destination.room(solution.indices.len())? {

@@ -7,8 +7,8 @@ use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::with_simd;
 use crate::reduction::{Unrolled, reflector_factor};
-use crate::runtime::{Context, Method};
-use crate::tridiagonal::{Tridiagonal, is_short_of_digits, qr};
+use crate::runtime::{Context, Method, tuning};
+use crate::tridiagonal::{Pairs, Tiny, Tridiagonal, is_short_of_digits, qr};
 use crate::view::Symmetric;
 
 /// Does the job, unless the matrix is graded, or is tridiagonal and has small first components.
@@ -46,8 +46,14 @@ pub fn run<R: Float, const N: usize>(
         scale.restore(N, &all[indices.clone()], destination.room(indices.len())?.0)?;
         return Ok(Some(Solution { indices, norm }));
     }
-    let (spectrum, all) =
-        with_simd!(cx.settings.kernel, f64, |simd| qr::eigenpairs(cx, simd, matrix))?;
+    let mut tiny = Tiny::<N>::EMPTY;
+    let Pairs { spectrum, vectors: all, .. } = if const { N <= tuning::TINY_UP_TO } {
+        tiny.eigenpairs(cx, [diagonal, off_diagonal])?
+    } else {
+        let (spectrum, all) =
+            with_simd!(cx.settings.kernel, f64, |simd| qr::eigenpairs(cx, simd, matrix))?;
+        Pairs::new(spectrum, all)
+    };
     if has_weights && (0..N).any(|j| is_short_of_digits(all.as_ref().column(j)[first])) {
         return Ok(None);
     }

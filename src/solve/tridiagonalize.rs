@@ -60,7 +60,8 @@ fn route<S: Simd, R: Float>(
     mut form: Form<R>,
 ) -> Result<()> {
     let order = matrix.order();
-    if reduction::is_unrolled::<S>(order)
+    if order > 2
+        && reduction::is_unrolled::<S>(order)
         && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))?
     {
         return Ok(());

@@ -21,6 +21,7 @@ mod route;
 mod secular;
 mod split;
 mod sturm;
+mod tiny;
 mod twisted;
 
 pub use first::{is_short_of_digits, restore_first_components};
@@ -28,3 +29,4 @@ pub use form::{Pairs, Spectrum, Supports, Tridiagonal};
 pub use route::{are_few, room_for_pairs};
 pub use split::Split;
 pub use sturm::count_under;
+pub use tiny::Tiny;

@@ -27,7 +27,7 @@ const MAX_SWEEPS_PER_EIGENVALUE: usize = 30;
 const RANGE: f64 = power_of_two(300);
 
 /// Receives the rotations of each sweep.
-trait Accumulator {
+pub(super) trait Accumulator {
     /// Notes the sweep's rotation number `i`. Its cosine is `p` times the root of `inverse_n`.
     fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64);
     /// Applies `count` rotations from column `first` on, and the sign of `sign` to the last column.
@@ -92,7 +92,7 @@ impl<S: Simd<Real = f64>, const HEIGHT: usize> Accumulator for Vectors<'_, S, HE
 /// Turns `diagonal` into the eigenvalues. `squares` holds the squared off-diagonal, and an element
 /// of it that is at most `negligible` counts as zero.
 #[inline(always)]
-fn iterate<S: Simd>(
+pub(super) fn iterate<S: Simd>(
     simd: S,
     diagonal: &mut [f64],
     squares: &mut [f64],
@@ -192,14 +192,14 @@ fn rescaling(n: f64) -> f64 {
 
 /// The square of an off-diagonal element that is lost in the rounding of the largest.
 #[inline(always)]
-fn negligible_square(largest: f64) -> f64 {
+pub(super) fn negligible_square(largest: f64) -> f64 {
     (largest * (f64::EPSILON / 2.0)).powi(2)
 }
 
 /// Writes the positions of `values` in ascending order. Counting takes no branches, so for a few
 /// values it beats sorting.
 #[inline(always)]
-fn rank<S: Simd<Real = f64>>(simd: S, values: &[f64], ascending: &mut [u32]) {
+pub(super) fn rank<S: Simd<Real = f64>>(simd: S, values: &[f64], ascending: &mut [u32]) {
     let one = simd.constant(1.0);
     for (block, own) in values.chunks(S::LANES).enumerate() {
         let (own_values, own_indices) = (simd.load_some(own), simd.indices(block * S::LANES));
@@ -283,6 +283,22 @@ pub fn solve_block<'a, S: Simd<Real = f64>>(
     Ok(MatMut::new(room, order, order, height))
 }
 
+/// Turns columns of zeros into the diagonal matrix of signs that makes the off-diagonal positive, and
+/// returns the squares of that.
+#[inline(always)]
+pub(super) fn start<const HEIGHT: usize>(
+    columns: &mut [[f64; HEIGHT]],
+    off_diagonal: &[f64],
+) -> [f64; HEIGHT] {
+    let (mut sign, mut squares) = (1.0, [0.0; HEIGHT]);
+    for i in 0..off_diagonal.len() {
+        columns[i][i] = sign;
+        sign *= 1.0_f64.copysign(off_diagonal[i]);
+        squares[i] = off_diagonal[i].powi(2);
+    }
+    squares
+}
+
 #[inline(always)]
 fn solve_in<S: Simd<Real = f64>, const HEIGHT: usize>(
     simd: S,
@@ -292,13 +308,7 @@ fn solve_in<S: Simd<Real = f64>, const HEIGHT: usize>(
     columns: &mut [[f64; HEIGHT]],
 ) -> Result<()> {
     vectorized!(simd, {
-        // Start from the diagonal matrix of signs that makes the off-diagonal positive.
-        let (mut sign, mut squares) = (1.0, [0.0; HEIGHT]);
-        for i in 0..diagonal.len() {
-            columns[i][i] = sign;
-            sign *= 1.0_f64.copysign(off_diagonal[i]);
-            squares[i] = off_diagonal[i].powi(2);
-        }
+        let mut squares = start(columns, off_diagonal);
         let ones = [1.0; HEIGHT];
         let mut vectors = Vectors { simd, columns, p: ones, inverse_n: ones, sines_squared: ones };
         iterate(simd, diagonal, &mut squares, negligible_square(largest), &mut vectors)?;

@@ -1,0 +1,79 @@
+//! QR iteration at the orders of a stress or inertia tensor, where a call is mostly fixed costs.
+//!
+//! The order is a constant and nothing is allocated. Vectors are rotated as single numbers, since a
+//! register that is loaded from several recent stores must wait for them all to finish.
+
+use super::form::{Pairs, Spectrum, Tridiagonal};
+use super::qr::{Accumulator, iterate, negligible_square, rank, start};
+use crate::error::Result;
+use crate::kernel::{Portable, Simd, vectorized, with_simd};
+use crate::runtime::{Context, Method};
+use crate::view::MatMut;
+
+/// Room for all the pairs.
+pub struct Tiny<const N: usize> {
+    values: [f64; N],
+    ascending: [u32; N],
+    columns: [[f64; N]; N],
+    /// The cosine and sine of each rotation of a sweep.
+    rotations: [[f64; 2]; N],
+}
+
+impl<const N: usize> Tiny<N> {
+    pub const EMPTY: Self = Self {
+        values: [0.0; N],
+        ascending: [0; N],
+        columns: [[0.0; N]; N],
+        rotations: [[0.0; 2]; N],
+    };
+
+    /// For one use. The matrix is destroyed.
+    #[inline(always)]
+    pub fn eigenpairs(
+        &mut self,
+        cx: &Context,
+        matrix: [&mut [f64; N]; 2],
+    ) -> Result<Pairs<'_, f64>> {
+        cx.record(Method::Qr);
+        let [diagonal, off_diagonal] = matrix;
+        with_simd!(cx.settings.kernel, f64, |simd| self.solve(simd, diagonal, off_diagonal))?;
+        let spectrum = Spectrum { values: &mut self.values, columns: &mut self.ascending };
+        Ok(Pairs::new(spectrum, MatMut::new(self.columns.as_flattened_mut(), N, N, N)))
+    }
+
+    #[inline(always)]
+    fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        diagonal: &mut [f64; N],
+        off_diagonal: &mut [f64; N],
+    ) -> Result<()> {
+        vectorized!(simd, {
+            let largest = Tridiagonal { diagonal, off_diagonal }.rows().largest();
+            let mut squares = start(&mut self.columns, off_diagonal);
+            iterate(simd, diagonal, &mut squares, negligible_square(largest), self)?;
+            rank(Portable::<f64>::new(), diagonal, &mut self.ascending);
+            self.values = self.ascending.map(|column| diagonal[column as usize]);
+            Ok(())
+        })
+    }
+}
+
+impl<const N: usize> Accumulator for Tiny<N> {
+    #[inline(always)]
+    fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64) {
+        self.rotations[i] = [p * inverse_n.sqrt(), sine_squared.sqrt()];
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, first: usize, count: usize, sign: f64) {
+        let columns = &mut self.columns[first..][..=count];
+        let mut carried = columns[0];
+        for (i, &[cosine, sine]) in self.rotations[..count].iter().enumerate() {
+            let (x, y) = (carried, columns[i + 1]);
+            columns[i] = std::array::from_fn(|r| cosine * x[r] + sine * y[r]);
+            carried = std::array::from_fn(|r| cosine * y[r] - sine * x[r]);
+        }
+        columns[count] = carried.map(|x| x * 1.0_f64.copysign(sign));
+    }
+}
