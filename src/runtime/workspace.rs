@@ -68,6 +68,11 @@ impl Workspace {
     /// A new array of `count` zeros.
     #[inline]
     pub fn zeros<T: Default>(&self, count: usize) -> Result<&mut [T]> {
+        // An array has its whole line. Zeroing all of that takes no call to `memset`.
+        let per_line = LINE / size_of::<T>();
+        if size_of::<T>() <= 8 && (1..=per_line).contains(&count) {
+            return Ok(&mut self.filled(per_line, zero)?[..count]);
+        }
         self.filled(count, zero)
     }
 

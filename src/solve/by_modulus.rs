@@ -5,6 +5,7 @@ use super::input::Given;
 use super::with_precision;
 use crate::error::Result;
 use crate::float::Float;
+use crate::kernel::vector::copy_eigenvector;
 use crate::kernel::{Portable, Simd, with_constant};
 use crate::runtime::{Context, tuning};
 use crate::scale::Scale;
@@ -56,7 +57,10 @@ fn try_tiny<R: Float, const N: usize>(
     let (ascending, columns) = (&mut [R::ZERO; N], &mut [0; N]);
     restore_first_components(simd, given.parts, scale, &mut pairs);
     arrange(&mut pairs.spectrum, scale, given.parts[0], ascending, values, columns)?;
-    copy_columns(simd, vectors.reborrow().block(0..N, 0..N), pairs.vectors.into_ref(), columns);
+    for k in 0..N {
+        let vector = &pairs.vectors.as_ref().column(columns[k] as usize)[..N];
+        copy_eigenvector(simd, &mut vectors.column_mut(k)[..N], vector, vector[0]);
+    }
     Ok(true)
 }
 

@@ -60,8 +60,7 @@ fn route<S: Simd, R: Float>(
     mut form: Form<R>,
 ) -> Result<()> {
     let order = matrix.order();
-    if order > 2
-        && reduction::is_unrolled::<S>(order)
+    if reduction::is_unrolled::<S>(order)
         && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))?
     {
         return Ok(());
@@ -73,7 +72,7 @@ fn route<S: Simd, R: Float>(
         largest_of_few(form.diagonal)
             .and(largest_of_few(form.off_diagonal))
             .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
-        (0..order - 1).for_each(|j| matrix.column_mut(j)[1] = R::ZERO);
+        clear_reflectors(&mut matrix, order);
         return Ok(());
     }
     form.clears_noise &= shape == Shape::Plain;
@@ -84,6 +83,12 @@ fn route<S: Simd, R: Float>(
         return run_graded(cx, simd.wide(), matrix, form);
     }
     run(cx, simd, matrix, form)
+}
+
+/// For a matrix that was tridiagonal already.
+#[inline(always)]
+fn clear_reflectors<R: Float>(matrix: &mut LowerMut<R>, order: usize) {
+    (0..order - 1).for_each(|j| matrix.column_mut(j)[1] = R::ZERO);
 }
 
 fn run_graded<S: Simd<Real = f64>, R: Float>(
@@ -140,7 +145,7 @@ fn run<S: Simd, R: Float>(
     Ok(())
 }
 
-/// Does the job, or changes nothing and returns false if the matrix is not plain.
+/// Does the job, or changes nothing and returns false if the matrix is graded.
 #[inline(never)]
 fn try_unrolled<R: Float, const N: usize>(
     cx: &Context,
@@ -151,18 +156,23 @@ fn try_unrolled<R: Float, const N: usize>(
     let mut triangle = Unrolled::<N>::read(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
-    if Shape::of_unrolled(cx, source, &triangle) != Shape::Plain {
-        return Ok(false);
-    }
-    cx.record(Method::UnrolledReduction);
-    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
-    triangle.scale(scale.inward);
-    let [diagonal, off_diagonal] = &mut triangle.reduce(negligible);
     let mut form = Form {
         diagonal: &mut form.diagonal[..N],
         off_diagonal: &mut form.off_diagonal[..N - 1],
         ..*form
     };
+    match Shape::of_unrolled(cx, source, &triangle) {
+        Shape::Plain => cx.record(Method::UnrolledReduction),
+        Shape::Graded => return Ok(false),
+        Shape::Tridiagonal => {
+            source.copy_band(form.diagonal, form.off_diagonal);
+            clear_reflectors(matrix, N);
+            return Ok(true);
+        }
+    }
+    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
+    triangle.scale(scale.inward);
+    let [diagonal, off_diagonal] = &mut triangle.reduce(negligible);
     form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, scale)?;
     triangle.write(matrix);
     Ok(true)

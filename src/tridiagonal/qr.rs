@@ -43,30 +43,33 @@ impl Accumulator for ValuesOnly {
     fn apply(&mut self, _: usize, _: usize, _: f64) {}
 }
 
+/// Two numbers for each rotation of a sweep, on whole cache lines.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct PerRotation<const HEIGHT: usize>([[f64; 2]; HEIGHT]);
+
 /// Columns of `HEIGHT` rows, a whole number of registers.
 struct Vectors<'a, S: Simd, const HEIGHT: usize> {
     simd: S,
     columns: &'a mut [[f64; HEIGHT]],
-    // The sweep's rotations as they were noted. Their roots are taken together, in SIMD lanes.
-    p: [f64; HEIGHT],
-    inverse_n: [f64; HEIGHT],
-    sines_squared: [f64; HEIGHT],
+    // Each cosine and sine is a factor times a root. The roots are taken together, in SIMD lanes.
+    factors: PerRotation<HEIGHT>,
+    radicands: PerRotation<HEIGHT>,
 }
 
 impl<S: Simd<Real = f64>, const HEIGHT: usize> Accumulator for Vectors<'_, S, HEIGHT> {
     #[inline(always)]
     fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64) {
-        (self.p[i], self.inverse_n[i], self.sines_squared[i]) = (p, inverse_n, sine_squared);
+        (self.factors.0[i][0], self.radicands.0[i]) = (p, [inverse_n, sine_squared]);
     }
 
     #[inline(always)]
     fn apply(&mut self, first: usize, count: usize, sign: f64) {
-        let simd = self.simd;
-        let (mut cosines, mut sines) = ([0.0; HEIGHT], [0.0; HEIGHT]);
-        for i in (0..HEIGHT).step_by(S::LANES).take_while(|&i| i < count) {
-            let root = simd.load(&self.inverse_n[i..]).sqrt();
-            simd.store(&mut cosines[i..], simd.load(&self.p[i..]) * root);
-            simd.store(&mut sines[i..], simd.load(&self.sines_squared[i..]).sqrt());
+        let (simd, mut rotations) = (self.simd, PerRotation([[0.0; 2]; HEIGHT]));
+        for i in (0..2 * HEIGHT).step_by(S::LANES).take_while(|&i| i < 2 * count) {
+            let root = simd.load(&self.radicands.0.as_flattened()[i..]).sqrt();
+            let factor = simd.load(&self.factors.0.as_flattened()[i..]);
+            simd.store(&mut rotations.0.as_flattened_mut()[i..], factor * root);
         }
         let columns = &mut self.columns[first..][..=count];
         // The column that two successive rotations share stays in registers.
@@ -75,7 +78,7 @@ impl<S: Simd<Real = f64>, const HEIGHT: usize> Accumulator for Vectors<'_, S, HE
             carried[r] = simd.load(&columns[0][r * S::LANES..]);
         }
         for i in 0..count {
-            let (cosine, sine) = (simd.splat(cosines[i]), simd.splat(sines[i]));
+            let (cosine, sine) = (simd.splat(rotations.0[i][0]), simd.splat(rotations.0[i][1]));
             for r in 0..HEIGHT / S::LANES {
                 let (x, y) = (carried[r], simd.load(&columns[i + 1][r * S::LANES..]));
                 simd.store(&mut columns[i][r * S::LANES..], (sine * y).plus_product(cosine, x));
@@ -111,19 +114,15 @@ pub(super) fn iterate<S: Simd>(
         }
         while first < last {
             sweeps_left = sweeps_left.checked_sub(1).ok_or(Fault::NoConvergence)?;
-            let is_pair = first + 1 == last;
-            first += sweep(
+            let (split, sign) = sweep(
                 simd,
                 &mut diagonal[first..=last],
                 &mut squares[first..last],
                 negligible,
-                first,
                 vectors,
             );
-            // The shift of a block of order 2 is its eigenvalue, so what is left is rounding error.
-            if is_pair {
-                squares[first] = 0.0;
-            }
+            vectors.apply(first, last - first, sign);
+            first += split;
             if squares[last - 1] <= negligible {
                 break;
             }
@@ -132,22 +131,30 @@ pub(super) fn iterate<S: Simd>(
     Ok(())
 }
 
-/// One sweep over a block whose first column is number `offset`. Returns the number of leading
-/// rows that split off, not counting a split above the last row.
+/// One sweep over a block. Returns the number of leading rows that split off, not counting a split
+/// above the last row, and the sign that keeps the last off-diagonal element positive.
 #[inline(always)]
 fn sweep<S: Simd>(
     simd: S,
     diagonal: &mut [f64],
     squares: &mut [f64],
     negligible: f64,
-    offset: usize,
     vectors: &mut impl Accumulator,
-) -> usize {
+) -> (usize, f64) {
     let last = squares.len();
     let diagonal = &mut diagonal[..=last];
     let half_gap = 0.5 * (diagonal[last - 1] - diagonal[last]);
     let root = simd.mul_add(half_gap, half_gap, squares[last - 1]).sqrt().copysign(half_gap);
-    let shift = diagonal[last] - squares[last - 1] / (half_gap + root);
+    let correction = squares[last - 1] / (half_gap + root);
+    let shift = diagonal[last] - correction;
+    if last == 1 {
+        // The shift is an eigenvalue, and the first pivot is known without it.
+        let (p, square) = (half_gap + root, std::mem::take(&mut squares[0]));
+        let inverse_n = 1.0 / simd.mul_add(p, p, square);
+        vectors.note(0, p, inverse_n, square * inverse_n);
+        (diagonal[0], diagonal[1]) = (diagonal[0] + correction, shift);
+        return (0, 1.0);
+    }
 
     let (mut previous_p, mut p) = (1.0, diagonal[0] - shift);
     let (mut n, mut inverse_n) = (1.0, 1.0);
@@ -178,9 +185,7 @@ fn sweep<S: Simd>(
     }
     squares[last - 1] = sine_squared * (p * p * inverse_n);
     diagonal[last] = gamma + shift;
-    // The off-diagonal is kept positive, since only its square is stored.
-    vectors.apply(offset, last, p);
-    split
+    (split, p)
 }
 
 /// The power of two whose square brings `n` back towards 1.
@@ -309,8 +314,8 @@ fn solve_in<S: Simd<Real = f64>, const HEIGHT: usize>(
 ) -> Result<()> {
     vectorized!(simd, {
         let mut squares = start(columns, off_diagonal);
-        let ones = [1.0; HEIGHT];
-        let mut vectors = Vectors { simd, columns, p: ones, inverse_n: ones, sines_squared: ones };
+        let ones = PerRotation([[1.0; 2]; HEIGHT]);
+        let mut vectors = Vectors { simd, columns, factors: ones, radicands: ones };
         iterate(simd, diagonal, &mut squares, negligible_square(largest), &mut vectors)?;
         rank(simd, diagonal, ascending);
         Ok(())

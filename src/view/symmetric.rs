@@ -66,7 +66,7 @@ impl<'a, T: Float> Symmetric<'a, T> {
     }
 
     /// Copies the diagonal, and the off-diagonal, which is one shorter.
-    #[inline]
+    #[inline(always)]
     pub fn copy_band(&self, diagonal: &mut [T], off_diagonal: &mut [T]) {
         diagonal.iter_mut().enumerate().for_each(|(i, on)| *on = self.element(i, i));
         off_diagonal.iter_mut().enumerate().for_each(|(i, off)| *off = self.element(i + 1, i));
