@@ -13,12 +13,15 @@ use crate::panels::Panels;
 use crate::tridiagonal::Tridiagonal;
 
 /// The most registers in a column.
-const REGISTERS: usize = 4;
+const REGISTERS: usize = 6;
+
+/// The most rows. A larger square would not stay in the first cache.
+const ROWS: usize = 48;
 
 /// The rows, with their padding, of the square that ends a matrix of this order.
 #[inline(always)]
 pub fn height<S: Simd>(order: usize) -> usize {
-    order.next_multiple_of(S::LANES).min(REGISTERS * S::LANES)
+    order.next_multiple_of(S::LANES).min(REGISTERS * S::LANES).min(ROWS)
 }
 
 /// The trailing matrix, less the update `u w' + w u'`.
@@ -47,7 +50,7 @@ impl<S: Simd> Square<'_, S> {
                 let registers = height / S::LANES - (k + 1) / S::LANES;
                 let column = matrix.padded_column_mut(first + k);
                 [result.diagonal[k], result.off_diagonal[k]] =
-                    with_constant!(registers, [1, 2, 3, 4], |R| {
+                    with_constant!(registers, [1, 2, 3, 4, 5, 6], |R| {
                         self.step::<R>(k, order, &mut negligible, column).map(Float::wide)
                     });
             }
