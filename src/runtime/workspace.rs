@@ -17,7 +17,7 @@ const LINE: usize = 64;
 #[repr(align(64))]
 struct StackRoom<const BYTES: usize>(MaybeUninit<[u8; BYTES]>);
 
-/// The first line of each heap block. The blocks form a list.
+/// The start of each heap block. The blocks form a list.
 struct Header {
     previous: Option<NonNull<Header>>,
     layout: Layout,
@@ -158,16 +158,18 @@ impl Workspace {
         /// Small arrays share a block of this size.
         const SMALLEST_BLOCK: usize = 64 << 10;
         let bytes = bytes.max(self.expected_bytes.take()).max(SMALLEST_BLOCK);
-        let layout = Layout::from_size_align(bytes.saturating_add(LINE), LINE)
+        // We align the block ourselves. glibc does not reuse an aligned one for the same request.
+        let layout = Layout::from_size_align(bytes.saturating_add(2 * LINE), align_of::<Header>())
             .map_err(|_| Fault::NoMemory { bytes })?;
         // SAFETY: the size is not zero.
         let block = NonNull::new(unsafe { alloc(layout) }).ok_or(Fault::NoMemory { bytes })?;
         request_huge_pages(block.as_ptr(), layout.size());
         let header = block.cast();
-        // SAFETY: the block's first line is aligned and has room for a header.
+        // SAFETY: the block is aligned for a header, and has room for one.
         unsafe { header.write(Header { previous: self.newest_block.get(), layout }) };
         self.newest_block.set(Some(header));
-        self.free.set(block.as_ptr().wrapping_add(LINE));
+        let skipped = 2 * LINE - block.addr().get() % LINE;
+        self.free.set(block.as_ptr().wrapping_add(skipped));
         self.free_bytes.set(bytes);
         Ok(())
     }

@@ -71,7 +71,7 @@ pub fn room<S: Simd>(order: usize, stages: Stages, vectors: usize, threads: usiz
     let triangle = (order / 2 + 16) * order;
     let is_blocked = stages != Stages::One || order > tuning::FUSED_UP_TO;
     let arrays =
-        (if is_blocked { 16 * S::LANES } else { 0 } + 64 + threads * strip_width::<S>()) * order;
+        (if is_blocked { 16 * S::LANES } else { 0 } + 96 + threads * strip_width::<S>()) * order;
     // The second stage's reflectors take the room that the first has given back.
     let staged = match stages {
         Stages::One => 0,

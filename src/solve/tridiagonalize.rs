@@ -134,7 +134,7 @@ fn run<S: Simd, R: Float>(
             form.restore::<S::Real>(result, size.scale)?;
         }
         None => {
-            cx.workspace.expect::<S::Real>((order / 2 + 48) * order);
+            cx.workspace.expect::<S::Real>((order / 2 + 80) * order);
             let mut panels =
                 to_panels(cx, simd, Symmetric::Lower(matrix.as_ref()), size.scale.inward)?;
             let result = reduction::one_stage(cx, simd, &mut panels, size.negligible)?;

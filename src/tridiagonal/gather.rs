@@ -65,6 +65,9 @@ impl Split<'_> {
         simd: S,
     ) -> Result<Pairs<'w, S::Real>> {
         if self.works_in_place() {
+            if self.is_whole() && !self.blocks[0].task().is_one_by_one {
+                route::expect_all_pairs::<S>(cx, self.order());
+            }
             return self.eigenpairs_in(
                 cx,
                 simd,

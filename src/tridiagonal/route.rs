@@ -110,6 +110,12 @@ fn room_for_merges(order: usize, threads: usize) -> usize {
     quarters * order.div_ceil(2).pow(2) + (96 + (threads + 1) * tuning::MERGE_BLOCK) * order
 }
 
+/// Says that the vectors of divide and conquer will be in the workspace too.
+#[inline]
+pub fn expect_all_pairs<S: Simd>(cx: &Context, order: usize) {
+    cx.workspace.expect::<S::Real>((order + 8) * order + room_for_merges(order, cx.team.threads()));
+}
+
 /// The wanted eigenvalues, ascending.
 #[inline]
 pub fn eigenvalues<'w, S: Simd<Real = f64>>(
@@ -166,7 +172,7 @@ pub fn all_pairs<'w, S: Simd>(
 ) -> Result<Pairs<'w, S::Real>> {
     let order = matrix.order();
     if order > tuning::QR_UP_TO {
-        cx.workspace.expect::<S::Real>(order * order + room_for_merges(order, cx.team.threads()));
+        expect_all_pairs::<S>(cx, order);
         let mut vectors = cx.workspace.shared_matrix(cx.team, order, order)?;
         return Ok(Pairs::new(divide::solve(cx, simd, matrix, vectors.reborrow())?, vectors));
     }
