@@ -442,3 +442,20 @@ fn first_components_of_any_separated_spectrum() {
         }
     });
 }
+
+/// Root-free QR keeps these digits when the large end comes first, and so must what replaces it.
+#[test]
+fn many_values_alone_keep_the_digits_of_a_mild_grading() {
+    let n = common::tuning::DIVIDE_VALUES_FROM + 3;
+    let depths: [fn(f64) -> f64; 3] = [|t| t, |t| 1.0 - t, |t| (2.0 * t - 1.0).abs()];
+    on_every_kernel(&[], || {
+        for depth in depths {
+            let (size, mut random) = (|i| 1e-9_f64.powf(depth(i as f64 / n as f64)), Random(3));
+            let band = Band::new(n, |i| size(i) * (2.0 + random.uniform()), |i| 0.4 * size(i));
+            let found = tridiagonal::<f64>(&band, Selection::All, false).values;
+            for k in (0..n).step_by(7) {
+                assert!((found[k] / band.eigenvalue(k) - 1.0).abs() < 1e-13, "value {k}");
+            }
+        }
+    });
+}

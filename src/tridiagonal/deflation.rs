@@ -22,7 +22,7 @@ pub const LOWER: Support = 2;
 pub const BOTH: Support = UPPER | LOWER;
 
 pub struct Deflation<'w> {
-    tolerance: f64,
+    largest: f64,
     /// By column.
     pub z: &'w mut [f64],
     pub support: &'w mut [Support],
@@ -52,10 +52,10 @@ pub fn merge_lists(
 }
 
 impl<'w> Deflation<'w> {
-    pub fn new<T: Float>(workspace: &'w Workspace, order: usize, largest: f64) -> Result<Self> {
+    pub fn new(workspace: &'w Workspace, order: usize, largest: f64) -> Result<Self> {
         let (kept, deflated) = workspace.zeros(2 * order)?.split_at_mut(order);
         Ok(Self {
-            tolerance: TOLERANCE * T::ULP * largest,
+            largest,
             z: workspace.zeros(order)?,
             support: workspace.zeros(order)?,
             kept,
@@ -70,6 +70,7 @@ impl<'w> Deflation<'w> {
         let coupling = block.matrix.off_diagonal[at - 1];
         // The upper half's last row, the lower half's first, and where the merged block's rows part.
         let (last, first, cut) = if block.has_only_ends() { (1, 0, 1) } else { (at - 1, at, at) };
+        let tolerance = TOLERANCE * S::Real::ULP * block.size(self.largest);
         let (values, vectors) = (&mut *block.matrix.diagonal, &mut block.vectors);
         for j in 0..order {
             let (row, sign, support) = if j < at {
@@ -91,7 +92,7 @@ impl<'w> Deflation<'w> {
         let mut kept = 0;
         for position in 0..order {
             let j = self.kept[position] as usize;
-            if (coupling * self.z[j]).abs() <= self.tolerance {
+            if (coupling * self.z[j]).abs() <= tolerance {
                 write_zeros(vectors.column_mut(j), self.support[j]);
                 self.insert_deflated(position - kept, j, values);
                 continue;
@@ -101,7 +102,7 @@ impl<'w> Deflation<'w> {
                 let (gap, length_squared) =
                     (values[j] - values[i], self.z[i].powi(2) + self.z[j].powi(2));
                 // Rotating `z[i]` into `z[j]` puts `gap cos sin` off the diagonal.
-                if (gap * self.z[i] * self.z[j]).abs() <= self.tolerance * length_squared {
+                if (gap * self.z[i] * self.z[j]).abs() <= tolerance * length_squared {
                     let length = length_squared.sqrt();
                     let (cosine, sine) = (self.z[j] / length, self.z[i] / length);
                     let (gaining, losing) = vectors.two_columns_mut(j, i);

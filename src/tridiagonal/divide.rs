@@ -46,11 +46,12 @@ impl<'w, S: Simd> Solver<'w, S> {
     fn solve(&mut self, mut block: Block<S::Real>) -> Result<()> {
         if block.matrix.order() <= QR_UP_TO {
             let (order, has_only_ends) = (block.matrix.order(), block.has_only_ends());
+            let size = block.size(self.largest);
             self.leaf_room.fill(0.0);
             let mut vectors = qr::solve_block(
                 self.simd.wide(),
                 block.matrix,
-                self.largest,
+                size,
                 block.ascending,
                 self.leaf_room,
             )?;

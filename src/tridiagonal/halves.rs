@@ -31,6 +31,19 @@ impl<'a, T: Float> Block<'a, T> {
         self.vectors.rows() < self.matrix.order()
     }
 
+    /// The size beside which roundings may be dropped, given the whole matrix's largest element.
+    ///
+    /// For eigenvalues alone this stands in for QR iteration, which keeps the small ones' digits if the
+    /// matrix is mildly graded. To do the same, a block goes by its own size.
+    #[inline(always)]
+    pub fn size(&self, largest: f64) -> f64 {
+        if self.has_only_ends() {
+            self.matrix.rows().largest().clamp(largest * f64::EPSILON, largest)
+        } else {
+            largest
+        }
+    }
+
     pub fn halves(self) -> [Self; 2] {
         let (at, has_only_ends) = (upper_order(self.matrix.order()), self.has_only_ends());
         let (diagonals, off_diagonals) =

@@ -68,7 +68,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         };
         Ok(Self {
             simd,
-            deflation: Deflation::new::<S::Real>(workspace, order, largest)?,
+            deflation: Deflation::new(workspace, order, largest)?,
             roots: Roots::new(workspace, simd, order)?,
             grouped_columns: workspace.zeros(order)?,
             grouped_poles: padded()?,
