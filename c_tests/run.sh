@@ -48,6 +48,15 @@ check "C, static: a plugin is unloaded" plugin static
 check "C: wide_stride.c" c_program shared mathpack wide_stride.c
 check "C: no_memory.c" c_program shared mathpack no_memory.c
 
+# The log shows that each team had all its threads.
+whole_teams() {
+    $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/$1" $(link_flags shared) -lm -pthread -o program
+    MATHPACK_VERBOSE=1 ./program $2 2> errors
+    for threads in $3; do grep -q " threads=$threads " errors; done
+}
+check "C: teams.c" whole_teams teams.c 1441 "3 5 16"
+check "C: large_teams.c" whole_teams large_teams.c "" "3 5 16 64"
+
 checked_at_a_large_order() {
     c_program shared mathpack modern.c
     (ulimit -v 2000000; MATHPACK_CHECK=1 ./program 2> errors)

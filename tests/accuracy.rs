@@ -34,11 +34,11 @@ const ORDERS_OF_NOTE: &[usize] = &[
     tuning::FUSED_UP_TO + tuning::REDUCTION_BLOCK,
     tuning::TWO_STAGE_FROM,
     tuning::TWO_STAGE_ON_AVX512_FROM,
+    tuning::DIVIDE_VALUES_FROM,
     tuning::THREADS_FROM,
     2 * tuning::MERGE_BLOCK,
     tuning::SPLIT_PRODUCT_FROM,
     2 * tuning::SPLIT_PRODUCT_FROM,
-    4 * tuning::SPLIT_PRODUCT_FROM,
     tuning::THREADED_MERGE_FROM,
     tuning::THREADED_COPY_FROM,
 ];
