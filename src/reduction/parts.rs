@@ -112,7 +112,7 @@ impl<'w, S: Simd> Product<'w, S> {
         }
 
         let work = &work;
-        team.split(&mut parts[..count], |parts| {
+        let run = |parts: &mut [Part<S::Real>]| {
             vectorized!(simd, {
                 let along = |i: usize, count: usize| if is_backward { count - 1 - i } else { i };
                 for p in 0..parts.len() {
@@ -125,13 +125,15 @@ impl<'w, S: Simd> Product<'w, S> {
                         work(part, [j, next]);
                     }
                 }
-                if row_length == 1 {
-                    add_up(simd, parts);
-                }
+                add_up(simd, parts);
             })
-        });
+        };
+        // A product with a vector gains most from each thread's cache, and a wider one from balance.
         if row_length == 1 {
+            team.split(&mut parts[..count], run);
             add_up(simd, &mut parts[..count]);
+        } else {
+            team.drain(parts[..count].chunks_mut(1), run);
         }
     }
 

@@ -70,8 +70,7 @@ pub fn stages<S: Simd>(order: usize, vectors: usize, with_vectors: bool) -> Stag
 pub fn room<S: Simd>(order: usize, stages: Stages, vectors: usize, threads: usize) -> usize {
     let triangle = (order / 2 + 16) * order;
     let is_blocked = stages != Stages::One || order > tuning::FUSED_UP_TO;
-    let arrays =
-        (if is_blocked { 16 * S::LANES } else { 0 } + 96 + threads * strip_width::<S>()) * order;
+    let arrays = (if is_blocked { 16 * S::LANES } else { 0 } + 96) * order;
     // The second stage's reflectors take the room that the first has given back.
     let staged = match stages {
         Stages::One => 0,
@@ -86,6 +85,6 @@ pub fn room<S: Simd>(order: usize, stages: Stages, vectors: usize, threads: usiz
     triangle
         + arrays
         + staged
-        + columns * order
+        + (columns + threads * strip_width::<S>()) * order
         + tridiagonal::room_for_pairs::<S>(vectors, order, threads)
 }
