@@ -120,6 +120,7 @@ fn threads_leading_dimension_and_alignment_change_no_bit() {
                 householder::<T>(matrix, 0..n, 0.0).0,
                 householder::<T>(matrix, 0..n, -1.0).0,
                 householder::<T>(matrix, n - n / 20 - 1..n, 0.0).0,
+                householder::<T>(matrix, n - 3..n, 0.0).0,
             ];
             results.map(|pairs| {
                 [pairs.values, pairs.vectors]

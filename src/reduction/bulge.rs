@@ -9,6 +9,7 @@
 
 use super::bandwidth::{registers, width};
 use super::reflector::Reflector;
+use super::sweeps::{Sweeps, step_count, steps_before};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::{
@@ -227,22 +228,6 @@ impl<'w, S: Simd> Band<'w, S> {
     }
 }
 
-/// The steps of a sweep, which each have a reflector.
-#[inline(always)]
-fn step_count<S: Simd>(order: usize, sweep: usize) -> usize {
-    order.saturating_sub(sweep + 2).div_ceil(width::<S>())
-}
-
-/// The steps of all the sweeps before this one.
-fn steps_before<S: Simd>(order: usize, sweep: usize) -> usize {
-    let from = |sweep: usize| {
-        let rows = order.saturating_sub(sweep + 2);
-        let (whole, rest) = (rows / width::<S>(), rows % width::<S>());
-        (whole + 1) * (whole * width::<S>() + 2 * rest) / 2
-    };
-    from(0) - from(sweep)
-}
-
 /// One thread's sweeps in a wave, with the columns that they reach.
 struct Run<'a, S: Simd> {
     band: Band<'a, S>,
@@ -316,64 +301,4 @@ fn clear<S: Simd, const W: usize>(
         column[r] = column[r] * simd.splat(reflector.weight.sqrt());
     }
     column
-}
-
-/// The reflectors of all the sweeps, one sweep after another.
-pub struct Sweeps<'w, S: Simd> {
-    simd: S,
-    reflectors: &'w mut [S::Real],
-    order: usize,
-}
-
-impl<'w, S: Simd> Sweeps<'w, S> {
-    /// Unless `is_kept`, there is no room for them, and they are dropped as they are made.
-    pub fn new(cx: &Context<'w>, simd: S, order: usize, is_kept: bool) -> Result<Self> {
-        let count = steps_before::<S>(order, order);
-        Ok(Self {
-            simd,
-            reflectors: cx
-                .workspace
-                .shared_zeros(cx.team, if is_kept { count * width::<S>() } else { 0 })?,
-            order,
-        })
-    }
-
-    /// Multiplies a strip by the product of the reflectors.
-    pub fn apply<const W: usize>(&self, strip: &mut [S::Real]) {
-        let (simd, row_length) = (self.simd, W * S::LANES);
-        vectorized!(simd, {
-            let mut reflectors = self.reflectors.chunks_exact(width::<S>()).rev();
-            for sweep in (0..self.order).rev() {
-                for (top, reflector) in
-                    (sweep + 1..self.order - 1).step_by(width::<S>()).rev().zip(&mut reflectors)
-                {
-                    let rows = &mut strip[top * row_length..self.order * row_length];
-                    // A length that is constant lets the loops unroll.
-                    match rows.get_mut(..width::<S>() * row_length) {
-                        Some(rows) => reflect_rows::<S, W>(simd, reflector, rows),
-                        None => reflect_rows::<S, W>(simd, reflector, rows),
-                    }
-                }
-            }
-        })
-    }
-}
-
-/// Applies a reflector to as many rows of a strip as it has elements, or to fewer.
-#[inline(always)]
-fn reflect_rows<S: Simd, const W: usize>(simd: S, reflector: &[S::Real], rows: &mut [S::Real]) {
-    let (reflector, row_length) = (&reflector[..width::<S>()], W * S::LANES);
-    let [mut along, mut other] = [[simd.zero(); W]; 2];
-    for (&factor, row) in reflector.iter().zip(rows.chunks_exact(row_length)) {
-        add_row(simd, &mut along, factor, load_row::<S, W>(simd, row));
-        (along, other) = (other, along);
-    }
-    for r in 0..W {
-        along[r] = (along[r] + other[r]) * simd.constant(-2.0);
-    }
-    for (&factor, stored) in reflector.iter().zip(rows.chunks_exact_mut(row_length)) {
-        let mut row = load_row::<S, W>(simd, stored);
-        add_row(simd, &mut row, factor, along);
-        store_row(simd, stored, row);
-    }
 }

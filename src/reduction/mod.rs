@@ -18,6 +18,7 @@ mod parts;
 mod reflector;
 mod square;
 mod staircase;
+mod sweeps;
 mod unrolled;
 
 pub use band::room_for_band;
@@ -29,15 +30,14 @@ pub(crate) use unrolled::with_order;
 
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::with_registers;
 use crate::kernel::{Simd, vector, vectorized};
 use crate::panels::Panels;
 use crate::runtime::{Context, Underflow, float_env, tuning};
 use crate::tridiagonal::Tridiagonal;
 use crate::view::LowerMut;
 use blocked::Blocked;
-use bulge::Sweeps;
 use fused::Fused;
+use sweeps::Sweeps;
 
 /// The leading columns that are left to the blocked reduction.
 pub fn blocked_columns(order: usize) -> usize {
@@ -164,11 +164,16 @@ pub struct Transformation<'a, S: Simd> {
     sweeps: Option<&'a Sweeps<'a, S>>,
 }
 
-impl<S: Simd> Transformation<'_, S> {
+impl<'a, S: Simd> Transformation<'a, S> {
+    /// Leaves the second stage, if there was one, for the caller to apply first.
+    pub fn take_sweeps(&mut self) -> Option<&'a Sweeps<'a, S>> {
+        self.sweeps.take()
+    }
+
     /// Multiplies a strip, whose rows are `width` long, by `Q`.
     pub fn apply(&self, strip: &mut [S::Real], width: usize) {
         if let Some(sweeps) = self.sweeps {
-            with_registers!(width / S::LANES, |W| sweeps.apply::<W>(strip));
+            sweeps.apply(strip, width);
         }
         self.staircase.apply(strip, width);
     }

@@ -85,6 +85,30 @@ pub fn deliver<S: Simd, R: Float>(
     Ok(())
 }
 
+/// Takes a single strip of vectors back through the second stage, if that would leave threads idle.
+#[inline]
+pub fn begin_together<S: Simd>(
+    cx: &Context,
+    simd: S,
+    vectors: MatMut<S::Real>,
+    transformation: &mut Transformation<S>,
+) -> Result<()> {
+    let (count, width) = (vectors.columns(), vectors.columns().next_multiple_of(S::LANES));
+    if count <= strip_width::<S>()
+        && cx.team.threads() > width / S::LANES
+        && let Some(sweeps) = transformation.take_sweeps()
+    {
+        let (strip, source) = (cx.workspace.zeros(vectors.rows() * width)?, vectors.as_ref());
+        // Signed now, as `deliver` would sign them, even their zeros come out the same.
+        columns_to_strip(simd, strip, width, count, |j| {
+            (source.column(j), S::Real::ONE.copysign(source.column(j)[0]))
+        });
+        sweeps.apply_together(cx.team, strip, width);
+        strip_to_columns(simd, vectors, S::Real::ONE, strip, width);
+    }
+    Ok(())
+}
+
 /// Copies column `sources[k]` to `k`, signed by its first element.
 #[inline(always)]
 pub fn copy_columns<S: Simd, R: Float>(

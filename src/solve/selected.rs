@@ -1,6 +1,6 @@
 //! The whole problem in one call: chosen eigenvalues, ascending, and their vectors if wanted.
 
-use super::deliver::{Orientation, copy_columns, deliver, permute};
+use super::deliver::{Orientation, begin_together, copy_columns, deliver, permute};
 use super::input::{Given, measure, to_panels};
 use super::request::{Destination, Request, Solution, Vectors, Wanted};
 use super::route::{self, Route};
@@ -182,9 +182,10 @@ impl<R: Float> Job<'_, R> {
             (values, None) => scale.restore(order, split.eigenvalues(cx, simd.wide())?, values)?,
             (values, Some(vectors)) => {
                 split.choose_methods(cx, simd)?;
-                let pairs = split.eigenpairs(cx, simd)?;
+                let mut pairs = split.eigenpairs(cx, simd)?;
                 scale.restore(order, pairs.values(), values)?;
-                let transformation = reduced.transformation(cx, simd)?;
+                let mut transformation = reduced.transformation(cx, simd)?;
+                begin_together(cx, simd, pairs.vectors.reborrow(), &mut transformation)?;
                 deliver(cx, simd, &pairs, Some(&transformation), orientation(matrix), vectors)?;
             }
         }
