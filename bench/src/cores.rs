@@ -57,10 +57,12 @@ pub fn print(orders: &[usize], jobs: &[Job], profile: Option<usize>, rounds: usi
         let set_threads =
             *library.get::<extern "C" fn(c_int)>(b"mathpack_set_num_threads").unwrap();
         set_threads(2);
-        let handshake = library.get::<fn() -> f64>(b"mathpack_timeline_handshake").unwrap()();
+        let handshake = *library.get::<fn() -> f64>(b"mathpack_timeline_handshake").unwrap();
         let record = *library.get::<Record>(b"mathpack_timeline").unwrap();
         (library, record, set_threads, handshake)
     };
+    // A new worker may share the caller's core at first.
+    let handshake = median((0..51).map(|_| handshake()).collect());
     println!("A handshake takes {}. The speed-ups are a model's.\n", show_time(handshake));
     println!(
         "| job | order | one thread | two: model over real | {} |",
@@ -86,17 +88,25 @@ pub fn print(orders: &[usize], jobs: &[Job], profile: Option<usize>, rounds: usi
                 rounds.push(PIECES.take());
             }
         }
-        let [one, two] = real.map(median);
         let places = recorded.each_ref().map(|rounds| replay(rounds, handshake));
-        let models = places
+        let total = |places: &BTreeMap<&str, [f64; 3]>, kind: usize| -> f64 {
+            places.values().map(|times| times[0] + times[kind]).sum()
+        };
+        // Other work on the machine only adds time, and most to two threads. So the best runs are compared.
+        let least = |times: Vec<f64>| times.into_iter().fold(f64::MAX, f64::min);
+        let [one, two] = real.map(least);
+        let model =
+            least(recorded[0].chunks(1).map(|round| total(&replay(round, handshake), 1)).collect());
+        // Both times come from the same pieces, so a change in the machine's speed cancels.
+        let speed_ups = places
             .each_ref()
-            .map(|places| places.values().map(|times| times[0] + times[1]).sum::<f64>());
-        let speed_ups = models.map(|model| format!("{:.1}", one / model)).join(" | ");
+            .map(|places| format!("{:.1}", total(places, 2) / total(places, 1)))
+            .join(" | ");
         println!(
             "| {} | {order} | {} | {:.2} | {speed_ups} |",
             job.name(),
             show_time(one),
-            models[0] / two
+            model / two
         );
         if let Some(at) = THREADS.iter().position(|&threads| profile == Some(threads)) {
             for (place, times) in &places[at] {
