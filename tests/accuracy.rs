@@ -96,13 +96,13 @@ fn thinned_beyond_the_cache() {
 
 #[test]
 fn middle_crossovers_in_f64() {
-    on_every_kernel(&[], || try_kinds::<f64>(edges(71..400), 3));
+    on_every_kernel(&[], || try_kinds::<f64>(edges(71..300), 3));
 }
 
 #[test]
 fn middle_crossovers_in_f32() {
     on_every_kernel(&[], || {
-        try_kinds::<f32>(edges(71..400).into_iter().chain([256, 257, 258, 259]), 3)
+        try_kinds::<f32>(edges(71..300).into_iter().chain([256, 257, 258, 259]), 3)
     });
 }
 
@@ -110,7 +110,7 @@ fn middle_crossovers_in_f32() {
 fn large_crossovers() {
     on_every_kernel(&[], || {
         let mut worst = Worst::default();
-        for (turn, n) in edges(400..usize::MAX).into_iter().enumerate() {
+        for (turn, n) in edges(300..usize::MAX).into_iter().enumerate() {
             let random = &mut Random(n as u64);
             let clusters: Vec<f64> =
                 (0..n).map(|i| (i % 3) as f64 + 1e-7 * random.uniform()).collect();
