@@ -80,6 +80,9 @@ pub const COPY_BLOCK: usize = 64;
 /// The sweeps of a bulge chase that one task takes, and the steps that it takes each.
 pub const CHASE_BLOCK: usize = 4;
 
+/// The smallest order at which the workspace is held to a share of the matrix.
+pub const LARGE_FROM: usize = 2000;
+
 /// The most threads in the pool, the caller's included.
 pub const MAX_THREADS: usize = 64;
 

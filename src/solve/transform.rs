@@ -8,7 +8,7 @@ use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
 use crate::reduction::{Staircase, Unrolled, is_unrolled, reflector_factor, with_order};
-use crate::runtime::{Context, Method};
+use crate::runtime::{Context, Method, tuning};
 use crate::scale::Scale;
 use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
 
@@ -37,8 +37,11 @@ fn run<S: Simd, R: Float>(
         cx.record(Method::BackTransformation);
         return Ok(());
     }
+    // Many threads take narrower strips, so that together they hold under a quarter of a large matrix.
+    let share = order.max(tuning::LARGE_FROM) * 2 / 9 / threads;
+    let full_width = (share / S::LANES * S::LANES).clamp(S::LANES, strip_width::<S>());
     let copy = if R::BITS == S::Real::BITS { 0 } else { order / 2 + 16 };
-    cx.workspace.expect::<S::Real>((copy + 16 + threads * strip_width::<S>()) * order);
+    cx.workspace.expect::<S::Real>((copy + 16 + threads * full_width) * order);
     let widened;
     let reflectors = match triangle.as_type() {
         Some(same) => same,
@@ -64,7 +67,7 @@ fn run<S: Simd, R: Float>(
         if may_overflow { headroom } else { Scale::normalizing::<S::Real>(largest.min(1.0)) };
     let strips = cx.workspace.shared_zeros(
         cx.team,
-        threads * order * order.next_multiple_of(S::LANES).min(strip_width::<S>()),
+        threads * order * order.next_multiple_of(S::LANES).min(full_width),
     )?;
     let multiply = |block: MatRef<R>, strip: &mut [S::Real]| {
         let width = block.columns().next_multiple_of(S::LANES);
@@ -77,7 +80,7 @@ fn run<S: Simd, R: Float>(
 
     if may_overflow {
         // A rehearsal, since a refusal must leave the vectors as they were.
-        for block in vectors.reborrow().column_blocks(strip_width::<S>()) {
+        for block in vectors.reborrow().column_blocks(full_width) {
             let width = multiply(block.as_ref(), strips);
             let excess = largest_element(cx, simd, MatRef::new(strips, width, order, width))?
                 / (R::LARGEST * scale.inward);
@@ -86,7 +89,7 @@ fn run<S: Simd, R: Float>(
             }
         }
     }
-    cx.team.drain_with(vectors.column_blocks(strip_width::<S>()), strips, |block, strip| {
+    cx.team.drain_with(vectors.column_blocks(full_width), strips, |block, strip| {
         let width = multiply(block.as_ref(), strip);
         strip_to_columns(simd, block, S::Real::of(scale.outward), strip, width);
     });
