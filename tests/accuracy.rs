@@ -27,11 +27,11 @@ fn try_kinds<T: Precision>(orders: impl IntoIterator<Item = usize>, thinning: us
     worst.print();
 }
 
-/// The orders at which some method changes.
+/// The first orders of some method.
 const ORDERS_OF_NOTE: &[usize] = &[
     tuning::PROBE_FROM,
-    tuning::FUSED_UP_TO,
-    tuning::FUSED_UP_TO + tuning::REDUCTION_BLOCK,
+    tuning::FUSED_UP_TO + 1,
+    tuning::FUSED_UP_TO + tuning::REDUCTION_BLOCK + 1,
     tuning::TWO_STAGE_FROM,
     tuning::TWO_STAGE_ON_AVX512_FROM,
     tuning::DIVIDE_VALUES_FROM,
@@ -43,9 +43,13 @@ const ORDERS_OF_NOTE: &[usize] = &[
     tuning::THREADED_COPY_FROM,
 ];
 
+/// From this order on, a test takes long enough to be chosen with care.
+const LARGE: usize = 300;
+
 /// The orders on both sides of each block size and crossover.
 fn edges(within: std::ops::Range<usize>) -> Vec<usize> {
-    let mut orders: Vec<usize> = ORDERS_OF_NOTE.iter().flat_map(|&at| at - 1..=at + 1).collect();
+    let mut orders: Vec<usize> =
+        ORDERS_OF_NOTE.iter().flat_map(|&at| at - 1..=at + usize::from(at < LARGE)).collect();
     orders.retain(|order| within.contains(order));
     orders.sort();
     orders.dedup();
@@ -96,13 +100,13 @@ fn thinned_beyond_the_cache() {
 
 #[test]
 fn middle_crossovers_in_f64() {
-    on_every_kernel(&[], || try_kinds::<f64>(edges(71..300), 3));
+    on_every_kernel(&[], || try_kinds::<f64>(edges(71..LARGE), 3));
 }
 
 #[test]
 fn middle_crossovers_in_f32() {
     on_every_kernel(&[], || {
-        try_kinds::<f32>(edges(71..300).into_iter().chain([256, 257, 258, 259]), 3)
+        try_kinds::<f32>(edges(71..LARGE).into_iter().chain([256, 257, 258, 259]), 3)
     });
 }
 
@@ -110,7 +114,7 @@ fn middle_crossovers_in_f32() {
 fn large_crossovers() {
     on_every_kernel(&[], || {
         let mut worst = Worst::default();
-        for (turn, n) in edges(300..usize::MAX).into_iter().enumerate() {
+        for (turn, n) in edges(LARGE..usize::MAX).into_iter().enumerate() {
             let random = &mut Random(n as u64);
             let clusters: Vec<f64> =
                 (0..n).map(|i| (i % 3) as f64 + 1e-7 * random.uniform()).collect();
