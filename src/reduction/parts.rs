@@ -1,7 +1,7 @@
 //! Cuts a product with a symmetric matrix into parts that threads can take.
 //!
 //! Each part is a range of columns and sums into an array of its own. The cuts depend on the
-//! order alone and the sums are added in a fixed tree, so the thread count cannot show.
+//! order alone and the sums are added in a fixed order, so the thread count cannot show.
 
 use crate::error::Result;
 use crate::float::Float;
