@@ -22,7 +22,7 @@ pub struct Blocked<'w, S: Simd> {
 impl<'w, S: Simd> Blocked<'w, S> {
     pub fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
         cx.record(Method::BlockedReduction);
-        let delayed = Delayed::new(cx.workspace, simd, order, REDUCTION_BLOCK)?;
+        let delayed = Delayed::new(cx.workspace, simd, order)?;
         Ok(Self { simd, delayed, product: Product::new(cx, simd, order, 1)? })
     }
 

@@ -7,6 +7,7 @@ use crate::kernel::product::strip_width;
 use crate::kernel::update::{Update, update_block};
 use crate::kernel::vector::{add_multiple, copy_scaled, dot, scale};
 use crate::kernel::{Simd, vectorized};
+use crate::runtime::tuning::REDUCTION_BLOCK;
 use crate::runtime::{Team, Workspace};
 use crate::view::{LowerMut, MatMut};
 
@@ -21,12 +22,13 @@ pub struct Delayed<'w, S: Simd> {
 }
 
 impl<'w, S: Simd> Delayed<'w, S> {
-    pub fn new(workspace: &'w Workspace, simd: S, order: usize, block: usize) -> Result<Self> {
-        let strips = workspace.zeros(2 * block * order.next_multiple_of(strip_width::<S>()))?;
+    pub fn new(workspace: &'w Workspace, simd: S, order: usize) -> Result<Self> {
+        let strips =
+            workspace.zeros(2 * REDUCTION_BLOCK * order.next_multiple_of(strip_width::<S>()))?;
         Ok(Self {
             simd,
-            u: workspace.matrix(order, block)?,
-            w: workspace.matrix(order, block)?,
+            u: workspace.matrix(order, REDUCTION_BLOCK)?,
+            w: workspace.matrix(order, REDUCTION_BLOCK)?,
             rank: 0,
             strips,
         })

@@ -65,7 +65,7 @@ impl<'w, S: Simd> Product<'w, S> {
     /// The product with a vector, which has an element for each row of the padded matrix.
     #[inline(always)]
     pub fn result(&mut self) -> &mut [S::Real] {
-        &mut self.sums[..self.padded_order * self.row_length]
+        &mut self.sums[..self.padded_order]
     }
 
     /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.

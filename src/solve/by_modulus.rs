@@ -76,10 +76,7 @@ fn run<S: Simd, R: Float>(
         return in_blocks(cx, simd, given, copy, values, vectors);
     };
     let (spectrum, computed) = qr::eigenpairs(cx, simd.wide(), copy)?;
-    let mut pairs = Pairs::new(spectrum, computed);
-    let columns = finish(cx, simd.wide(), matrix, scale, &mut pairs, values)?;
-    copy_columns(simd.wide(), vectors, pairs.vectors.into_ref(), columns);
-    Ok(())
+    copy_out(cx, simd.wide(), matrix, scale, Pairs::new(spectrum, computed), values, vectors)
 }
 
 #[inline(never)]
@@ -95,14 +92,28 @@ fn in_blocks<'w, S: Simd, R: Float>(
     split.select_indices(simd.wide(), 0..split.order());
     split.choose_methods(cx, simd)?;
     let Some(same) = vectors.as_type().filter(|_| split.works_in_place()) else {
-        let mut pairs = split.eigenpairs(cx, simd)?;
-        let columns = finish(cx, simd, given.parts, split.scale, &mut pairs, values)?;
-        copy_columns(simd, vectors, pairs.vectors.into_ref(), columns);
-        return Ok(());
+        let pairs = split.eigenpairs(cx, simd)?;
+        return copy_out(cx, simd, given.parts, split.scale, pairs, values, vectors);
     };
     let mut pairs = split.eigenpairs_in(cx, simd, same)?;
     let columns = finish(cx, simd, given.parts, split.scale, &mut pairs, values)?;
     permute(cx, simd, pairs.vectors, &pairs.supports, columns)
+}
+
+/// Finishes pairs that are in the workspace.
+#[inline(always)]
+fn copy_out<S: Simd, R: Float>(
+    cx: &Context,
+    simd: S,
+    matrix: [&[R]; 2],
+    scale: Scale,
+    mut pairs: Pairs<S::Real>,
+    values: &mut [R],
+    vectors: MatMut<R>,
+) -> Result<()> {
+    let columns = finish(cx, simd, matrix, scale, &mut pairs, values)?;
+    copy_columns(simd, vectors, pairs.vectors.into_ref(), columns);
+    Ok(())
 }
 
 /// Completes the pairs, writes the caller's eigenvalues, and returns the column of each one's vector.
