@@ -4,9 +4,9 @@
 mod common;
 
 use common::abi::Precision;
-use common::matrices::{Random, Symmetric};
+use common::matrices::{Random, Symmetric, graded_jacobi};
 use common::ratios::{LIMIT, disagreement, ratios, worse};
-use common::routes::{Worst, householder, three_calls};
+use common::routes::{Worst, householder, rounded, three_calls};
 use common::{kinds, on_every_kernel, tuning};
 use std::f64::consts::PI;
 
@@ -181,6 +181,38 @@ fn specks_on_a_diagonal_of_signs() {
         }
         println!("note: worst ratio {worst:.2}");
         assert!(worst <= 3.0);
+    });
+}
+
+/// The ratios would not show the loss of a digit in 32 bits. Each vector must be within little more
+/// than one rounding of Jacobi's in 64, whether its eigenvalue has near neighbours or not.
+#[test]
+fn vectors_in_f32_are_rounded_once_at_any_gap() {
+    on_every_kernel(&[], || {
+        let random = &mut Random(1);
+        for turn in 0..48 {
+            let n = tuning::QR_UP_TO + 1 + random.below(75);
+            let mut values: Vec<f64> = (0..n).map(|i| i as f64 / n as f64 - 0.3).collect();
+            for _ in 0..[0, 1, 2, 9][turn % 4] {
+                let k = 1 + random.below(n - 1);
+                values[k] = values[k - 1] + 10_f64.powf(-5.0 + 2.0 * random.uniform());
+            }
+            let matrix = rounded::<f32>(&Symmetric::diagonal(&values).mixed(random));
+            let (exact_values, exact_vectors) = graded_jacobi(&matrix);
+            let first = if turn % 3 == 0 { random.below(n) } else { 0 };
+            let pairs = householder::<f32>(&matrix, first..n, 0.0).0;
+            for (k, found) in (first..).zip(pairs.vectors.chunks(n)) {
+                let others = exact_values.iter().enumerate().filter(|&(j, _)| j != k);
+                let gap =
+                    others.fold(1.0, |gap, (_, x)| f64::min(gap, (x - exact_values[k]).abs()));
+                let distance = |sign: f64| {
+                    let exact = exact_vectors[k * n..].iter();
+                    found.iter().zip(exact).map(|(x, y)| (x - sign * y).powi(2)).sum::<f64>().sqrt()
+                };
+                let bound = 1.125 * f64::from(f32::EPSILON) / 2.0 + 4.0 * f64::EPSILON / gap;
+                assert!(distance(1.0).min(distance(-1.0)) <= bound, "order {n}, vector {k}");
+            }
+        }
     });
 }
 

@@ -90,7 +90,7 @@ fn in_blocks<'w, S: Simd, R: Float>(
 ) -> Result<()> {
     let mut split = given.split(cx, simd, room)?;
     split.select_indices(simd.wide(), 0..split.order());
-    split.choose_methods(cx, simd)?;
+    split.choose_methods::<S, R>(cx, simd)?;
     let Some(same) = vectors.as_type().filter(|_| split.works_in_place()) else {
         let pairs = split.eigenpairs(cx, simd)?;
         return copy_out(cx, simd, given.parts, split.scale, pairs, values, vectors);

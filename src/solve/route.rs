@@ -1,4 +1,4 @@
-//! The choice of route for a problem in one call. `tridiagonal::route` makes the choices that
+//! The choice of route for a problem in one call. `tridiagonal::way` makes the choices that
 //! depend on the tridiagonal form.
 
 use super::request::{Problem, Request, Wanted};

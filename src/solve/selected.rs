@@ -107,7 +107,7 @@ impl<R: Float> Job<'_, R> {
             ([], _) => {}
             (values, None) => scale.restore(order, split.eigenvalues(cx, simd.wide())?, values)?,
             (values, Some(mut vectors)) => {
-                split.choose_methods(cx, simd)?;
+                split.choose_methods::<S, R>(cx, simd)?;
                 if let Vectors::Columns(columns) = &mut vectors
                     && let Some(columns) = columns.as_type()
                     && orientation == Orientation::First
@@ -181,7 +181,7 @@ impl<R: Float> Job<'_, R> {
             ([], _) => {}
             (values, None) => scale.restore(order, split.eigenvalues(cx, simd.wide())?, values)?,
             (values, Some(vectors)) => {
-                split.choose_methods(cx, simd)?;
+                split.choose_methods::<S, R>(cx, simd)?;
                 let mut pairs = split.eigenpairs(cx, simd)?;
                 scale.restore(order, pairs.values(), values)?;
                 let mut transformation = reduced.transformation(cx, simd)?;

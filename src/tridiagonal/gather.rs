@@ -65,14 +65,12 @@ impl Split<'_> {
         simd: S,
     ) -> Result<Pairs<'w, S::Real>> {
         if self.works_in_place() {
-            if self.is_whole() && !self.blocks[0].task().is_one_by_one {
-                route::expect_all_pairs::<S>(cx, self.order());
-            }
-            return self.eigenpairs_in(
-                cx,
-                simd,
-                cx.workspace.shared_matrix(cx.team, self.order(), self.count())?,
-            );
+            let vectors = if self.is_whole() {
+                route::new_vectors::<S>(cx, self.order(), &self.blocks[0].task())?
+            } else {
+                cx.workspace.shared_matrix(cx.team, self.order(), self.count())?
+            };
+            return self.eigenpairs_in(cx, simd, vectors);
         }
         let all = route::all_pairs(cx, simd, self.matrix.tail(0))?;
         Ok(Pairs { wanted: self.blocks[0].task().wanted, ..all })

@@ -1,7 +1,7 @@
 //! Eigenvalues and eigenvectors of a symmetric tridiagonal matrix.
 //!
 //! The matrix is always `f64`, since one number at a time costs the same in either precision.
-//! [`Split`] cuts it into blocks, each scaled to a norm near 1, and `route` chooses each one's method.
+//! [`Split`] cuts it into blocks, each scaled to a norm near 1, and `way` chooses each one's method.
 //! QR iteration and divide and conquer err by a rounding of the block's norm. Bisection and twisted
 //! factorisations err by a rounding of each element, and so suit a graded block.
 #![forbid(unsafe_code)]
@@ -19,14 +19,17 @@ mod rayleigh;
 mod roots;
 mod route;
 mod secular;
+mod separated;
 mod split;
 mod sturm;
 mod tiny;
 mod twisted;
+mod way;
 
 pub use first::{is_short_of_digits, restore_first_components};
 pub use form::{Pairs, Spectrum, Supports, Tridiagonal};
-pub use route::{are_few, room_for_pairs};
+pub use route::room_for_pairs;
 pub use split::Split;
 pub use sturm::count_under;
 pub use tiny::Tiny;
+pub use way::are_few;

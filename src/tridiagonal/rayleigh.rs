@@ -54,7 +54,7 @@ pub struct Twist {
 pub struct Search {
     index: usize,
     /// No other eigenvalue is nearer than this, nor is zero.
-    gap: f64,
+    pub gap: f64,
     pub shift: Shift,
     /// The ends of the bracket that are known, with their counts.
     ends: [Option<(Shift, usize)>; 2],
@@ -63,7 +63,7 @@ pub struct Search {
     /// The size of the last step, if it was the Rayleigh quotient's. The next must be half of it.
     correction: Option<f64>,
     cuts: usize,
-    /// The length of the vector's residual, once it is accepted.
+    /// The length of the vector's residual, once it is accepted, or zero if that cannot matter.
     pub residual: Option<f64>,
 }
 

@@ -1,8 +1,9 @@
 //! A tridiagonal matrix cut into independent blocks, and each block's part of a selection.
 
 use super::form::{Rows, Tridiagonal};
-use super::route::{Task, gains_one_by_one};
+use super::route::Task;
 use super::sturm::{Counter, SHIFTS, count_scaled_under, count_under, ordinal_cut};
+use super::way::{self, Way};
 use crate::error::Result;
 use crate::float::{Float, larger};
 use crate::grading::{endangered_fraction, small_fraction};
@@ -15,7 +16,8 @@ use std::ops::Range;
 pub(super) struct Block {
     rows: [u32; 2],
     wanted: [u32; 2],
-    is_one_by_one: bool,
+    way: Way,
+    are_rounded: bool,
     /// From the unit of the whole to the block's own.
     pub scale: Scale,
 }
@@ -30,7 +32,8 @@ impl Block {
     pub fn task(&self) -> Task {
         Task {
             wanted: self.wanted[0] as usize..self.wanted[1] as usize,
-            is_one_by_one: self.is_one_by_one,
+            way: self.way,
+            are_rounded: self.are_rounded,
         }
     }
 }
@@ -80,7 +83,7 @@ impl<'w> Split<'w> {
             if cx.settings.keeps_graded && own.order() > 1 && has_digits_to_keep::<S, R>(simd, own)
             {
                 cx.record(Method::Graded);
-                block.is_one_by_one = true;
+                block.way = Way::Graded;
             }
         }
         if let [block] = split.blocks {
@@ -93,7 +96,7 @@ impl<'w> Split<'w> {
     /// Cuts each block that is not graded wherever an element is at most `ulp` times its largest.
     pub fn drop_roundings(&mut self, workspace: &'w Workspace, ulp: f64) -> Result<()> {
         let mut is_cut = false;
-        for block in self.blocks.iter().filter(|block| !block.is_one_by_one) {
+        for block in self.blocks.iter().filter(|block| block.way != Way::Graded) {
             let mut own = self.matrix.block(block.rows());
             let noise = ulp * own.rows().largest();
             if own.off_diagonal[..own.order() - 1].iter().any(|x| x.abs() <= noise) {
@@ -121,13 +124,14 @@ impl<'w> Split<'w> {
         Ok(())
     }
 
-    /// Chooses the method for each block's pairs, once they are selected.
+    /// Chooses the method for each block's pairs, once they are selected, for a caller in `R`.
     #[inline]
-    pub fn choose_methods<S: Simd>(&mut self, cx: &Context, simd: S) -> Result<()> {
-        for block in self.blocks.iter_mut().filter(|block| !block.is_one_by_one) {
-            let (matrix, count) =
-                (self.matrix.rows().block(block.rows()), block.task().wanted.len());
-            block.is_one_by_one = gains_one_by_one(cx, simd, matrix, count)?;
+    pub fn choose_methods<S: Simd, R: Float>(&mut self, cx: &Context, simd: S) -> Result<()> {
+        for block in self.blocks.iter_mut().filter(|block| block.way != Way::Graded) {
+            block.are_rounded = R::BITS == 32;
+            let matrix = self.matrix.rows().block(block.rows());
+            block.way =
+                way::choose(cx, simd, matrix, block.task().wanted.len(), block.are_rounded)?;
         }
         Ok(())
     }

@@ -12,6 +12,7 @@
 use super::bisection::RESOLUTION;
 use super::form::Rows;
 use super::rayleigh::{Search, Twist};
+use super::separated;
 use super::sturm::PIVOT_FLOOR;
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
@@ -47,13 +48,15 @@ pub fn room<S: Simd>(count: usize, order: usize, threads: usize) -> usize {
     (threads * 2 * width + 1) * order
 }
 
-/// The vectors of `values`, which are the eigenvalues from index `first`.
+/// The vectors of `values`, which are the eigenvalues from index `first`. If they will be rounded to
+/// `f32`, those that are well apart take a cheaper pass.
 pub fn eigenvectors<S: Simd>(
     cx: &Context,
     simd: S,
     matrix: Rows,
     first: usize,
     values: &[f64],
+    are_rounded: bool,
     mut vectors: MatMut<S::Real>,
 ) -> Result<()> {
     cx.record(Method::Twisted);
@@ -78,7 +81,12 @@ pub fn eigenvectors<S: Simd>(
         let registers = searches.len().div_ceil(lanes);
         let width = registers * lanes;
         let (strip, spare) = room[..2 * width * order].split_at_mut(width * order);
-        match with_constant!(registers, [1, 2], |W| job.solve::<W>(searches, strip, spare)) {
+        let outcome = with_constant!(registers, [1, 2], |W| {
+            let plain = || separated::solve::<_, W>(job.simd, matrix, searches, strip, spare);
+            let factors = are_rounded.then(plain).flatten();
+            factors.map_or_else(|| job.solve::<W>(searches, strip, spare), Ok)
+        });
+        match outcome {
             Ok(factors) => {
                 job.normalize::<S::Real>(strip, &factors[..width]);
                 strip_to_columns(job.simd, target, 1.0, strip, width);

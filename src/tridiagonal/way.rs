@@ -1,0 +1,124 @@
+//! The choice of method for one block's pairs, from estimates of their costs.
+
+use super::form::{Rows, Tridiagonal};
+use super::{divide, separated};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::{MAX_LANES, Simd};
+use crate::runtime::{Context, tuning};
+
+/// How a block's pairs are found.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Way {
+    /// Selected from all, which QR iteration or divide and conquer finds.
+    #[default]
+    Together,
+    /// One by one if the eigenvalues prove to be well apart, and otherwise together.
+    IfSeparated,
+    OneByOne,
+    /// One by one, and each eigenvalue to the precision that the elements give it.
+    Graded,
+}
+
+/// Whether so few pairs are cheaper found one by one, whatever the spectrum.
+#[inline]
+pub fn are_few(count: usize, order: usize) -> bool {
+    let share = tuning::TWISTED_SHARE * if order < tuning::PROBE_FROM { 1 } else { 2 };
+    order >= tuning::TWISTED_FROM && count * share <= order
+}
+
+/// The cheapest way to so many pairs of a block that is not graded, whose vectors may end in `f32`.
+///
+/// One by one they cost in proportion to their count times the order. Divide and conquer costs the
+/// order times the square of the number of vectors that do not deflate, which may be none or all.
+#[inline]
+pub fn choose<S: Simd>(
+    cx: &Context,
+    simd: S,
+    matrix: Rows,
+    count: usize,
+    are_rounded: bool,
+) -> Result<Way> {
+    let order = matrix.order();
+    if are_few(count, order) {
+        return Ok(Way::OneByOne);
+    }
+    let may_be_separated = are_rounded && order > tuning::QR_UP_TO && is_well_coupled(matrix);
+    if order < tuning::PROBE_FROM {
+        return Ok(if may_be_separated { Way::IfSeparated } else { Way::Together });
+    }
+    let cheapest = |Sample { wide, clustered }| {
+        let merges = (wide * order as f64).powi(2) * (S::Real::BITS as f64 / 64.0);
+        let merges = merges.max((order * tuning::DEFLATED_COST) as f64);
+        let wins = |cost| (count * cost) as f64 * (1.0 + CLUSTER_SURCHARGE * clustered) <= merges;
+        if wins(tuning::TWISTED_COST) {
+            Way::OneByOne
+        } else if may_be_separated && wins(tuning::SEPARATED_COST) {
+            Way::IfSeparated
+        } else {
+            Way::Together
+        }
+    };
+    Ok(match cheapest(Sample { wide: 1.0, clustered: 0.0 }) {
+        Way::Together => Way::Together,
+        _ => cheapest(cx.aside(|cx| sample(cx, simd, matrix))?),
+    })
+}
+
+/// One weak coupling, or a diagonal that varies far more than the couplings are large, confines the
+/// vectors to a few rows. Then eigenvalues are often close, and a merge deflates much.
+fn is_well_coupled(matrix: Rows) -> bool {
+    const WEAK_COUPLING: f64 = 1e-5;
+    let couplings = || matrix.off_diagonal[..matrix.order() - 1].iter().map(|x| x.abs());
+    let mean = matrix.diagonal.iter().sum::<f64>() / matrix.order() as f64;
+    let variation: f64 = matrix.diagonal.iter().map(|x| (x - mean).abs()).sum();
+    let weak = WEAK_COUPLING * matrix.largest();
+    variation < 3.0 * couplings().sum::<f64>() && couplings().all(|coupling| coupling > weak)
+}
+
+/// Whether two thirds of the batches of these eigenvalues need no more than plain `f64`.
+pub fn are_separated(values: &[f64]) -> bool {
+    const TIGHT_GAP: f64 = 1e-12;
+    let cost = |batch: &[f64]| match batch
+        .windows(2)
+        .fold(1.0, |gap, pair| f64::min(gap, pair[1] - pair[0]))
+    {
+        ..TIGHT_GAP => 1.0 + CLUSTER_SURCHARGE,
+        ..separated::LEAST_GAP => 1.0,
+        _ => 0.0,
+    };
+    let batches = values.chunks(MAX_LANES);
+    3.0 * batches.clone().map(cost).sum::<f64>() <= batches.len() as f64
+}
+
+/// A pair in a cluster takes this many times as long again to find by itself. That allows, too, for
+/// the equal eigenvalues that divide and conquer would deflate.
+const CLUSTER_SURCHARGE: f64 = 5.0;
+
+/// Shares of the pairs of a piece of the matrix.
+struct Sample {
+    /// Their vectors reach from end to end. The others would deflate.
+    wide: f64,
+    clustered: f64,
+}
+
+fn sample<S: Simd>(cx: &Context, simd: S, matrix: Rows) -> Result<Sample> {
+    const LONGEST_PIECE: usize = 1000;
+    const CLUSTER_GAP: f64 = 1e-7;
+    let order = (matrix.order() / 8).min(LONGEST_PIECE);
+    let middle = matrix.block((matrix.order() - order) / 2..(matrix.order() + order) / 2);
+    let mut piece = Tridiagonal::zeros(cx.workspace, order)?;
+    piece.diagonal.copy_from_slice(middle.diagonal);
+    piece.off_diagonal[..order - 1].copy_from_slice(&middle.off_diagonal[..order - 1]);
+    piece.normalize();
+    let mut vectors = cx.workspace.matrix(order, order)?;
+    let values = divide::solve(cx, simd, piece, vectors.reborrow())?.values;
+    let is_wide = |&j: &usize| {
+        [0, order - 1].iter().all(|&i| vectors.as_ref().column(j)[i].abs().wide() > S::Real::ULP)
+    };
+    let is_close = |values: &&[f64]| values[1] - values[0] < CLUSTER_GAP;
+    Ok(Sample {
+        wide: (0..order).filter(is_wide).count() as f64 / order as f64,
+        clustered: values.windows(2).filter(is_close).count() as f64 / order as f64,
+    })
+}
