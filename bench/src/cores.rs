@@ -1,8 +1,8 @@
 //! A model of many cores. A build of the library with `runtime::timeline` runs on one thread as if it had
 //! more, and times each serial stretch and each item of each job. This replays those times.
 //!
-//! A free thread takes the next item, and each worker of a job costs one handshake. Memory is taken to be
-//! as fast for many threads as for one.
+//! A free thread takes the next item, and a job costs one handshake for each level of the pool's tree of
+//! offers. Memory is taken to be as fast for many threads as for one.
 
 use crate::contest::{median, show_time};
 use crate::phases::seconds;
@@ -40,7 +40,7 @@ fn replay(rounds: &[Vec<Piece>], handshake: f64) -> BTreeMap<&str, [f64; 3]> {
         let sums = places.entry(&place[..]).or_default();
         sums[0] += time(0);
         sums[1] +=
-            busy_until.iter().copied().fold(0.0, f64::max) + handshake * (threads - 1) as f64;
+            busy_until.iter().copied().fold(0.0, f64::max) + handshake * (*threads as f64).log2().ceil();
         sums[2] += busy_until.iter().sum::<f64>();
     }
     places

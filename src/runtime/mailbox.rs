@@ -1,13 +1,11 @@
 //! One worker's end of the handshake that lends it a share of a job.
 //!
 //! A reduction hands out a job every few microseconds, so a handshake is one cache line each way
-//! and nobody sleeps between jobs. The caller *offers* a share, does its own, and then takes the
-//! share back if it is still on offer: a worker that is late or asleep delays nothing.
+//! and nobody sleeps between jobs. The sender *offers* an errand, does its own work, and then takes
+//! the errand back if it is still on offer: a worker that is late or asleep delays nothing.
 
 use super::threads::Service;
-use super::{Underflow, float_env};
 use std::cell::UnsafeCell;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::{Condvar, Mutex, PoisonError};
@@ -20,8 +18,11 @@ const PATIENCE: Duration = Duration::from_micros(500);
 /// A worker that has slept this long ends, so that it cannot keep a process alive.
 const RETIREMENT: Duration = Duration::from_secs(1);
 
-/// Runs a share, given its number and how many there are.
-pub type Job<'a> = &'a (dyn Fn(usize, usize) + Sync);
+/// What a worker is sent to do. It must be small enough to share a cache line with the state.
+pub trait Errand: Send + 'static {
+    /// Says whether it succeeded, and does not unwind.
+    fn run(self) -> bool;
+}
 
 // The states of a mailbox.
 const CLOSED: u8 = 0;
@@ -75,26 +76,26 @@ impl Bell {
     }
 }
 
-/// On cache lines of its own. Every method but `serve` is for the holder of the pool's lease.
+/// On cache lines of its own. Every method but `serve` is for the one thread that is using its worker.
 #[repr(C, align(128))]
-pub struct Mailbox {
+pub struct Mailbox<E> {
     state: AtomicU8,
-    has_panicked: AtomicBool,
-    /// Written by the caller before an offer, and read by the worker that takes it.
-    job: UnsafeCell<Option<(Job<'static>, [usize; 2], Underflow)>>,
+    has_failed: AtomicBool,
+    /// Written before an offer, and read by the worker that takes it.
+    errand: UnsafeCell<Option<E>>,
     offered: Bell,
     finished: Bell,
 }
 
-// SAFETY: `state` gives `job` to one thread at a time.
-unsafe impl Sync for Mailbox {}
+// SAFETY: `state` gives `errand` to one thread at a time.
+unsafe impl<E: Errand> Sync for Mailbox<E> {}
 
-impl Mailbox {
+impl<E: Errand> Mailbox<E> {
     pub const fn new() -> Self {
         Self {
             state: AtomicU8::new(CLOSED),
-            has_panicked: AtomicBool::new(false),
-            job: UnsafeCell::new(None),
+            has_failed: AtomicBool::new(false),
+            errand: UnsafeCell::new(None),
             offered: Bell::new(),
             finished: Bell::new(),
         }
@@ -120,25 +121,22 @@ impl Mailbox {
         self.offered.ring();
     }
 
-    /// Offers a share, unless the worker has just retired. [`Self::take_back`] then returns it.
+    /// Offers an errand, unless the worker has just retired. [`Self::take_back`] then returns it.
     ///
     /// # Safety
-    /// No share is outstanding, and `job` lives until this one is taken back or has finished.
-    pub unsafe fn offer(&self, job: Job, share: [usize; 2]) {
-        // SAFETY: nobody reads the job until it is offered, and the caller vouches for its lifetime.
-        unsafe {
-            *self.job.get() =
-                Some((std::mem::transmute::<Job, Job<'static>>(job), share, Underflow::current()))
-        };
+    /// No other is outstanding.
+    pub unsafe fn offer(&self, errand: E) {
+        // SAFETY: nobody reads the errand until it is offered.
+        unsafe { *self.errand.get() = Some(errand) };
         if self.change(EMPTY, OFFERED) {
             self.offered.ring();
         }
     }
 
-    /// Whether the share is the caller's again, because no worker began it.
+    /// Whether the errand is the sender's again, because no worker began it.
     pub fn take_back(&self) -> bool {
-        // SAFETY: the worker is done with the job once the state is `CLOSED`, and removed any that it ran.
-        let is_unread = || unsafe { (*self.job.get()).is_some() };
+        // SAFETY: the worker is done with the errand once the state is `CLOSED`, and removed any that it ran.
+        let is_unread = || unsafe { (*self.errand.get()).is_some() };
         match self.state.load(Acquire) {
             OFFERED => self.change(OFFERED, EMPTY),
             CLOSED => is_unread(),
@@ -146,7 +144,7 @@ impl Mailbox {
         }
     }
 
-    /// Whether the worker finishes its share within a short while.
+    /// Whether the worker finishes its errand within a short while.
     pub fn finishes_soon(&self) -> bool {
         poll(|| self.state.load(SeqCst) != TAKEN)
     }
@@ -155,13 +153,13 @@ impl Mailbox {
         while !self.finished.sleep_until(|| self.state.load(SeqCst) != TAKEN) {}
     }
 
-    /// Whether the finished share panicked.
-    pub fn has_panicked(&self) -> bool {
-        self.has_panicked.load(Relaxed) && self.has_panicked.swap(false, Relaxed)
+    /// Whether the finished errand failed.
+    pub fn has_failed(&self) -> bool {
+        self.has_failed.load(Relaxed) && self.has_failed.swap(false, Relaxed)
     }
 }
 
-impl Service for Mailbox {
+impl<E: Errand> Service for Mailbox<E> {
     fn serve(&self) {
         let has_news = || self.state.load(SeqCst) != EMPTY;
         while !self.is_closed() {
@@ -170,15 +168,9 @@ impl Service for Mailbox {
                 return;
             }
             if self.change(OFFERED, TAKEN) {
-                // SAFETY: while the state is `TAKEN` the caller neither touches the job nor returns.
-                let job = unsafe { (*self.job.get()).take() };
-                let work = || {
-                    job.map(|(job, [share, shares], underflow)| {
-                        float_env::with(underflow, || job(share, shares))
-                    })
-                };
-                if catch_unwind(AssertUnwindSafe(work)).is_err() {
-                    self.has_panicked.store(true, Relaxed);
+                // SAFETY: while the state is `TAKEN` the sender does not touch the errand.
+                if !unsafe { (*self.errand.get()).take() }.is_some_and(E::run) {
+                    self.has_failed.store(true, Relaxed);
                 }
                 self.state.store(EMPTY, SeqCst);
                 self.finished.ring();

@@ -3,7 +3,8 @@
 //! Workers start when they are first needed, and end when they have been idle for long or when the
 //! library is unloaded. A forked child starts its own.
 
-use super::mailbox::{Job, Mailbox};
+use super::float_env::{self, Underflow};
+use super::mailbox::{Errand, Mailbox};
 use super::stalls::Stalls;
 use super::threads::{self, Thread};
 use super::tuning::MAX_THREADS;
@@ -13,9 +14,13 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::time::Instant;
 
-/// Only the mailbox is shared. The rest is for the holder of the lease.
+/// Runs a share, given its number and how many there are.
+type Job<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// Only the mailbox is shared. The rest is for the holder of the lease, or during a job for the thread
+/// that sends this worker its branch.
 struct Worker {
-    mailbox: Mailbox,
+    mailbox: Mailbox<Branch>,
     thread: RefCell<Option<Thread>>,
     stalls: Cell<Stalls>,
 }
@@ -53,15 +58,18 @@ impl Worker {
 
     fn is_resting(&self) -> bool {
         let mut stalls = self.stalls.get();
-        let is_resting = stalls.are_excessive(Instant::now);
-        self.stalls.set(stalls);
-        is_resting
+        stalls != Stalls::NONE && {
+            let is_resting = stalls.are_excessive(Instant::now);
+            self.stalls.set(stalls);
+            is_resting
+        }
     }
 
-    /// Waits for the worker's share, and says whether that succeeded.
-    fn finish(&self) -> bool {
+    /// Waits for the worker's branch, and says whether that succeeded. Only a leaf can be blamed for
+    /// not running, since the others may be waiting too.
+    fn finish(&self, is_leaf: bool) -> bool {
         if !self.mailbox.finishes_soon() {
-            let running_time = || self.thread.borrow().as_ref()?.running_time();
+            let running_time = || self.thread.borrow().as_ref().filter(|_| is_leaf)?.running_time();
             let (started, before) = (Instant::now(), running_time());
             self.mailbox.sleep_until_finished();
             if let Some((before, after)) = before.zip(running_time()) {
@@ -70,7 +78,62 @@ impl Worker {
                 self.stalls.set(stalls);
             }
         }
-        !self.mailbox.has_panicked()
+        !self.mailbox.has_failed()
+    }
+}
+
+/// A range of a job's shares. Its thread passes the upper half on, then half of the rest, and so on,
+/// and runs the first share itself. So the handshakes in a row are the logarithm of the threads.
+#[derive(Clone, Copy)]
+struct Branch {
+    job: Job<'static>,
+    workers: *const Worker,
+    /// A bit for each worker that has a share. They have them in order, from share 1.
+    chosen: u64,
+    first: u8,
+    end: u8,
+    underflow: Underflow,
+}
+
+// SAFETY: the job is `Sync`, and each worker is in one branch at a time.
+unsafe impl Send for Branch {}
+
+impl Branch {
+    /// The branches to pass on, each with the worker of its first share.
+    fn halves(self) -> impl Iterator<Item = (Self, &'static Worker)> {
+        let mut end = self.end;
+        std::iter::from_fn(move || {
+            let first = end - (end - self.first) / 2;
+            let half = Self { first, end: std::mem::replace(&mut end, first), ..self };
+            (half.first < half.end).then(|| {
+                let later = (1..first).fold(self.chosen, |bits, _| bits & (bits - 1));
+                // SAFETY: each bit is that of a leased worker.
+                (half, unsafe { &*self.workers.add(later.trailing_zeros() as usize) })
+            })
+        })
+    }
+
+    /// Returns when all its shares have finished, and says whether they succeeded.
+    fn lead(self) -> bool {
+        for (half, worker) in self.halves() {
+            // SAFETY: the worker is in no other branch, and its last has finished.
+            unsafe { worker.mailbox.offer(half) };
+        }
+        let own = || (self.job)(self.first.into(), 1 + self.chosen.count_ones() as usize);
+        let mut succeeded = catch_unwind(AssertUnwindSafe(own)).is_ok();
+        for (half, _) in self.halves().filter(|(_, worker)| worker.mailbox.take_back()) {
+            succeeded &= half.lead();
+        }
+        for (half, worker) in self.halves() {
+            succeeded &= worker.finish(half.end - half.first == 1);
+        }
+        succeeded
+    }
+}
+
+impl Errand for Branch {
+    fn run(self) -> bool {
+        float_env::with(self.underflow, || self.lead())
     }
 }
 
@@ -141,25 +204,16 @@ impl Lease {
             .zip(self.workers)
             .filter(|(_, worker)| !worker.is_resting() && worker.is_running());
         let chosen = ready.take(most - 1).fold(0_u64, |chosen, (i, _)| chosen | 1 << i);
-        let helpers = || {
-            (0..)
-                .zip(self.workers)
-                .filter(|(i, _)| chosen >> i & 1 == 1)
-                .map(|(_, worker)| worker)
-                .zip(1..)
+        let whole = Branch {
+            // SAFETY: `lead` neither returns nor unwinds until every share has finished.
+            job: unsafe { std::mem::transmute::<Job, Job<'static>>(job) },
+            workers: self.workers.as_ptr(),
+            chosen,
+            first: 0,
+            end: 1 + chosen.count_ones() as u8,
+            underflow: Underflow::current(),
         };
-        let shares = 1 + chosen.count_ones() as usize;
-        for (worker, share) in helpers() {
-            // SAFETY: this function neither returns nor unwinds until every share has finished.
-            unsafe { worker.mailbox.offer(job, [share, shares]) };
-        }
-        let attempt = |share| catch_unwind(AssertUnwindSafe(|| job(share, shares))).is_ok();
-        let mut succeeded = attempt(0);
-        for (_, share) in helpers().filter(|(worker, _)| worker.mailbox.take_back()) {
-            succeeded &= attempt(share);
-        }
-        helpers().for_each(|(worker, _)| succeeded &= worker.finish());
-        if !succeeded {
+        if !whole.lead() {
             resume_unwind(Box::new(()));
         }
     }

@@ -13,7 +13,7 @@ const TOLERANCE: u32 = 16;
 const ALLOWANCE: Duration = Duration::from_millis(4);
 
 /// One worker's record.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Stalls {
     /// When enough time will have passed to make up for them all.
     made_up_at: Option<Instant>,

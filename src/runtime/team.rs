@@ -96,7 +96,8 @@ impl Team {
         scratch: &mut [T],
         work: impl Fn(I, &mut [T]) + Sync,
     ) {
-        if threads == 1 {
+        let useful = items.size_hint().1.map_or(threads, |most| most.min(threads));
+        if useful <= 1 {
             return items.for_each(|item| work(item, scratch));
         }
         let mut pieces = scratch.chunks_exact_mut((scratch.len() / threads).max(1));
@@ -104,11 +105,11 @@ impl Team {
             std::array::from_fn(|_| pieces.next().unwrap_or_default());
         #[cfg(mathpack_timeline)]
         if self.lease.is_none() {
-            return super::timeline::job(threads, items, |item| work(item, pieces[0]));
+            return super::timeline::job(useful, items, |item| work(item, pieces[0]));
         }
         let items = Mutex::new(items);
         let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.split(&mut pieces[..threads], |own| {
+        self.split(&mut pieces[..useful], |own| {
             while let Some(item) = next() {
                 work(item, own[0]);
             }
@@ -123,23 +124,23 @@ mod tests {
     use crate::error::Fault;
 
     #[test]
-    fn a_panic_on_either_thread_becomes_a_fault_and_leaves_the_pool_usable() {
-        let team = Team::leasing(1);
-        assert_eq!(team.threads(), 2);
-        for (mut panics, expected) in [
-            ([false, true], Err(Fault::Panic)),
-            ([true, false], Err(Fault::Panic)),
-            ([false, false], Ok(())),
-        ] {
+    fn a_panic_on_any_thread_becomes_a_fault_and_leaves_the_pool_usable() {
+        const THREADS: usize = 7;
+        let team = Team::leasing(THREADS - 1);
+        assert_eq!(team.threads(), THREADS);
+        for culprit in 0..=THREADS {
+            let mut runs: [_; THREADS] = std::array::from_fn(|share| (share, 0));
             let outcome = contain_panic(|| {
-                team.split(&mut panics, |own| {
-                    // Long enough for the worker to take its share.
-                    std::thread::sleep(std::time::Duration::from_millis(50));
-                    assert!(!own[0]);
+                team.split(&mut runs, |own| {
+                    // Long enough for the workers to take their shares.
+                    std::thread::sleep(std::time::Duration::from_millis(20));
+                    own.iter_mut().for_each(|(_, count)| *count += 1);
+                    assert!(own.iter().all(|&(share, _)| share != culprit));
                 });
                 Ok(())
             });
-            assert_eq!(outcome, expected);
+            assert_eq!(outcome, if culprit < THREADS { Err(Fault::Panic) } else { Ok(()) });
+            assert_eq!(runs.map(|(_, count)| count), [1; THREADS]);
         }
     }
 }
