@@ -37,8 +37,8 @@ const ORDERS_OF_NOTE: &[usize] = &[
     tuning::DIVIDE_VALUES_FROM,
     tuning::THREADS_FROM,
     2 * tuning::MERGE_BLOCK,
-    tuning::SPLIT_PRODUCT_FROM,
-    2 * tuning::SPLIT_PRODUCT_FROM,
+    tuning::SPLIT_PRODUCT_FROM[0],
+    tuning::SPLIT_PRODUCT_FROM[1],
     tuning::THREADED_MERGE_FROM,
     tuning::THREADED_COPY_FROM,
 ];

@@ -161,21 +161,26 @@ impl<'w, S: Simd> Change<'w, S> {
     ) {
         let (simd, width, order) = (self.simd, Self::WIDTH, matrix.order());
         let (stored, u_rows, u_columns) = (matrix.as_ref(), &*block.rows, block.columns.as_ref());
-        self.product.form(team, top, |part, steps| {
-            multiply_strip::<S, W>(simd, stored, steps, u_rows, part.sums)
-        });
-        let (y, other_parts) = self.product.parts(top);
-        let other_parts = &other_parts;
-        let tasks = y[top * width..order * width]
-            .chunks_mut(Self::TASK_ROWS * width)
+        let tree = self.product.form(
+            team,
+            top,
+            |_| &mut [],
+            |part| {
+                for steps in part.steps(S::GROUP) {
+                    multiply_strip::<S, W>(simd, stored, steps, u_rows, part.sums);
+                }
+            },
+        );
+        let tasks = self
+            .product
+            .blocks(&tree, top..order, Self::TASK_ROWS)
             .zip(self.strips.chunks_mut(STRIPS_PER_TASK * Self::STRIP))
             .zip(self.inner.chunks_mut(2 * Self::SQUARE));
-        team.drain(tasks.enumerate(), |(task, ((y, strips), inner))| {
+        team.drain(tasks, |((mut block, strips), inner)| {
             vectorized!(simd, {
-                let first = top + task * Self::TASK_ROWS;
-                other_parts.add_to(simd, y, first);
+                let (first, y) = (block.first, &*block.complete());
                 let u = &u_rows[first * width..][..y.len()];
-                for (right, inner) in [&*y, u].into_iter().zip(inner.chunks_mut(Self::SQUARE)) {
+                for (right, inner) in [y, u].into_iter().zip(inner.chunks_mut(Self::SQUARE)) {
                     for l in (0..width).step_by(S::GROUP) {
                         let mut tile = Tile::<S, W>::zero(simd, S::GROUP);
                         tile.add_packed_product(right, u, width, l);

@@ -2,11 +2,9 @@
 //! updates of a block of steps are made together.
 
 use super::delayed::Delayed;
-use super::parts::Product;
 use super::reflector::{Negligible, replace_by_reflector};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::symmetric::multiply_vector;
 use crate::kernel::{Simd, vectorized};
 use crate::runtime::tuning::REDUCTION_BLOCK;
 use crate::runtime::{Context, Method};
@@ -16,14 +14,12 @@ use crate::view::LowerMut;
 pub struct Blocked<'w, S: Simd> {
     simd: S,
     delayed: Delayed<'w, S>,
-    product: Product<'w, S>,
 }
 
 impl<'w, S: Simd> Blocked<'w, S> {
     pub fn new(cx: &Context<'w>, simd: S, order: usize) -> Result<Self> {
         cx.record(Method::BlockedReduction);
-        let delayed = Delayed::new(cx.workspace, simd, order)?;
-        Ok(Self { simd, delayed, product: Product::new(cx, simd, order, 1)? })
+        Ok(Self { simd, delayed: Delayed::new(cx, simd, order)? })
     }
 
     /// Reduces the first `columns` columns, a whole number of blocks, and updates the rest.
@@ -35,9 +31,8 @@ impl<'w, S: Simd> Blocked<'w, S> {
         negligible: &mut Negligible,
         result: &mut Tridiagonal,
     ) {
-        let Self { simd, mut delayed, mut product } = self;
+        let Self { simd, mut delayed } = self;
         vectorized!(simd, {
-            let order = matrix.order();
             for k in 0..columns {
                 let column = matrix.column_mut(k);
                 delayed.update_column(column, k);
@@ -48,18 +43,7 @@ impl<'w, S: Simd> Blocked<'w, S> {
                 result.off_diagonal[k] = image.wide();
 
                 if is_reflected {
-                    // Starting on a register's edge takes in finished columns, which meet zeros.
-                    let (top, rank) = ((k + 1) / S::LANES * S::LANES, delayed.rank());
-                    let reflector = delayed.u.column_mut(rank);
-                    reflector[top..k + 1].fill(S::Real::ZERO);
-                    reflector[k + 1..].copy_from_slice(&column[1..]);
-                    let (stored, reflector) = (matrix.as_ref(), &*reflector);
-                    product.form(cx.team, top, |part, steps| {
-                        multiply_vector(simd, stored, steps, reflector, part.sums)
-                    });
-                    delayed.w.column_mut(rank)[top..]
-                        .copy_from_slice(&product.result()[top..order]);
-                    delayed.push(top);
+                    delayed.push(cx.team, matrix.as_ref(), k);
                 }
                 if (k + 1) % REDUCTION_BLOCK == 0 {
                     delayed.apply(cx.team, &mut matrix, k + 1);

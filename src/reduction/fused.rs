@@ -186,21 +186,24 @@ impl<'w, S: Simd> Fused<'w, S> {
             }
             return;
         }
-        self.product.form_in_storage(
+        let tree = self.product.form(
             team,
             first,
-            S::LANES,
-            |columns| {
-                panels
-                    .split_off_mut(..elements_in(end, columns))
-                    .expect("the parts tile the triangle")
+            |part| {
+                let length = elements_in(end, part.columns.clone());
+                panels.split_off_mut(..length).expect("the parts tile the triangle")
             },
             #[inline(always)]
-            |part, [top, _]| {
-                let panel = &mut part.storage[elements_in(end, part.columns.start..top)..];
-                update_and_multiply(simd, panel, top, pass, part.sums);
+            move |part| {
+                for [top, _] in part.steps(S::LANES) {
+                    let panel = &mut part.storage[elements_in(end, part.columns.start..top)..];
+                    update_and_multiply(simd, panel, top, pass, part.sums);
+                }
             },
         );
+        for mut block in self.product.blocks(&tree, first..end, end) {
+            block.complete();
+        }
     }
 
     /// With `y = A v` formed, makes this step's update the one held back, and stores the unit

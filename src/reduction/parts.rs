@@ -1,25 +1,23 @@
 //! Cuts a product with a symmetric matrix into parts that threads can take.
 //!
 //! Each part is a range of columns and sums into an array of its own. The cuts depend on the
-//! order alone and the sums are added in a fixed order, so the thread count cannot show.
+//! order alone and the sums are added up a fixed tree, so the thread count cannot show.
 
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::tuning::{COLUMN_COST, MAX_PARTS, SPLIT_PRODUCT_FROM};
 use crate::runtime::{Context, Team};
+use crate::view::MatMut;
 use std::ops::Range;
 
 /// A power of two. Longer rows mean more work for each element, and so are cut sooner. Their
 /// sums are large, and so are not cut finer in the end.
 #[inline(always)]
 pub fn count(order: usize, row_length: usize) -> usize {
-    let doubling_from = |from: usize| match order / from {
-        0 => 1,
-        doubled => (2 << doubled.ilog2()).min(MAX_PARTS),
-    };
-    let sooner = if row_length > 1 { doubling_from(SPLIT_PRODUCT_FROM / 4) } else { 1 };
-    doubling_from(SPLIT_PRODUCT_FROM).max(sooner.min(MAX_PARTS / 2))
+    let count_at = |order| 1 << SPLIT_PRODUCT_FROM.iter().filter(|&&from| order >= from).count();
+    let sooner = if row_length > 1 { count_at(2 * order) } else { 1 };
+    count_at(order).max(sooner.min(MAX_PARTS / 2))
 }
 
 /// The first column of part `p`, if the columns from `first` on are cut into equal shares of work.
@@ -32,15 +30,48 @@ fn edge<S: Simd>(first: usize, padded_order: usize, p: usize, count: usize) -> u
     padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
 }
 
+/// The tree's additions, in order. Each adds the sums of the part in the middle of a range of parts
+/// to those of the first.
+#[inline(always)]
+fn additions(count: usize) -> impl Iterator<Item = Range<usize>> {
+    (1..=count.ilog2()).flat_map(move |level| {
+        (0..count >> level).map(move |node| node << level..(node + 1) << level)
+    })
+}
+
 /// One part's columns, and its sums: `row_length` of them for each row of the matrix.
 #[derive(Default)]
 pub struct Part<'a, T> {
-    /// The parts whose sums this one holds, from its own number on.
-    holds: Range<usize>,
+    number: usize,
+    count: usize,
+    is_backward: bool,
+    /// The first of the parts that one thread took with this, and has added up as far as it could.
+    run: usize,
     pub columns: Range<usize>,
     pub sums: &'a mut [T],
-    /// The storage of the columns, for a pass that also writes them.
+    /// Whatever else it may write.
     pub storage: &'a mut [T],
+}
+
+impl<T> Part<'_, T> {
+    /// The first column of each group of `step`, and of the next that is taken or would be.
+    #[inline(always)]
+    pub fn steps(&self, step: usize) -> impl Iterator<Item = [usize; 2]> + use<T> {
+        let (Range { start, end }, is_backward) = (self.columns.clone(), self.is_backward);
+        (0..(end - start) / step).map(move |i| {
+            if is_backward {
+                [end - (i + 1) * step, end.saturating_sub((i + 2) * step)]
+            } else {
+                [start + i * step, start + (i + 1) * step]
+            }
+        })
+    }
+
+    /// Its share of so many other tasks.
+    #[inline(always)]
+    pub fn share_of(&self, tasks: usize) -> Range<usize> {
+        self.number * tasks / self.count..(self.number + 1) * tasks / self.count
+    }
 }
 
 pub struct Product<'w, S: Simd> {
@@ -62,130 +93,124 @@ impl<'w, S: Simd> Product<'w, S> {
         Ok(Self { simd, sums, padded_order, row_length, is_backward: false })
     }
 
-    /// The product with a vector, which has an element for each row of the padded matrix.
+    /// The product with a vector, once it is complete, for each row of the padded matrix.
     #[inline(always)]
     pub fn result(&mut self) -> &mut [S::Real] {
         &mut self.sums[..self.padded_order]
     }
 
-    /// Forms the rows of [`Self::result`] from `first` on, which is a multiple of `S::LANES`.
-    /// Longer rows are left in [`Self::parts`], for the threads to add.
+    /// Forms the parts of the product's rows from `first` on, which is a multiple of `S::LANES`.
     ///
-    /// `work(part, [j, next])` adds to `part.sums` what the group of columns from `j` contributes.
-    /// The next step starts at `next`, or would if the part went on.
+    /// `storage_of` is asked, from left to right, for each part's `storage`. `work` adds to a part's
+    /// sums what its columns contribute.
     #[inline(always)]
     #[cfg_attr(mathpack_timeline, track_caller)]
-    pub fn form(
-        &mut self,
-        team: &Team,
-        first: usize,
-        work: impl Fn(&mut Part<S::Real>, [usize; 2]) + Sync,
-    ) {
-        self.form_in_storage(team, first, S::GROUP, |_| &mut [], work);
-    }
-
-    /// As [`Self::form`], for `work` that takes `step` columns at a time and also writes them.
-    /// `storage_of(columns)` is asked, from left to right, for each part's `storage`.
-    #[inline(always)]
-    #[cfg_attr(mathpack_timeline, track_caller)]
-    pub fn form_in_storage<'a>(
+    pub fn form<'a>(
         &'a mut self,
         team: &Team,
         first: usize,
-        step: usize,
-        mut storage_of: impl FnMut(Range<usize>) -> &'a mut [S::Real],
-        work: impl Fn(&mut Part<S::Real>, [usize; 2]) + Sync,
-    ) {
-        let Self { simd, padded_order, row_length, .. } = *self;
-        let (height, is_backward) = (padded_order - first, self.is_backward);
+        mut storage_of: impl FnMut(&Part<S::Real>) -> &'a mut [S::Real],
+        work: impl Fn(&mut Part<S::Real>) + Sync,
+    ) -> Tree {
+        let Self { simd, padded_order, row_length, is_backward, .. } = *self;
         self.is_backward = !is_backward;
 
-        let count = count(height, row_length);
-        let edge = |p| edge::<S>(first, padded_order, p, count);
-        let mut parts: [Part<S::Real>; MAX_PARTS] = Default::default();
-        for (p, sums) in
-            self.sums.chunks_exact_mut(padded_order * row_length).take(count).enumerate()
-        {
-            let columns = edge(p)..edge(p + 1);
-            parts[p] =
-                Part { holds: p..p + 1, storage: storage_of(columns.clone()), columns, sums };
+        let count = count(padded_order - first, row_length);
+        let (mut parts, mut start): ([Part<S::Real>; MAX_PARTS], _) = (Default::default(), first);
+        let (parts, sums) = (&mut parts[..count], self.sums.chunks_mut(padded_order * row_length));
+        for (number, (part, sums)) in parts.iter_mut().zip(sums).enumerate() {
+            let columns = start..edge::<S>(first, padded_order, number + 1, count);
+            start = columns.end;
+            *part = Part { number, count, is_backward, columns, sums, ..Part::default() };
+            part.storage = storage_of(part);
         }
 
-        let work = &work;
-        let run = |parts: &mut [Part<S::Real>]| {
+        let run = move |parts: &mut [Part<S::Real>]| {
+            let (own, work) = (parts[0].number..parts[0].number + parts.len(), &work);
             vectorized!(simd, {
-                let along = |i: usize, count: usize| if is_backward { count - 1 - i } else { i };
-                for p in 0..parts.len() {
-                    let part = &mut parts[along(p, parts.len())];
+                for p in 0..own.len() {
+                    let part = &mut parts[if is_backward { own.len() - 1 - p } else { p }];
+                    part.run = own.start;
                     part.sums[part.columns.start * row_length..].fill(S::Real::ZERO);
-                    let steps = part.columns.len() / step;
-                    for i in 0..steps {
-                        let j = part.columns.start + along(i, steps) * step;
-                        let next = if is_backward { j.saturating_sub(step) } else { j + step };
-                        work(part, [j, next]);
+                    work(part);
+                }
+                for node in additions(count) {
+                    if own.start <= node.start && node.end <= own.end {
+                        let node = &mut parts[node.start - own.start..][..=node.len() / 2];
+                        let [total, .., next] = node else { unreachable!() };
+                        let rows = next.columns.start * row_length..;
+                        let sums = &mut total.sums[rows.clone()];
+                        vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
                     }
                 }
-                add_up(simd, parts);
             })
         };
         // A product with a vector gains most from each thread's cache, and a wider one from balance.
         if row_length == 1 {
-            team.split(&mut parts[..count], run);
-            add_up(simd, &mut parts[..count]);
+            team.split(parts, run);
         } else {
-            team.drain(parts[..count].chunks_mut(1), run);
+            team.drain(parts.chunks_mut(1), run);
         }
+        let mut tree = Tree { count, runs: [0; MAX_PARTS], starts: [0; MAX_PARTS] };
+        for (p, part) in parts.iter().enumerate() {
+            (tree.runs[p], tree.starts[p]) = (part.run as u8, part.columns.start as u32);
+        }
+        tree
     }
 
-    /// After [`Self::form`] with longer rows: the first part's sums, and those to be added to them.
-    pub fn parts(&mut self, first: usize) -> (&mut [S::Real], Addends<'_, S::Real>) {
-        let Self { padded_order, row_length, .. } = *self;
-        let (own, others) = self.sums.split_at_mut(padded_order * row_length);
-        let mut starts = [padded_order; MAX_PARTS];
-        let count = count(padded_order - first, row_length);
-        for p in 1..count {
-            starts[p - 1] = edge::<S>(first, padded_order, p, count);
-        }
-        (own, Addends { sums: others, starts, padded_order, row_length })
+    /// These rows of the parts, in blocks of `height`, for threads to complete.
+    #[inline(always)]
+    pub fn blocks<'a>(
+        &'a mut self,
+        tree: &'a Tree,
+        rows: Range<usize>,
+        height: usize,
+    ) -> impl Iterator<Item = Block<'a, S>> + Send {
+        let Self { simd, padded_order, row_length, .. } = *self;
+        let length = padded_order * row_length;
+        MatMut::new(self.sums, length, tree.count, length)
+            .block(rows.start * row_length..rows.end * row_length, 0..tree.count)
+            .row_blocks(height * row_length)
+            .zip(rows.step_by(height))
+            .map(move |(sums, first)| Block { simd, tree, sums, first, row_length })
     }
 }
 
-/// The sums of all the parts but the first, each from the row where it starts.
-pub struct Addends<'a, T> {
-    sums: &'a [T],
-    starts: [usize; MAX_PARTS],
-    padded_order: usize,
+/// What is left to add once the parts are formed.
+pub struct Tree {
+    count: usize,
+    runs: [u8; MAX_PARTS],
+    /// The row from which each part has sums.
+    starts: [u32; MAX_PARTS],
+}
+
+/// Some rows of every part's sums.
+pub struct Block<'a, S: Simd> {
+    simd: S,
+    tree: &'a Tree,
+    sums: MatMut<'a, S::Real>,
+    pub first: usize,
     row_length: usize,
 }
 
-impl<T: Float> Addends<'_, T> {
-    /// Completes some rows of the product, from number `first`.
+impl<S: Simd> Block<'_, S> {
+    /// Those rows of the product.
     #[inline(always)]
-    pub fn add_to<S: Simd<Real = T>>(&self, simd: S, rows: &mut [T], first: usize) {
-        let parts = self.sums.chunks_exact(self.padded_order * self.row_length).zip(self.starts);
-        for (sums, start) in parts {
-            let skipped = rows.len().min(start.saturating_sub(first) * self.row_length);
-            let addend = &sums[first * self.row_length + skipped..];
-            vector::add_multiple(simd, &mut rows[skipped..], T::ONE, addend);
-        }
-    }
-}
-
-/// Makes the additions of the tree that lie within these parts, and are not made yet.
-#[inline(always)]
-fn add_up<S: Simd>(simd: S, parts: &mut [Part<S::Real>]) {
-    let mut span = 1;
-    while span < parts.len() {
-        let first = parts[0].holds.start.wrapping_neg() % (2 * span);
-        for at in (first..parts.len() - span).step_by(2 * span) {
-            let [total, .., next] = &mut parts[at..=at + span] else { unreachable!() };
-            if total.holds.len() == span && next.holds.len() == span {
-                let rows = next.columns.start..;
-                let sums = &mut total.sums[rows.clone()];
-                vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
-                total.holds.end = next.holds.end;
+    pub fn complete(&mut self) -> &mut [S::Real] {
+        let Tree { count, runs, starts } = self.tree;
+        for node in additions(*count) {
+            let middle = node.start + node.len() / 2;
+            let skipped = (starts[middle] as usize).saturating_sub(self.first) * self.row_length;
+            if runs[node.start] != runs[node.end - 1] && skipped < self.sums.rows() {
+                let (total, next) = self.sums.two_columns_mut(node.start, middle);
+                vector::add_multiple(
+                    self.simd,
+                    &mut total[skipped..],
+                    S::Real::ONE,
+                    &next[skipped..],
+                );
             }
         }
-        span *= 2;
+        self.sums.column_mut(0)
     }
 }

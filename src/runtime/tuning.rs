@@ -65,11 +65,11 @@ pub const TWO_STAGE_ON_AVX512_FROM: usize = 850;
 /// The smallest order that gains from a second thread.
 pub const THREADS_FROM: usize = 96;
 
-/// A product with the trailing matrix is cut in two from this order, and again at each doubling.
-pub const SPLIT_PRODUCT_FROM: usize = 160;
+/// A product with the trailing matrix is cut in two from the first of these orders, and again from each.
+pub const SPLIT_PRODUCT_FROM: [usize; 5] = [160, 320, 512, 768, 2560];
 
 /// The most parts that such a product is cut into.
-pub const MAX_PARTS: usize = 32;
+pub const MAX_PARTS: usize = 1 << SPLIT_PRODUCT_FROM.len();
 
 /// In such a product, starting a column costs as much as this many of its rows.
 pub const COLUMN_COST: usize = 64;
