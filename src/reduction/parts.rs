@@ -149,7 +149,8 @@ impl<'w, S: Simd> Product<'w, S> {
         if row_length == 1 {
             team.split(parts, run);
         } else {
-            team.drain(parts.chunks_mut(1), run);
+            let length = count.div_ceil(2 * team.threads().next_power_of_two());
+            team.drain(parts.chunks_mut(length), run);
         }
         let mut tree = Tree { count, runs: [0; MAX_PARTS], starts: [0; MAX_PARTS] };
         for (p, part) in parts.iter().enumerate() {

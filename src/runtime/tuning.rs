@@ -29,10 +29,13 @@ pub const TWISTED_SHARE: usize = 6;
 pub const PROBE_FROM: usize = 256;
 
 /// One row of one twisted pair costs as much as this many terms of a merge's product in `f64`.
-pub const TWISTED_COST: usize = 800;
+pub const TWISTED_COST: usize = 500;
 
-/// The same for a separated pair in `f32`, with its share of finding all the eigenvalues.
+/// The same for a separated pair in `f32`,
 pub const SEPARATED_COST: usize = 200;
+
+/// and what either costs more if its eigenvalue is found by bisection.
+pub const BISECTION_COST: usize = 300;
 
 /// In the same unit, one element of the vectors when nearly everything deflates.
 pub const DEFLATED_COST: usize = 160;

@@ -117,7 +117,7 @@ pub fn solve<'w, S: Simd>(
     cx.record(Method::DivideAndConquer);
     let (order, largest, threads) = (matrix.order(), matrix.rows().largest(), cx.team.threads());
     let (values, columns) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order)?);
-    let mut whole = Block { matrix, ascending: &mut *columns, vectors };
+    let mut whole = Block { matrix, ascending: &mut *columns, vectors, has_parent: false };
     let mut solver = Solver::new(cx, simd, &whole, largest, cx.team)?;
 
     // The tree is the same for any number of threads. They only change who solves which subtree.

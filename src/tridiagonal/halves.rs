@@ -10,6 +10,8 @@ pub struct Block<'a, T> {
     pub ascending: &'a mut [u32],
     /// Where only the eigenvalues are wanted, just the first and last rows.
     pub vectors: MatMut<'a, T>,
+    /// Whether it is half of a larger block, whose merge will read those rows.
+    pub has_parent: bool,
 }
 
 /// The order of the upper half: near the middle, on the edge of a register of `f64`.
@@ -23,6 +25,7 @@ impl<'a, T: Float> Block<'a, T> {
             matrix: self.matrix.tail(0),
             ascending: self.ascending,
             vectors: self.vectors.reborrow(),
+            has_parent: self.has_parent,
         }
     }
 
@@ -59,11 +62,13 @@ impl<'a, T: Float> Block<'a, T> {
                 matrix: Tridiagonal { diagonal: diagonals.0, off_diagonal: off_diagonals.0 },
                 ascending: lists.0,
                 vectors: vectors.0,
+                has_parent: true,
             },
             Self {
                 matrix: Tridiagonal { diagonal: diagonals.1, off_diagonal: off_diagonals.1 },
                 ascending: lists.1,
                 vectors: vectors.1,
+                has_parent: true,
             },
         ]
     }

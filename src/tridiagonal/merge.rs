@@ -10,9 +10,9 @@ use super::roots::Roots;
 use super::secular::{self, PADDING};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::{Tile, strip_width, with_registers};
+use crate::kernel::product::{Tile, store_row, strip_width, with_registers};
 use crate::kernel::vector::without_tails;
-use crate::kernel::{MAX_LANES, Simd, vectorized};
+use crate::kernel::{MAX_LANES, Simd, Vector, inlined, vectorized};
 use crate::runtime::tuning::{MERGE_BLOCK, THREADED_MERGE_FROM};
 use crate::runtime::{Team, Workspace};
 use crate::view::{MatMut, MatRef};
@@ -84,11 +84,15 @@ impl<'w, S: Simd> Merger<'w, S> {
             let (order, count) = (block.matrix.order(), self.deflation.run(simd, &mut block));
             if count > 0 {
                 let team = if count < THREADED_MERGE_FROM { &Team::solo() } else { team };
-                self.roots.find(team, &self.deflation, &block.matrix, count)?;
-                let halves = self.group(order, count);
-                if block.has_only_ends() {
+                let needs_vectors = block.has_parent || !block.has_only_ends();
+                self.roots.find(team, &self.deflation, &block.matrix, count, needs_vectors)?;
+                if !needs_vectors {
+                    self.move_deflated(&mut block, count);
+                } else if block.has_only_ends() {
+                    let halves = self.group(order, count);
                     self.multiply_ends(team, &mut block, &halves);
                 } else {
+                    let halves = self.group(order, count);
                     self.pack(team, block.vectors.as_ref(), &halves);
                     self.move_deflated(&mut block, count);
                     self.multiply(team, block.vectors.block(0..order, 0..count), &halves);
@@ -198,8 +202,18 @@ impl<'w, S: Simd> Merger<'w, S> {
                 for (j, mut target) in target.column_blocks(S::LANES).enumerate() {
                     let root = task * MERGE_BLOCK + j * S::LANES;
                     let roots = [&origins[root..], &offsets[root..]];
-                    let ends = secular::products(simd, poles, z, roots, [first, last]);
-                    let ends = [simd.lanes(ends[0]), simd.lanes(ends[1])];
+                    let mut sums = [[simd.zero(); 2]; 2];
+                    let add = inlined!(|i: usize, rows: [S::Vector; 2]| {
+                        for (sums, end) in sums.iter_mut().zip([first, last]) {
+                            sums[0] = sums[0].plus_product(rows[0], simd.splat(end[i]));
+                            sums[1] = sums[1].plus_product(rows[1], simd.splat(end[i + 1]));
+                        }
+                    });
+                    let scale = secular::eigenvectors(simd, [poles, z], roots, add);
+                    let unit = inlined!(|[even, odd]: [S::Vector; 2]| {
+                        simd.lanes(without_tails::<S, S::Real>(simd, (even + odd) * scale))
+                    });
+                    let ends = [unit(sums[0]), unit(sums[1])];
                     for lane in 0..target.columns() {
                         target.column_mut(lane).copy_from_slice(&ends.map(|end| end[lane]));
                     }
@@ -222,17 +236,12 @@ impl<'w, S: Simd> Merger<'w, S> {
                     let mut scales = [S::Real::ZERO; MERGE_BLOCK + MAX_LANES];
                     for j in (0..target.columns()).step_by(S::LANES) {
                         let (root, rows) = (task * MERGE_BLOCK + j, &mut factors[j * height..]);
-                        simd.store(
-                            &mut scales[j..],
-                            secular::eigenvectors(
-                                simd,
-                                poles,
-                                z,
-                                &origins[root..],
-                                &offsets[root..],
-                                rows,
-                            ),
-                        );
+                        let roots = [&origins[root..], &offsets[root..]];
+                        let store = inlined!(|i: usize, pair| {
+                            store_row::<S, 2>(simd, &mut rows[i * S::LANES..], pair)
+                        });
+                        let scale = secular::eigenvectors(simd, [poles, z], roots, store);
+                        simd.store(&mut scales[j..], scale);
                     }
                     let mut strips = strips;
                     for half in halves {

@@ -34,7 +34,7 @@ impl<'w, S: Simd> Roots<'w, S> {
         })
     }
 
-    /// Finds the roots, and the weights for which they are exact.
+    /// Finds the roots, and for vectors the weights that make them exact.
     #[inline(always)]
     pub fn find(
         &mut self,
@@ -42,6 +42,7 @@ impl<'w, S: Simd> Roots<'w, S> {
         deflation: &Deflation,
         matrix: &Tridiagonal,
         count: usize,
+        for_vectors: bool,
     ) -> Result<()> {
         let (simd, rho) = (self.simd, matrix.off_diagonal[upper_order(matrix.order()) - 1].abs());
         let mut total_weight = 0.0;
@@ -77,20 +78,13 @@ impl<'w, S: Simd> Roots<'w, S> {
             }
         });
         let (origins, offsets) = (&*self.origins, &*self.offsets);
-        team.drain(
-            self.exact_weights[..padded].chunks_mut(MERGE_BLOCK).enumerate(),
-            |(task, weights)| {
-                for i in (0..weights.len()).step_by(S::LANES) {
-                    equation.exact_weights(
-                        simd,
-                        task * MERGE_BLOCK + i,
-                        origins,
-                        offsets,
-                        &mut weights[i..],
-                    );
-                }
-            },
-        );
+        let weights = &mut self.exact_weights[..if for_vectors { padded } else { 0 }];
+        team.drain(weights.chunks_mut(MERGE_BLOCK).enumerate(), |(task, weights)| {
+            for i in (0..weights.len()).step_by(S::LANES) {
+                let first = task * MERGE_BLOCK + i;
+                equation.exact_weights(simd, first, origins, offsets, &mut weights[i..]);
+            }
+        });
         failure.into_inner().map_or(Ok(()), Err)
     }
 }

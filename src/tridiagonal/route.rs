@@ -1,7 +1,7 @@
 //! Solves one block, which has no negligible off-diagonal element, and estimates the workspace for that.
 
 use super::form::{Pairs, Spectrum, Tridiagonal, copy_vectors};
-use super::way::{Way, are_few, are_separated};
+use super::way::{Way, are_bisected, are_few, are_separated};
 use super::{bisection, divide, qr, twisted};
 use crate::error::Result;
 use crate::kernel::{MAX_LANES, Simd};
@@ -77,14 +77,16 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     matrix: &Tridiagonal,
-    Task { wanted, way, .. }: Task,
+    Task { wanted, way, are_rounded }: Task,
 ) -> Result<&'w mut [f64]> {
-    let order = matrix.order();
-    let are_few =
-        order >= tuning::BISECTION_FROM && wanted.len() * tuning::BISECTION_SHARE <= order;
-    if way == Way::Graded || are_few {
+    let (order, is_for_twisted) = (matrix.order(), way != Way::Together);
+    let is_bisected =
+        are_bisected(wanted.len(), order) && (order >= tuning::BISECTION_FROM || is_for_twisted);
+    // Root-free QR is the least accurate. The values of pairs must not be, unless `f32` hides it.
+    let is_divided = order >= tuning::DIVIDE_VALUES_FROM || is_for_twisted && !are_rounded;
+    if way == Way::Graded || is_bisected {
         bisection::eigenvalues(cx, simd, matrix.rows(), wanted)
-    } else if order >= tuning::DIVIDE_VALUES_FROM {
+    } else if is_divided {
         Ok(&mut divide::eigenvalues(cx, simd, matrix)?[wanted])
     } else {
         Ok(&mut qr::eigenvalues(cx, simd, matrix)?[wanted])
@@ -102,12 +104,9 @@ pub fn eigenpairs_in<'w, S: Simd>(
     let (order, count, threads) = (matrix.order(), task.wanted.len(), cx.team.threads());
     if task.way != Way::Together {
         cx.workspace.expect::<S::Real>(task.room::<S>(order, threads));
-        // Root-free QR is less accurate than the other methods, which only `f32` hides.
-        let is_bisected = !task.are_rounded && order < tuning::DIVIDE_VALUES_FROM;
-        let way = if is_bisected { Way::Graded } else { task.way };
         let values = cx.workspace.zeros(count)?;
         cx.scope(|cx| {
-            eigenvalues(cx, simd.wide(), &matrix, Task { way, ..task.clone() })
+            eigenvalues(cx, simd.wide(), &matrix, task.clone())
                 .map(|found| values.copy_from_slice(found))
         })?;
         if task.way != Way::IfSeparated || are_separated(values) {

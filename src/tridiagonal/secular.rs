@@ -10,7 +10,6 @@
 
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::kernel::vector::without_tails;
 use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
 use std::ops::Range;
 
@@ -41,12 +40,12 @@ pub struct Equation<'a, T> {
 
 /// A register of roots, or of trial values for them.
 #[derive(Clone, Copy)]
-struct Roots<V> {
+struct Lanes<V> {
     origin: V,
     offset: V,
 }
 
-impl<V> Roots<V> {
+impl<V> Lanes<V> {
     /// `offset / (pole - root)` for two poles, at the cost of one division. Neither exceeds 1.
     #[inline(always)]
     fn ratios<T: Float, S: Simd<Real = T, Vector = V>>(self, simd: S, poles: &[T]) -> [V; 2]
@@ -82,7 +81,7 @@ impl<T: Float> Equation<'_, T> {
         &self,
         simd: S,
         first: usize,
-        trial: Roots<S::Vector>,
+        trial: Lanes<S::Vector>,
     ) -> (Moments<S>, S::Vector) {
         let end = self.count.next_multiple_of(2);
         let near = first..end.min(first + S::LANES + 2);
@@ -137,7 +136,7 @@ impl<T: Float> Equation<'_, T> {
                 simd.splat(self.total_weight),
             );
             let (mut moments, mut magnitude) =
-                self.evaluate(simd, first, Roots { origin: left, offset: reach });
+                self.evaluate(simd, first, Lanes { origin: left, offset: reach });
             let halfway = zero.if_below(
                 right_weight,
                 reach + moments.0[0] - left_weight + right_weight,
@@ -187,7 +186,7 @@ impl<T: Float> Equation<'_, T> {
                     return Ok(());
                 }
                 (moments, magnitude) =
-                    self.evaluate(simd, first, Roots { origin, offset: size * direction });
+                    self.evaluate(simd, first, Lanes { origin, offset: size * direction });
             }
             Err(Fault::NoConvergence)
         })
@@ -246,57 +245,24 @@ fn model_root<S: Simd>(
         / simd.zero().if_below(linear, sum, two * quadratic)
 }
 
-/// Writes the eigenvectors of a register of roots, a row for each pole and a lane for each root.
-/// `poles` and `z` have an even length. Returns the factors that make them unit vectors.
+/// The eigenvectors of a register of roots have a row for each pole, of which there is an even number.
+/// Gives `take(i, rows)` rows `i` and `i + 1`, and returns the factors that make unit vectors.
 #[inline(always)]
 pub fn eigenvectors<S: Simd>(
     simd: S,
-    poles: &[S::Real],
-    z: &[S::Real],
-    origins: &[S::Real],
-    offsets: &[S::Real],
-    rows: &mut [S::Real],
+    [poles, z]: [&[S::Real]; 2],
+    [origins, offsets]: [&[S::Real]; 2],
+    mut take: impl FnMut(usize, [S::Vector; 2]),
 ) -> S::Vector {
-    let roots = Roots { origin: simd.load(origins), offset: simd.load(offsets) };
+    let roots = Lanes { origin: simd.load(origins), offset: simd.load(offsets) };
     let mut squares = [simd.zero(); 2];
-    for ((poles, z), rows) in
-        poles.chunks_exact(2).zip(z.chunks_exact(2)).zip(rows.chunks_exact_mut(2 * S::LANES))
-    {
-        let ratios = roots.ratios(simd, poles);
+    for (pair, (poles, z)) in poles.chunks_exact(2).zip(z.chunks_exact(2)).enumerate() {
+        let mut rows = roots.ratios(simd, poles);
         for i in 0..2 {
-            let component = simd.splat(z[i]) * ratios[i];
-            simd.store(&mut rows[i * S::LANES..], component);
-            squares[i] = squares[i].plus_product(component, component);
+            rows[i] = simd.splat(z[i]) * rows[i];
+            squares[i] = squares[i].plus_product(rows[i], rows[i]);
         }
+        take(2 * pair, rows);
     }
     simd.constant(1.0) / (squares[0] + squares[1]).sqrt()
-}
-
-/// The products of two rows with the unit eigenvectors of a register of roots, which are given as
-/// origins and offsets. `poles`, `z` and the rows have an even length.
-#[inline(always)]
-pub fn products<S: Simd>(
-    simd: S,
-    poles: &[S::Real],
-    z: &[S::Real],
-    [origins, offsets]: [&[S::Real]; 2],
-    rows: [&[S::Real]; 2],
-) -> [S::Vector; 2] {
-    let roots = Roots { origin: simd.load(origins), offset: simd.load(offsets) };
-    let [mut squares, mut first, mut second] = [[simd.zero(); 2]; 3];
-    let rows = rows[0].chunks_exact(2).zip(rows[1].chunks_exact(2));
-    for ((poles, z), rows) in poles.chunks_exact(2).zip(z.chunks_exact(2)).zip(rows) {
-        let ratios = roots.ratios(simd, poles);
-        for i in 0..2 {
-            let component = simd.splat(z[i]) * ratios[i];
-            squares[i] = squares[i].plus_product(component, component);
-            first[i] = first[i].plus_product(component, simd.splat(rows.0[i]));
-            second[i] = second[i].plus_product(component, simd.splat(rows.1[i]));
-        }
-    }
-    let scale = simd.constant(1.0) / (squares[0] + squares[1]).sqrt();
-    [
-        without_tails::<S, S::Real>(simd, (first[0] + first[1]) * scale),
-        without_tails::<S, S::Real>(simd, (second[0] + second[1]) * scale),
-    ]
 }

@@ -27,6 +27,12 @@ pub fn are_few(count: usize, order: usize) -> bool {
     order >= tuning::TWISTED_FROM && count * share <= order
 }
 
+/// Whether bisection for so few eigenvalues is cheaper than finding all.
+#[inline]
+pub fn are_bisected(count: usize, order: usize) -> bool {
+    count * tuning::BISECTION_SHARE <= order
+}
+
 /// The cheapest way to so many pairs of a block that is not graded, whose vectors may end in `f32`.
 ///
 /// One by one they cost in proportion to their count times the order. Divide and conquer costs the
@@ -50,7 +56,10 @@ pub fn choose<S: Simd>(
     let cheapest = |Sample { wide, clustered }| {
         let merges = (wide * order as f64).powi(2) * (S::Real::BITS as f64 / 64.0);
         let merges = merges.max((order * tuning::DEFLATED_COST) as f64);
-        let wins = |cost| (count * cost) as f64 * (1.0 + CLUSTER_SURCHARGE * clustered) <= merges;
+        let wins = |cost| {
+            let cost = cost + if are_bisected(count, order) { tuning::BISECTION_COST } else { 0 };
+            (count * cost) as f64 * (1.0 + CLUSTER_SURCHARGE * clustered) <= merges
+        };
         if wins(tuning::TWISTED_COST) {
             Way::OneByOne
         } else if may_be_separated && wins(tuning::SEPARATED_COST) {
