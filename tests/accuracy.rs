@@ -4,10 +4,12 @@
 mod common;
 
 use common::abi::Precision;
+use common::bands::Band;
 use common::matrices::{Random, Symmetric, graded_jacobi};
-use common::ratios::{LIMIT, disagreement, ratios, worse};
-use common::routes::{Worst, householder, rounded, three_calls};
+use common::ratios::{LIMIT, band_ratios, disagreement, ratios, worse};
+use common::routes::{Worst, householder, rounded, three_calls, tridiagonal};
 use common::{kinds, on_every_kernel, tuning};
+use mathpack::Selection;
 use std::f64::consts::PI;
 
 /// Tries one in `thinning` of the kinds at each order, a different share each time.
@@ -211,6 +213,25 @@ fn vectors_in_f32_are_rounded_once_at_any_gap() {
                 };
                 let bound = 1.125 * f64::from(f32::EPSILON) / 2.0 + 4.0 * f64::EPSILON / gap;
                 assert!(distance(1.0).min(distance(-1.0)) <= bound, "order {n}, vector {k}");
+            }
+        }
+    });
+}
+
+/// A chain whose bonds are weak and strong in turn has a vector at each end, with eigenvalues that are
+/// far closer to zero than a rounding. All its other vectors reach from end to end.
+#[test]
+fn a_pair_far_below_a_rounding_among_wide_vectors() {
+    on_every_kernel(&[], || {
+        for (n, weak) in [(48, 0.4), (200, 0.9), (256, 0.1), (320, 0.5), (520, 0.6), (704, 0.5)] {
+            let band = Band::new(n, |_| 0.0, |i| if i % 2 == 0 { weak } else { 1.0 });
+            let band = band.map(|x| f64::from(x as f32));
+            for wanted in [0..n, n / 4..n] {
+                let selection = Selection::Indices(wanted);
+                let wide = tridiagonal::<f64>(&band, selection.clone(), true);
+                let narrow = tridiagonal::<f32>(&band, selection, true);
+                let ratios = [band_ratios::<f64>(&band, &wide), band_ratios::<f32>(&band, &narrow)];
+                assert!(ratios.as_flattened().iter().all(|&ratio| ratio <= LIMIT), "order {n}");
             }
         }
     });

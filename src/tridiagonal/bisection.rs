@@ -33,8 +33,42 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
     matrix: Rows,
     wanted: Range<usize>,
 ) -> Result<&'w mut [f64]> {
-    cx.record(Method::Bisection);
     let values = cx.workspace.zeros(wanted.len())?;
+    find_some(cx, simd, matrix, wanted.start, values, |_| true);
+    Ok(values)
+}
+
+/// Fills `values`, which start at index `first`, from `estimates` that err by roundings of the norm.
+/// Those that are close to another, or to zero, are found again: `twisted` must tell them apart.
+pub fn sharpen<S: Simd<Real = f64>>(
+    cx: &Context,
+    simd: S,
+    matrix: Rows,
+    first: usize,
+    estimates: &[f64],
+    values: &mut [f64],
+) {
+    const CLOSE: f64 = power_of_two(-26);
+    let is_due = |k: usize| {
+        let others = [estimates.get(k.wrapping_sub(1)), estimates.get(k + 1), Some(&0.0)];
+        others.into_iter().flatten().any(|other| (other - estimates[k]).abs() < CLOSE)
+    };
+    values.copy_from_slice(estimates);
+    if (0..values.len()).any(is_due) {
+        find_some(cx, simd, matrix, first, values, is_due);
+    }
+}
+
+/// Finds each batch of `values` in which one is due.
+fn find_some<S: Simd<Real = f64>>(
+    cx: &Context,
+    simd: S,
+    matrix: Rows,
+    first: usize,
+    values: &mut [f64],
+    is_due: impl Fn(usize) -> bool + Sync,
+) {
+    cx.record(Method::Bisection);
     // Gershgorin's discs hold the spectrum.
     let (low, high) = matrix.discs().fold((f64::MAX, f64::MIN), |(low, high), (centre, radius)| {
         (-larger(-low, radius - centre), larger(high, centre + radius))
@@ -44,13 +78,13 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
         high: Sounding { shift: high, count: matrix.order(), reach: f64::NAN },
         ..Search::default()
     };
-    let batches = values.chunks_mut(SHIFTS).zip(wanted.step_by(SHIFTS));
-    cx.team.drain(batches, |(values, first)| {
-        find_batch(&|shifts| sturm::sound(simd, matrix, shifts), whole, first, values)
+    cx.team.drain(values.chunks_mut(SHIFTS).zip((0..).step_by(SHIFTS)), |(values, k)| {
+        if (k..k + values.len()).any(&is_due) {
+            find_batch(&|shifts| sturm::sound(simd, matrix, shifts), whole, first + k, values);
+        }
     });
     // Equal eigenvalues from different batches may differ in the last place.
     values.sort_unstable_by(f64::total_cmp);
-    Ok(values)
 }
 
 /// The search for one eigenvalue.

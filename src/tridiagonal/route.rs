@@ -77,20 +77,46 @@ pub fn eigenvalues<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     matrix: &Tridiagonal,
-    Task { wanted, way, are_rounded }: Task,
+    Task { wanted, way, .. }: Task,
 ) -> Result<&'w mut [f64]> {
-    let (order, is_for_twisted) = (matrix.order(), way != Way::Together);
-    let is_bisected =
-        are_bisected(wanted.len(), order) && (order >= tuning::BISECTION_FROM || is_for_twisted);
-    // Root-free QR is the least accurate. The values of pairs must not be, unless `f32` hides it.
-    let is_divided = order >= tuning::DIVIDE_VALUES_FROM || is_for_twisted && !are_rounded;
-    if way == Way::Graded || is_bisected {
+    let order = matrix.order();
+    if way == Way::Graded || order >= tuning::BISECTION_FROM && are_bisected(wanted.len(), order) {
         bisection::eigenvalues(cx, simd, matrix.rows(), wanted)
-    } else if is_divided {
+    } else if order >= tuning::DIVIDE_VALUES_FROM {
         Ok(&mut divide::eigenvalues(cx, simd, matrix)?[wanted])
     } else {
         Ok(&mut qr::eigenvalues(cx, simd, matrix)?[wanted])
     }
+}
+
+/// The same for pairs that are to be found one by one, unless they prove too close for that.
+fn shifts<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    matrix: &Tridiagonal,
+    Task { wanted, way, are_rounded }: Task,
+) -> Result<Option<&'w mut [f64]>> {
+    let are_usable = |values: &[f64]| way != Way::IfSeparated || are_separated(values);
+    if way == Way::Graded || are_bisected(wanted.len(), matrix.order()) {
+        let values = bisection::eigenvalues(cx, simd, matrix.rows(), wanted)?;
+        return Ok(are_usable(values).then_some(values));
+    }
+    let values = cx.workspace.zeros(wanted.len())?;
+    let go_on = cx.scope(|cx| {
+        // Root-free QR is the less accurate, which only `f32` hides.
+        let all = if are_rounded && matrix.order() < tuning::DIVIDE_VALUES_FROM {
+            qr::eigenvalues(cx, simd, matrix)?
+        } else {
+            divide::eigenvalues(cx, simd, matrix)?
+        };
+        let (first, estimates) = (wanted.start, &all[wanted]);
+        let go_on = are_usable(estimates);
+        if go_on {
+            bisection::sharpen(cx, simd, matrix.rows(), first, estimates, values);
+        }
+        Ok(go_on)
+    })?;
+    Ok(go_on.then_some(values))
 }
 
 /// The wanted pairs, with the vectors in the columns given. The matrix is destroyed.
@@ -104,12 +130,7 @@ pub fn eigenpairs_in<'w, S: Simd>(
     let (order, count, threads) = (matrix.order(), task.wanted.len(), cx.team.threads());
     if task.way != Way::Together {
         cx.workspace.expect::<S::Real>(task.room::<S>(order, threads));
-        let values = cx.workspace.zeros(count)?;
-        cx.scope(|cx| {
-            eigenvalues(cx, simd.wide(), &matrix, task.clone())
-                .map(|found| values.copy_from_slice(found))
-        })?;
-        if task.way != Way::IfSeparated || are_separated(values) {
+        if let Some(values) = shifts(cx, simd.wide(), &matrix, task.clone())? {
             let (matrix, first) = (matrix.rows(), task.wanted.start);
             twisted::eigenvectors(cx, simd, matrix, first, values, task.are_rounded, vectors)?;
             return Spectrum::in_order(cx.workspace, values);
