@@ -1,7 +1,7 @@
 //! The threads of one call, and the two ways of dividing work among them.
 //!
-//! The caller cuts the work into items by size alone. Which thread takes an item never changes
-//! its arithmetic.
+//! Any cut that affects the arithmetic depends on size alone, so it never matters which thread takes
+//! an item.
 
 use super::pool::Lease;
 use super::{settings, tuning};

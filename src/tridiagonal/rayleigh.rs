@@ -53,7 +53,7 @@ pub struct Twist {
 #[derive(Clone, Copy, Default)]
 pub struct Search {
     index: usize,
-    /// No other eigenvalue is nearer than this, nor is zero.
+    /// No other selected eigenvalue is nearer than this, nor is zero.
     pub gap: f64,
     pub shift: Shift,
     /// The ends of the bracket that are known, with their counts.
