@@ -1,7 +1,7 @@
 //! Solves one block, which has no negligible off-diagonal element, and estimates the workspace for that.
 
 use super::form::{Pairs, Spectrum, Tridiagonal, copy_vectors};
-use super::way::{Way, are_bisected, are_few, are_separated};
+use super::way::{Way, are_bisected, are_few, is_borne_out};
 use super::{bisection, divide, qr, twisted};
 use crate::error::Result;
 use crate::kernel::{MAX_LANES, Simd};
@@ -96,7 +96,7 @@ fn shifts<'w, S: Simd<Real = f64>>(
     matrix: &Tridiagonal,
     Task { wanted, way, are_rounded }: Task,
 ) -> Result<Option<&'w mut [f64]>> {
-    let are_usable = |values: &[f64]| way != Way::IfSeparated || are_separated(values);
+    let are_usable = |values: &[f64]| is_borne_out(way, values, matrix.order());
     if way == Way::Graded || are_bisected(wanted.len(), matrix.order()) {
         let values = bisection::eigenvalues(cx, simd, matrix.rows(), wanted)?;
         return Ok(are_usable(values).then_some(values));

@@ -15,6 +15,7 @@ pub enum Way {
     Together,
     /// One by one if the eigenvalues prove to be well apart, and otherwise together.
     IfSeparated,
+    /// One by one, unless they are many and prove to be in tight clusters.
     OneByOne,
     /// One by one, and each eigenvalue to the precision that the elements give it.
     Graded,
@@ -85,19 +86,23 @@ fn is_well_coupled(matrix: Rows) -> bool {
     variation < 3.0 * couplings().sum::<f64>() && couplings().all(|coupling| coupling > weak)
 }
 
-/// Whether two thirds of the batches of these eigenvalues need no more than plain `f64`.
-pub fn are_separated(values: &[f64]) -> bool {
+/// Whether pairs with these eigenvalues are still cheaper one by one. A sample may miss clusters.
+pub fn is_borne_out(way: Way, values: &[f64], order: usize) -> bool {
     const TIGHT_GAP: f64 = 1e-12;
-    let cost = |batch: &[f64]| match batch
-        .windows(2)
-        .fold(1.0, |gap, pair| f64::min(gap, pair[1] - pair[0]))
-    {
-        ..TIGHT_GAP => 1.0 + CLUSTER_SURCHARGE,
-        ..separated::LEAST_GAP => 1.0,
-        _ => 0.0,
+    let share_under = |gap: f64| {
+        let batches = values.chunks(MAX_LANES);
+        let is_close = |batch: &&[f64]| batch.windows(2).any(|pair| pair[1] - pair[0] < gap);
+        batches.clone().filter(is_close).count() as f64 / batches.len() as f64
     };
-    let batches = values.chunks(MAX_LANES);
-    3.0 * batches.clone().map(cost).sum::<f64>() <= batches.len() as f64
+    let surcharge = || CLUSTER_SURCHARGE * share_under(TIGHT_GAP);
+    match way {
+        Way::IfSeparated => share_under(separated::LEAST_GAP) + surcharge() <= 1.0 / 3.0,
+        Way::OneByOne if !are_bisected(values.len(), order) => {
+            (values.len() * tuning::TWISTED_COST) as f64 * (1.0 + surcharge())
+                <= (order as f64).powi(2)
+        }
+        _ => true,
+    }
 }
 
 /// A pair in a cluster takes this many times as long again to find by itself. That allows, too, for
