@@ -39,8 +39,8 @@ fn replay(rounds: &[Vec<Piece>], handshake: f64) -> BTreeMap<&str, [f64; 3]> {
         }
         let sums = places.entry(&place[..]).or_default();
         sums[0] += time(0);
-        sums[1] +=
-            busy_until.iter().copied().fold(0.0, f64::max) + handshake * (*threads as f64).log2().ceil();
+        sums[1] += busy_until.iter().copied().fold(0.0, f64::max)
+            + handshake * (*threads as f64).log2().ceil();
         sums[2] += busy_until.iter().sum::<f64>();
     }
     places
