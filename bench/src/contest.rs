@@ -97,6 +97,17 @@ impl Worker {
         signal(&self.process, libc::SIGSTOP);
         reply.split_whitespace().map(str::to_owned).collect()
     }
+
+    #[cfg(target_os = "linux")]
+    fn confine_to(&self, core: usize) {
+        // SAFETY: zeros are an empty set, which is passed with its size, and the process is our child.
+        let status = unsafe {
+            let mut cores = std::mem::zeroed();
+            libc::CPU_SET(core, &mut cores);
+            libc::sched_setaffinity(self.process.id() as _, size_of_val(&cores), &cores)
+        };
+        assert_eq!(status, 0, "a worker cannot be confined to core {core}");
+    }
 }
 
 impl Drop for Worker {
@@ -158,7 +169,15 @@ pub struct Contest {
 
 impl Contest {
     pub fn start(threads: usize, rounds: Option<usize>) -> Self {
-        Self { workers: SOLVERS.map(|solver| Worker::start(solver, threads)), threads, rounds }
+        let workers = SOLVERS.map(|solver| Worker::start(solver, threads));
+        // A host may slow one core for seconds on end, and a process tends to stay where it last ran.
+        #[cfg(target_os = "linux")]
+        if threads == 1 {
+            // SAFETY: it takes no arguments.
+            let core = unsafe { libc::sched_getcpu() }.try_into().unwrap();
+            workers.iter().for_each(|worker| worker.confine_to(core));
+        }
+        Self { workers, threads, rounds }
     }
 
     pub fn run(&mut self, case: Case) -> Outcome {
