@@ -77,12 +77,8 @@ impl Worker {
         {
             command.env(variable, threads.to_string());
         }
-        let mut process = command
-            .env_remove("OPENBLAS_CORETYPE")
-            .env_remove("OPENBLAS_L2_SIZE")
-            .env_remove("RUST_BACKTRACE")
-            .spawn()
-            .unwrap();
+        let mut process =
+            command.env_remove("OPENBLAS_CORETYPE").env_remove("OPENBLAS_L2_SIZE").spawn().unwrap();
         Self { replies: BufReader::new(process.stdout.take().unwrap()), process }
     }
 

@@ -74,6 +74,9 @@ fn drivers<T: Number>(
 
 pub fn serve(solver: &str, threads: usize) {
     mathpack_set_num_threads(threads as _);
+    // A bare panic message would not say whose answer was wrong.
+    let name = solver.to_owned();
+    std::panic::set_hook(Box::new(move |failure| eprintln!("{name} {failure}")));
     let lapack = Lapack::load(solver);
     let mut timer = None;
     for line in std::io::stdin().lines().map(Result::unwrap) {
