@@ -61,7 +61,6 @@ static void try(int order) {
         CHECK(status == MATHPACK_OK);
         needed[job] = spare;
     }
-    /* Their quickest route takes more, and must give way. */
     CHECK(needed[FEW_VALUES] <= needed[VALUES]);
 }
 

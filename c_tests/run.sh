@@ -53,20 +53,7 @@ whole_teams() {
 }
 check "C: teams.c" whole_teams teams.c 1441 "3 5 16"
 check "C: large_teams.c" whole_teams large_teams.c "" "3 5 16 64"
-
-# The log shows which calls reduced in 32 bits, and that none then had to start again.
-few_pairs() {
-    $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/few_pairs.c" $(link_flags shared) -lm -o program
-    for order in 800 1750; do
-        MATHPACK_VERBOSE=1 ./program $order 1 0 2> errors
-        [ "$(grep -cE 'method=mixed-precision\+(fused|two-stage)\+reflectors ' errors)" = 3 ]
-    done
-    for crowded in "4 0" "1 100"; do
-        MATHPACK_VERBOSE=1 ./program 800 $crowded 2> errors
-        lacks mixed-precision errors
-    done
-}
-check "C: few_pairs.c" few_pairs
+check "C: few_pairs.c" c_program shared mathpack few_pairs.c
 
 checked_at_a_large_order() {
     c_program shared mathpack modern.c

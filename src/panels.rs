@@ -70,21 +70,10 @@ impl<'w, S: Simd> Panels<'w, S> {
 
     /// Column `j`, from the top of its panel to the padded end.
     #[inline(always)]
-    pub fn padded_column(&self, j: usize) -> &[S::Real] {
-        let (start, length) = self.extent(j);
-        &self.data[start..][..length]
-    }
-
-    #[inline(always)]
     pub fn padded_column_mut(&mut self, j: usize) -> &mut [S::Real] {
-        let (start, length) = self.extent(j);
-        &mut self.data[start..][..length]
-    }
-
-    #[inline(always)]
-    fn extent(&self, j: usize) -> (usize, usize) {
-        let above = j % S::LANES;
-        (self.layout().diagonal(j) - above, self.padded_order() - j + above)
+        let (above, padded_order) = (j % S::LANES, self.padded_order());
+        let start = self.layout().diagonal(j) - above;
+        &mut self.data[start..][..padded_order - j + above]
     }
 
     /// The number of elements in the panels of these columns. Both ends are edges of panels.

@@ -14,7 +14,6 @@ mod bandwidth;
 mod block_reflectors;
 mod blocked;
 mod bulge;
-mod columns;
 mod delayed;
 mod fused;
 pub mod graded;
@@ -29,9 +28,7 @@ mod sweeps;
 mod unrolled;
 
 pub use block_reflectors::BlockReflectors;
-pub use columns::ColumnTransformation;
-pub use lanczos::Density;
-pub use parts::Product;
+pub use lanczos::estimate_count;
 pub use reflector::{Negligible, reflector_factor};
 pub use small::SmallReduced;
 pub use unrolled::Unrolled;
@@ -162,12 +159,6 @@ impl<'w, S: Simd> Reduced<'w, S> {
         Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
     }
 
-    /// How far below the diagonal each reflector starts.
-    #[inline]
-    fn gap(&self) -> usize {
-        if self.sweeps.is_some() { bandwidth::width::<S>() } else { 1 }
-    }
-
     /// The `Q` for which `Q' A Q` is the tridiagonal form.
     #[inline]
     pub fn transformation<'a>(
@@ -175,8 +166,9 @@ impl<'w, S: Simd> Reduced<'w, S> {
         cx: &Context<'a>,
         simd: S,
     ) -> Result<Transformation<'a, S>> {
+        let gap = if self.sweeps.is_some() { bandwidth::width::<S>() } else { 1 };
         Ok(Transformation {
-            block_reflectors: BlockReflectors::new(cx, simd, self.reflectors.lower(), self.gap())?,
+            block_reflectors: BlockReflectors::new(cx, simd, self.reflectors.lower(), gap)?,
             sweeps: self.sweeps.as_ref(),
         })
     }

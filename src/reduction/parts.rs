@@ -5,12 +5,10 @@
 
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::product::with_registers;
-use crate::kernel::symmetric::{multiply_strip, multiply_vector};
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::tuning::{COLUMN_COST, MAX_PARTS, SPLIT_PRODUCT_FROM};
 use crate::runtime::{Context, Team};
-use crate::view::{LowerRef, MatMut};
+use crate::view::MatMut;
 use std::ops::Range;
 
 /// A power of two. Longer rows mean more work for each element, and so are cut sooner. Their
@@ -163,25 +161,6 @@ impl<'w, S: Simd> Product<'w, S> {
             (tree.runs[p], tree.starts[p]) = (part.run as u8, part.columns.start as u32);
         }
         tree
-    }
-
-    /// The whole product of a matrix and `x`, which is a vector or a strip.
-    pub fn of(&mut self, team: &Team, matrix: LowerRef<S::Real>, x: &[S::Real]) -> &[S::Real] {
-        let Self { simd, row_length, .. } = *self;
-        let work = |part: &mut Part<S::Real>| {
-            for steps in part.steps(S::GROUP) {
-                match row_length {
-                    1 => multiply_vector(simd, matrix, steps, x, part.sums),
-                    _ => with_registers!(row_length / S::LANES, |W| {
-                        multiply_strip::<S, W>(simd, matrix, steps, x, part.sums)
-                    }),
-                }
-            }
-        };
-        let tree = self.form(team, 0, |_| &mut [], work);
-        let blocks = self.blocks(&tree, 0..matrix.order(), matrix.order().div_ceil(team.threads()));
-        team.drain(blocks, |mut block| vectorized!(simd, _ = block.complete()));
-        &self.sums[..matrix.order() * row_length]
     }
 
     /// These rows of the parts, in blocks of `height`, for threads to complete.

@@ -44,7 +44,7 @@ impl<'w, S: Simd> Sweeps<'w, S> {
 
     /// One sweep's reflectors, end to end. A sweep past the last has none.
     #[inline(always)]
-    pub fn of(&self, sweep: usize) -> &[S::Real] {
+    fn of(&self, sweep: usize) -> &[S::Real] {
         &self.reflectors[steps_before::<S>(self.order, sweep) * width::<S>()..]
             [..step_count::<S>(self.order, sweep) * width::<S>()]
     }

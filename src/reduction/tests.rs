@@ -47,7 +47,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
     let transformation = reduced.transformation(cx, simd).unwrap();
 
     // With its first column given, Q is unique but for its columns' signs.
-    let (mut sign, mut q, height) = (1.0, Vec::new(), ColumnTransformation::<S>::height(order));
+    let mut sign = 1.0;
     for j in 0..order {
         let mut column = Vec::from_iter((0..order).map(|i| if i == j { sign } else { 0.0 }));
         reflectors.iter().rev().for_each(|w| reflect(w, &mut column));
@@ -59,18 +59,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
         let in_q = (0..order).map(|i| strip[i * S::LANES] - column[i]);
         assert!(in_q.chain(errors).all(|error| error.abs() < 1e-10), "order {order}, column {j}");
         sign *= (form.off_diagonal[j] * below).signum();
-        column.resize(height, 0.0);
-        q.extend(column);
     }
-
-    let by_columns = ColumnTransformation::new(cx, simd, reduced).unwrap();
-    let identity = Vec::from_iter((0..order * height).map(|k| f64::from(k / height == k % height)));
-    let are_close = |x: &[f64], y: &[f64]| x.iter().zip(y).all(|(x, y)| (x - y).abs() < 1e-10);
-    let mut vectors = identity.clone();
-    by_columns.apply(&mut vectors);
-    assert!(are_close(&vectors, &q), "order {order}");
-    by_columns.apply_transposed(&mut vectors);
-    assert!(are_close(&vectors, &identity), "order {order}");
 }
 
 #[test]

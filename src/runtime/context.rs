@@ -14,7 +14,6 @@ pub enum Method {
     Cholesky,
     /// Not a method, but the reason for those that follow.
     Graded,
-    MixedPrecision,
     Jacobi,
     Decoupling,
     UnrolledReduction,
@@ -32,11 +31,10 @@ pub enum Method {
     Product,
 }
 
-const METHOD_NAMES: [&str; 19] = [
+const METHOD_NAMES: [&str; 18] = [
     "complex",
     "cholesky",
     "graded",
-    "mixed-precision",
     "jacobi",
     "decoupling",
     "unrolled",

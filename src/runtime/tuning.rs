@@ -83,7 +83,7 @@ pub const BISECTION_SHARE: usize = 4;
 /// and from this order, below which its ten passes cost more than QR for all of them.
 pub const BISECTION_FROM: usize = 25;
 
-/// The largest trailing matrix that the fused reduction takes, outside `solve::mixed`. It writes the triangle at every
+/// The largest trailing matrix that the fused reduction takes. It writes the triangle at every
 /// step, which is free only in cache. This also bounds TRIDMX's private copy.
 pub const FUSED_UP_TO: usize = 1200;
 
@@ -109,19 +109,6 @@ pub const TWO_STAGE_SHARE: usize = 6;
 
 /// The smallest order reduced in two stages for `f64` on AVX-512, which multiplies twice as fast but reads memory no faster.
 pub const TWO_STAGE_ON_AVX512_FROM: usize = 850;
-
-/// A reduction in `f32` and refinement beat one in `f64` by a quarter from this order,
-pub const MIXED_FROM: usize = 800;
-
-/// for up to one pair in this many.
-pub const MIXED_SHARE: usize = 80;
-
-/// Its reduction is fused up to this order, since each round would go through a second stage's reflectors twice.
-pub const MIXED_FUSED_UP_TO: usize = 1700;
-
-/// It is tried only where the wanted eigenvalues seem this far apart, beside those of an even spectrum. In a more
-/// crowded part, such as a stiff structure's lowest modes, `f32` may not tell them apart.
-pub const LEAST_SPACING: f64 = 0.5;
 
 /// The smallest order that gains from a second thread.
 pub const THREADS_FROM: usize = 96;

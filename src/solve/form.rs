@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
 use crate::panels::Panels;
-use crate::reduction::{Density, Reduced, Stages};
+use crate::reduction::{Reduced, Stages, estimate_count};
 use crate::runtime::{Context, tuning};
 use crate::tolerance::Tolerance;
 use crate::tridiagonal::{Pairs, Split, Tridiagonal, restore_first_components};
@@ -74,7 +74,8 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
             && stages(task) == (Stages::Two { with_vectors: true })
         {
             let bounds = [above * inward, up_to * inward];
-            task.count = Density::of(cx, simd, panels.lower())?.count_in(bounds);
+            task.count =
+                cx.workspace.scope(|own| estimate_count(own, simd, panels.lower(), bounds))?;
         }
         let (reduced, mut split) = reduce(cx, simd, dense, panels, stages(task))?;
         // Near a bound the roundings decide the count, so it must come from the form that values alone get.

@@ -16,7 +16,6 @@ mod graded;
 pub mod hermitian;
 mod input;
 mod low_rank;
-mod mixed;
 mod one_call;
 mod plan;
 mod request;

@@ -97,8 +97,6 @@ pub enum Twisted {
 #[derive(Clone, Copy)]
 pub struct Plan {
     pub task: Task,
-    /// Whether `solve::mixed` is tried first. The other steps are for a spectrum that it declines.
-    pub tries_f32: bool,
     pub reduction: Reduction,
     pub solver: Solver,
     pub twisted: Option<Twisted>,
@@ -141,10 +139,7 @@ impl Plan {
             None if order <= tuning::QR_UP_TO && !is_graded => Solver::Qr,
             _ => Solver::DivideAndConquer,
         };
-        let are_few = (1..=order / tuning::MIXED_SHARE).contains(&count);
-        let tries_f32 =
-            order >= tuning::MIXED_FROM && are_few && shape == Shape::Plain && !task.ends_in_f32;
-        Self { task, tries_f32, reduction, solver, twisted }
+        Self { task, reduction, solver, twisted }
     }
 
     /// Whether a look at the block may yet change the plan to divide and conquer.
@@ -230,15 +225,6 @@ impl Plan {
             Solver::Bisection => "bisection",
         };
         [reduction, solver, self.twisted.map_or("", |_| "twisted")]
-    }
-}
-
-/// The reduction that [`Plan::tries_f32`] means.
-pub fn mixed_stages(order: usize) -> Stages {
-    if order <= tuning::MIXED_FUSED_UP_TO {
-        Stages::One { blocked_columns: 0 }
-    } else {
-        Stages::Two { with_vectors: true }
     }
 }
 
@@ -353,15 +339,5 @@ mod tests {
         for (row, (near, before, far, after)) in table.into_iter().enumerate() {
             assert_eq!([steps(near), steps(far)], [before, after], "row {row}");
         }
-
-        let few = dense(800, Pairs, 10);
-        let others = [
-            dense(799, Pairs, 1),
-            dense(800, Pairs, 11),
-            dense(800, Pairs, 0),
-            Task { shape: Shape::LowRank, ..few },
-            Task { ends_in_f32: true, ..few },
-        ];
-        assert!(Plan::new(few).tries_f32 && !others.iter().any(|&task| Plan::new(task).tries_f32));
     }
 }

@@ -3,11 +3,11 @@
 use super::form::TridiagonalForm;
 use super::input::Input;
 use super::plan::{Plan, Reduction, Task, with_precision};
-use super::request::{Destination, Problem, Request, Solution, Wanted};
-use super::{graded, mixed, unrolled};
+use super::request::{Destination, Problem, Request, Solution};
+use super::{graded, unrolled};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::{Simd, with_simd};
+use crate::kernel::Simd;
 use crate::reduction::with_order;
 use crate::runtime::Context;
 
@@ -46,14 +46,6 @@ fn execute<S: Simd, R: Float>(
             plan.begin::<S>(cx, || 0);
             if plan.reduction == Reduction::Graded {
                 return graded::solve(cx, dense.matrix, request, destination);
-            }
-            if const { R::BITS == 64 }
-                && let (true, Wanted::Indices(wanted)) = (plan.tries_f32, &request.wanted)
-                && let Some(solution) = with_simd!(cx.settings.kernel, f32, |simd| {
-                    mixed::solve(cx, simd, dense, wanted.clone(), destination)
-                })?
-            {
-                return Ok(solution);
             }
             TridiagonalForm::by_reduction(cx, simd, dense, plan, &request.wanted)?
         }
