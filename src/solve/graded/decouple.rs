@@ -8,9 +8,12 @@
 //! If `Z` solves Riccati's equation `C + B Z = Z (P + C' Z)`, then the orthogonal `V` makes `A` block
 //! diagonal (Stewart, 1973). Each step of the iteration gains the ratio of `P` to `B`. A row of `Z` is as
 //! small as its row of `C`, so `B` changes by about its Schur complement's term, and keeps its digits.
+//!
+//! For any `Z`, the block of `V' A V` that is dropped is the residual `R = C + B Z - Z (P + C' Z)` between two
+//! factors of norm at most 1. So `R` is the backward error, and the split is made only if `R` itself is small.
 
 use super::output::Output;
-use super::products::{Column, Left, Products, Strips, list, matrix};
+use super::products::{Column, Left, Products, Strips, infinity_norm, list, matrix};
 use super::sorted::Sorted;
 use crate::error::Result;
 use crate::float::larger;
@@ -78,18 +81,6 @@ fn length(matrix: &[Column], factor: f64) -> f64 {
     matrix.iter().flat_map(|column| column.iter()).map(|x| (x * factor).powi(2)).sum::<f64>().sqrt()
 }
 
-fn infinity_norm(cx: &Context, matrix: LowerRef<f64>) -> Result<f64> {
-    let sums = cx.workspace.zeros::<f64>(matrix.order())?;
-    for j in 0..matrix.order() {
-        let (column, mut sum) = (matrix.column(j), 0.0);
-        for (other, x) in sums[j + 1..].iter_mut().zip(&column[1..]) {
-            (*other, sum) = (*other + x.abs(), sum + x.abs());
-        }
-        sums[j] += sum + column[0].abs();
-    }
-    Ok(sums.iter().copied().fold(0.0, larger))
-}
-
 /// Packs the mean of a square matrix and its transpose.
 fn pack(square: &[Column], packed: &mut [f64]) {
     let places = (0..square.len()).flat_map(|j| (j..square.len()).map(move |i| (i, j)));
@@ -97,49 +88,50 @@ fn pack(square: &[Column], packed: &mut [f64]) {
 }
 
 impl Blocks<'_> {
-    /// Solves Riccati's equation, given about the inverse of `P`. Returns whether it converged.
+    /// Solves Riccati's equation by `Z += R inv(P)`, given about that inverse and the norm of `P`. Returns
+    /// whether the residual of the last `Z` is a rounding error, beside the norm and beside its own rows.
     fn iterate<S: Simd<Real = f64>>(
         self,
         Products { cx, simd }: Products<S>,
         inverse: &[Column],
+        norm: f64,
         sizes: &[f64],
         z: &mut [Column],
     ) -> Result<bool> {
         const MAX_STEPS: usize = 20;
-        // Each element of `Z` is held against the root of its rows' ratio.
         let roots = cx.workspace.copy(sizes)?;
         roots.iter_mut().for_each(|size| *size = size.sqrt().max(f64::MIN_POSITIVE));
         let (large, small) = roots.split_at(z.len());
+        // The largest |R(i,j)| / sqrt(size(i) size(j)).
         let graded_size = |matrix: &[Column]| {
             let row_wise = |column: &Column| {
                 column.iter().zip(small).map(|(x, root)| x.abs() / root).fold(0.0, larger)
             };
-            matrix.iter().zip(large).map(|(column, root)| row_wise(column) * root).fold(0.0, larger)
+            matrix.iter().zip(large).map(|(column, root)| row_wise(column) / root).fold(0.0, larger)
         };
+        let (rounding, mut last) = (self.tolerance.rounding(), f64::INFINITY);
         Products { cx, simd }.add(z, 1.0, Left::Plain(self.c), inverse)?;
-        let mut last = graded_size(z);
         for _ in 0..MAX_STEPS {
-            let change = cx.scope(|cx| {
+            let verdict = cx.scope(|cx| {
                 let products = Products { cx, simd };
                 let (right, residual) = (copy(cx, self.p)?, copy(cx, self.c)?);
                 products.add(right, 1.0, Left::Transposed(self.c), z)?;
                 products.add(residual, 1.0, Left::Symmetric(self.b), z)?;
                 products.add(residual, -1.0, Left::Plain(z), right)?;
-                let step = matrix(cx, self.b.order(), z.len())?;
-                products.add(step, 1.0, Left::Plain(residual), inverse)?;
-                for (z, step) in z.iter_mut().zip(&*step) {
-                    z.iter_mut().zip(&**step).for_each(|(z, step)| *z += step);
+                // A residual that no longer halves is the rounding error of its own products, or diverges.
+                let error = graded_size(residual);
+                if error > 4.0 * rounding && error < last / 2.0 {
+                    last = error;
+                    return products.add(z, 1.0, Left::Plain(residual), inverse).map(|()| None);
                 }
-                Ok(graded_size(step))
+                // |R|_F <= sqrt(n) ulp |P|_2 adds at most 1 to the residual ratio. A NaN fails this.
+                let is_stable =
+                    length(residual, 1.0 / norm) <= (sizes.len() as f64).sqrt() * rounding;
+                Ok(Some(is_stable && error <= self.tolerance.scaled))
             })?;
-            // The next change would be less than this one by as much as this is less than the last.
-            if change * change <= self.tolerance.rounding() * last {
-                return Ok(true);
+            if let Some(is_solved) = verdict {
+                return Ok(is_solved);
             }
-            if change >= last / 2.0 || change.is_nan() {
-                break;
-            }
-            last = change;
         }
         Ok(false)
     }
@@ -221,7 +213,8 @@ impl<'w> Decoupled<'w> {
                 return Ok(None);
             };
 
-            // `F` is a power series in `Z'Z`.
+            // `F` is a power series in `Z'Z`, whose norm is at most `size`, under 0.1. The series alternates,
+            // so `K` errs by less than `size^(terms + 1)`, which is a rounding.
             let gram = matrix(cx, count, count)?;
             products.add(gram, 1.0, Left::Transposed(z), z)?;
             let size =
@@ -239,7 +232,8 @@ impl<'w> Decoupled<'w> {
             products.add(k, -1.0, Left::Plain(gram), f)?;
             products.add(z_f, 1.0, Left::Plain(z), f)?;
 
-            // To first order in `Z'Z`, each block is the symmetric part of `P + C'Z` or of `B - C Z'`.
+            // `P + C'Z = K N inv(K)`, where `N` is the large block. So its symmetric part is `N`, to within
+            // `size^2 |N| / 8`. The same holds for `B - C Z'` and the small block.
             let e = if size * size <= 8.0 * rounding {
                 let right = copy(cx, p)?;
                 products.add(right, 1.0, Left::Transposed(c), z)?;
@@ -382,8 +376,10 @@ impl Blocks<'_> {
             Ok((sizes().fold(f64::MAX, f64::min), (negatives, sizes().fold(0.0, larger))))
         })?;
         let ratio = infinity_norm(cx, self.b)? / least;
+        // With |B| < least / 2 and |C| |Z| < least / 10, the eigenvalues of `P + C'Z` exceed 0.9 least in
+        // size, and those of `B - C Z'` are under 0.6 least (Bauer and Fike).
         let is_apart = ratio < 0.5
-            && self.iterate(products, inverse, sizes, z)?
+            && self.iterate(products, inverse, spectrum.1, sizes, z)?
             && length(z, 1.0) * larger(length(self.c, 1.0 / least), length(z, 1.0)) < 0.1;
         Ok(is_apart.then_some(spectrum))
     }

@@ -23,6 +23,7 @@ mod refine;
 mod sorted;
 
 pub use pencil::solve_pencil;
+pub use sorted::HEIGHT;
 
 use super::request::{Destination, Request, Solution, Wanted};
 use super::shape::{MILD_SPAN, tolerance};

@@ -4,11 +4,11 @@
 //! A triangular congruence adds multiples of each row to those on one side of it, so the rows are sorted
 //! to have the large ones on that side. The standard matrix is then graded like `A`, and is solved as
 //! such. If it has grown even so, `B` is ill conditioned, and the small pairs are mended by `A` itself:
-//! for vectors with `X' B X = I`, all that is asked is that `X' A X` be diagonal.
+//! the vectors `Z = inv(L)' Y`, or `Z = L Y` where the standard matrix is `L' A L`, must make `Z' A Z` diagonal.
 
 use super::output::Output;
 use super::refine::refine;
-use super::sorted::{HEIGHT, by_falling_size, permute, row_sizes};
+use super::sorted::{HEIGHT, by_falling_size, permute};
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
 use crate::kernel::{Simd, with_simd};
@@ -19,7 +19,7 @@ use crate::solve::input::measure;
 use crate::solve::request::{Destination, Request, Solution, Wanted};
 use crate::solve::shape::{overlap, tolerance};
 use crate::tolerance::Tolerance;
-use crate::view::{Layout, LowerRef, Symmetric, TriangleMut, Unaligned};
+use crate::view::{Layout, LowerRef, MatMut, Symmetric, TriangleMut, Unaligned};
 
 /// Both matrices are finite, and the diagonal of `b` is positive.
 pub fn solve_pencil<R: Float>(
@@ -115,49 +115,62 @@ fn solve_scaled<S: Simd<Real = f64>>(
     let Symmetric::PackedLower { data, .. } = standard else { unreachable!("it is made so") };
     let standard = Symmetric::packed(order, bytemuck::cast_slice(data), false);
     let tolerance = tolerance(standard, largest);
-    let back = |output: &mut Output, count: usize| match output.vectors(count).filter(|_| count > 0)
-    {
-        Some(mut vectors) => {
-            let vectors = vectors.as_type::<Unaligned>().expect("less aligned");
-            let strips = pencil::strips_for_vectors(cx, &factor)?;
-            pencil::transform_back::<S, _, Unaligned>(
-                cx, simd, form, &factor, strips, None, vectors,
-            )
-        }
-        None => Ok(()),
+    let back = |form: Form, mut vectors: MatMut<f64>| {
+        let vectors = vectors.as_type::<Unaligned>().expect("less aligned");
+        let strips = pencil::strips_for_vectors(cx, &factor)?;
+        pencil::transform_back::<S, _, Unaligned>(cx, simd, form, &factor, strips, None, vectors)
+    };
+    let finish = |mut output: Output, count: usize| {
+        output.vectors(count).filter(|_| count > 0).map_or(Ok(()), |vectors| back(form, vectors))
     };
 
     let fraction = tolerance.doubtful_fraction::<f64>();
-    let (sizes, _) = row_sizes(cx, Symmetric::packed(order, a, false))?;
-    let grown = (0..order).map(|i| fraction * standard.element(i, i).abs()).zip(&*sizes);
+    let given = (0..order).map(|i| stored(a).element(i, i).wide().abs());
+    let grown = (0..order).map(|i| fraction * standard.element(i, i).abs()).zip(given);
     let level = grown
-        .filter(|(size, given)| size * overlap > **given)
+        .filter(|(size, given)| size * overlap > *given)
         .fold(0.0, |level, (size, _)| larger(level, size));
-    if form != Form::AxBx || level == 0.0 {
+    if level == 0.0 {
         let solution = super::solve_part(cx, simd, standard, wanted, tolerance, output.reborrow())?;
-        return back(&mut output, solution.indices.len()).map(|()| solution);
+        return finish(output, solution.indices.len()).map(|()| solution);
     }
 
     let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, HEIGHT));
-    let mut own = Output::new(cx, order, &all, true)?;
+    // `Y` cannot be found from `L Y` to full accuracy, so it is carried along in rows of its own.
+    let top = if form == Form::AxBx { 0 } else { order };
+    let (mut vectors, values) =
+        (cx.workspace.shared_matrix(cx.team, top + order, order)?, cx.workspace.zeros(order)?);
+    let mut own = Output {
+        vectors: Some(vectors.reborrow().block(top..top + order, 0..order)),
+        ..Output::new(cx, order, &all, false)?
+    };
     let norm =
         cx.scope(|cx| super::solve_part(cx, simd, standard, &all, tolerance, own.reborrow()))?.norm;
-    back(&mut own, order)?;
-    let (mut vectors, values) =
-        (own.vectors.expect("they were asked for"), cx.workspace.zeros(order)?);
     own.values
         .iter()
         .zip(&*own.columns)
         .for_each(|(value, &j)| values[j as usize] = value * scale.inward);
+    let ascending = cx.workspace.zeros(order)?;
+    vectors.reborrow().into_columns().for_each(|column| column.copy_within(top.., 0));
+    let to_z = if form == Form::AxBx { form } else { Form::BAx };
+    back(to_z, vectors.reborrow().block(0..order, 0..order))?;
     a.iter_mut().for_each(|x| *x *= scale.inward);
     let a = LowerRef::new(a, order, Layout::packed(order));
     refine(cx, simd, a, vectors.reborrow(), values, level * scale.inward, tolerance, None)?;
 
-    let ascending = own.values;
     ascending.copy_from_slice(values);
     ascending.sort_unstable_by(f64::total_cmp);
     let indices = wanted.among(ascending, scale);
-    output.take(cx, &indices, 0, values, Some(vectors.into_ref()))?;
+    output.take(
+        cx,
+        &indices,
+        0,
+        values,
+        Some(vectors.block(top..top + order, 0..order).into_ref()),
+    )?;
     scale.restore(order, &ascending[indices.clone()], output.values)?;
+    if form != Form::AxBx {
+        finish(output, indices.len())?;
+    }
     Ok(Solution { indices, norm })
 }

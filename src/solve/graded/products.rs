@@ -3,6 +3,7 @@
 //! The right factor is taken a strip at a time (see `kernel::product`), and the left streams past.
 
 use crate::error::Result;
+use crate::float::larger;
 use crate::kernel::product::{Columns, Tile, load_row, store_row, strip_width, with_registers};
 use crate::kernel::symmetric::multiply_strip;
 use crate::kernel::transpose::{columns_to_strip, transpose_strip};
@@ -37,6 +38,18 @@ pub fn list<'w, 'a>(
     let list = cx.workspace.zeros(count)?;
     list.iter_mut().zip(columns).for_each(|(slot, column)| *slot = column);
     Ok(list)
+}
+
+pub fn infinity_norm(cx: &Context, matrix: LowerRef<f64>) -> Result<f64> {
+    let sums = cx.workspace.zeros::<f64>(matrix.order())?;
+    for j in 0..matrix.order() {
+        let (column, mut sum) = (matrix.column(j), 0.0);
+        for (other, x) in sums[j + 1..].iter_mut().zip(&column[1..]) {
+            (*other, sum) = (*other + x.abs(), sum + x.abs());
+        }
+        sums[j] += sum + column[0].abs();
+    }
+    Ok(sums.iter().copied().fold(0.0, larger))
 }
 
 /// A left factor.
@@ -188,7 +201,8 @@ impl<S: Simd<Real = f64>> Products<'_, '_, S> {
         self.map(Some((factor, right)), target, height, &|strips| strips.add(self.simd, left))
     }
 
-    /// `target += left' matrix right`, in as many rows as each column of `target` has.
+    /// `target += left' matrix right`, in as many rows as each column of `target` has. The vectors may be
+    /// longer than the matrix, which then counts as padded with zeros.
     pub fn add_projection(
         self,
         target: &mut [Column],
@@ -196,7 +210,7 @@ impl<S: Simd<Real = f64>> Products<'_, '_, S> {
         matrix: LowerRef<f64>,
         right: &[Column],
     ) -> Result<()> {
-        self.map(Some((1.0, right)), target, matrix.order(), &|strips| {
+        self.map(Some((1.0, right)), target, left[0].len(), &|strips| {
             strips.add(self.simd, Left::Symmetric(matrix));
             strips.advance();
             strips.add(self.simd, Left::Transposed(&left[..strips.wanted]));

@@ -99,15 +99,45 @@ impl<'a, S: Simd<Real = f64>> Reduction<'a, S> {
         Ok(Self { simd, reflectors, q: BlockReflectors::new(cx, simd, reflectors, 1)?, t })
     }
 
-    /// The largest backward error in a row, over the root of its diagonal element, for columns that are
-    /// scaled likewise.
+    /// Estimates the 2-norm of `E = D (A - Q T Q') D`, where `D` scales `A` to a unit diagonal. That bounds
+    /// each eigenvalue's error over its own scale. Random vectors give the length of each row of `E`, and one
+    /// step of the power method finds errors that several rows share.
     fn backward_error(&self, cx: &Context, matrix: LowerRef<f64>) -> Result<f64> {
-        let (order, width, mut random) = (matrix.order(), PROBES.max(S::LANES), Random::default());
+        let (order, mut random) = (matrix.order(), Random::default());
+        let probes = cx.workspace.zeros::<[f64; PROBES]>(order)?;
+        probes.as_flattened_mut().fill_with(|| near_one(&mut random) / (PROBES as f64).sqrt());
+        let square = |row: &[f64; PROBES]| row.iter().map(|x| x * x).sum::<f64>();
+        cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
+        let row = probes.iter().map(square).fold(0.0, larger);
+        let whole: f64 = probes.iter().map(square).sum();
+        if whole == 0.0 {
+            return Ok(0.0);
+        }
+        probes.as_flattened_mut().iter_mut().for_each(|x| *x /= whole.sqrt());
+        cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
+        let power: f64 = probes.iter().map(square).sum();
+        // An overflow leaves NaN, which counts as the worst.
+        Ok(if power < row { row } else { power }.min(1.0).sqrt())
+    }
+
+    /// Multiplies the probes by `E`.
+    fn apply_error(
+        &self,
+        cx: &Context,
+        matrix: LowerRef<f64>,
+        probes: &mut [[f64; PROBES]],
+    ) -> Result<()> {
+        let (order, width) = (matrix.order(), PROBES.max(S::LANES));
         let (x, y) = cx.workspace.zeros(2 * (order + 1) * width)?.split_at_mut((order + 1) * width);
         let root = |i: usize| matrix.column(i)[0].abs().sqrt();
-        for (i, row) in x.chunks_exact_mut(width).skip(1).enumerate() {
-            let unit = if root(i) > 0.0 { (1.0 / PROBES as f64).sqrt() / root(i) } else { 0.0 };
-            row[..PROBES].fill_with(|| near_one(&mut random) * unit);
+        let scaled = |x: [f64; PROBES], i: usize| {
+            let unit = 1.0 / root(i);
+            x.map(|x| if x == 0.0 { 0.0 } else { x * unit })
+        };
+        for (i, row) in
+            x.chunks_exact_mut(width).skip(1).enumerate().filter(|(i, _)| root(*i) > 0.0)
+        {
+            row[..PROBES].copy_from_slice(&scaled(probes[i], i));
         }
         Left::Symmetric(matrix).apply(self.simd, &x[width..], &mut y[width..], width);
         self.q.apply_transposed(x, width);
@@ -120,14 +150,10 @@ impl<'a, S: Simd<Real = f64>> Reduction<'a, S> {
             }
         }
         self.q.apply(x, width);
-        let rows = x.chunks_exact(width).zip(y.chunks_exact(width)).skip(1).enumerate();
-        let squares = rows.map(|(i, (x, y))| {
-            let square: f64 = (0..PROBES).map(|k| (x[k] - y[k]).powi(2)).sum();
-            if square == 0.0 { 0.0 } else { square / matrix.column(i)[0].abs() }
-        });
-        Ok(squares
-            .fold(0.0, |worst, square| if square <= worst { worst } else { square.min(1.0) })
-            .sqrt())
+        for (i, (x, y)) in x.chunks_exact(width).zip(y.chunks_exact(width)).skip(1).enumerate() {
+            probes[i] = scaled(std::array::from_fn(|k| x[k] - y[k]), i);
+        }
+        Ok(())
     }
 
     /// The tolerance for the form, if its eigenvalues and vectors are as good as the matrix's.

@@ -5,9 +5,16 @@
 //! errors. A vector that is still in doubt is turned away from the distant ones to first order, as in
 //! Ogita and Aishima's refinement (2018). With the near ones it makes a smaller matrix, whose norm is
 //! far less, and the ordinary solver takes that. Each such round gains about ten powers of ten.
+//!
+//! No step can spoil the residual `R = A X - X Λ`:
+//!
+//! - The first-order step is `X (I + K)`, with `K` skew-symmetric and `K Λ - Λ K = E`, a part of `X' R`. That
+//!   takes `X E` from `R`, which cannot lengthen it, and changes `X'X` by `K'K`, a rounding.
+//! - Ritz's pairs are orthonormal, and have the least residual of any such basis of their span.
+//! - A correction from outside the span of `X` is accepted by its true residual.
 
 use super::output::Output;
-use super::products::{Column, Left, Products, Strips, list, matrix, zeros};
+use super::products::{Column, Left, Products, Strips, infinity_norm, list, matrix, zeros};
 use crate::error::Result;
 use crate::float::larger;
 use crate::kernel::Simd;
@@ -47,7 +54,8 @@ struct Pair {
 }
 
 /// `values[j]` belongs to column `j`, and those under `level` are mended. Without `others`, no eigenvector
-/// that is left out of `vectors` may matter to them.
+/// that is left out of `vectors` may matter to them. Rows of `vectors` beyond the order of `a` take no part, but
+/// are combined as the others are.
 #[expect(clippy::too_many_arguments)]
 pub fn refine<S: Simd<Real = f64>>(
     cx: &Context,
@@ -131,7 +139,7 @@ where
 }
 
 /// Takes from each open vector its part along the eigenvectors that are not in `x`, which are those of
-/// large eigenvalues. The error that it did cause stands for the one that it still may.
+/// large eigenvalues. The error that is left in its value is estimated as `|A| |part|^2`.
 fn remove_others<S: Simd<Real = f64>>(
     products: Products<S>,
     a: LowerRef<f64>,
@@ -154,10 +162,24 @@ fn remove_others<S: Simd<Real = f64>>(
         inverse(strips);
         project(strips);
     })?;
-    let norm = (0..order).map(|i| a.column(i)[0].abs()).fold(0.0, larger);
-    for ((vector, part), pair) in x[first..].iter_mut().zip(parts).zip(&mut pairs[first..]) {
-        vector.iter_mut().zip(&**part).for_each(|(x, part)| *x -= part);
-        pair.error = part.iter().map(|x| norm * x * x).sum();
+    let corrected = matrix(products.cx, order, parts.len())?;
+    for ((to, vector), part) in corrected.iter_mut().zip(&x[first..]).zip(&*parts) {
+        (0..order).for_each(|i| to[i] = vector[i] - part[i]);
+    }
+    let images = matrix(products.cx, order, parts.len())?;
+    products.add(images, 1.0, Left::Symmetric(a), corrected)?;
+    let norm = infinity_norm(products.cx, a)?;
+    let largest = (0..order).map(|i| a.column(i)[0].abs()).fold(0.0, larger);
+    for (k, (vector, pair)) in x[first..].iter_mut().zip(&mut pairs[first..]).enumerate() {
+        let residual =
+            images[k].iter().zip(&*corrected[k]).map(|(y, x)| (y - pair.value * x) / norm);
+        let square: f64 = parts[k].iter().map(|x| x * x).sum();
+        // The residual ratio is then at most 4, and `X'X` changes by a rounding. A NaN fails both tests.
+        let limit = 16.0 * order as f64 * f64::EPSILON.powi(2);
+        if residual.map(|x| x * x).sum::<f64>() <= limit && square <= f64::EPSILON {
+            vector.copy_from_slice(corrected[k]);
+            pair.error = parts[k].iter().map(|x| largest * x * x).sum();
+        }
     }
     Ok(())
 }
@@ -248,7 +270,7 @@ fn turn_away<S: Simd<Real = f64>>(
     });
     (0..count).for_each(|k| pairs[k].group = find(pairs, k) as u32);
 
-    // The open vectors go last. Each of the others loses to them what they gain from it.
+    // The open vectors go last. The others change too, since the correction is skew-symmetric.
     let closed = pairs.iter().filter(|pair| !pair.is_open).count();
     let (places, mut next) = (cx.workspace.zeros::<usize>(count)?, [0, closed]);
     let sorted = cx.workspace.zeros::<Column>(count)?;
@@ -299,7 +321,7 @@ fn solve_again<S: Simd<Real = f64>>(
         cx.keeping_digits(false, |cx| output.solve_ordinary(cx, matrix, &all))
     })?;
     let turn = list(cx, count, output.vectors.expect("they were asked for").into_columns())?;
-    let turned = matrix(cx, a.order(), count)?;
+    let turned = matrix(cx, y[0].len(), count)?;
     products.add(turned, 1.0, Left::Plain(y), turn)?;
     for (k, pair) in group.iter_mut().enumerate() {
         y[k].copy_from_slice(turned[k]);

@@ -52,10 +52,7 @@ impl<'w> Sorted<'w> {
 
 /// Each row's size, and the largest element. The size is the diagonal element's, unless that is small by
 /// accident: less than what eliminating the largest row could add to it.
-pub fn row_sizes<'w, R: Float>(
-    cx: &Context<'w>,
-    matrix: Symmetric<R>,
-) -> Result<(&'w mut [f64], f64)> {
+fn row_sizes<'w, R: Float>(cx: &Context<'w>, matrix: Symmetric<R>) -> Result<(&'w mut [f64], f64)> {
     let sizes = cx.workspace.zeros::<f64>(matrix.order())?;
     for j in 0..matrix.order() {
         let (top, mut most) = (if matrix.is_upper() { 0 } else { j }, 0.0);
