@@ -2,7 +2,8 @@
 //! eigenvalue to keep, and its ordinary reduction ends after a few columns.
 
 use crate::float::Float;
-use crate::kernel::inlined;
+use crate::kernel::vector::copy_scaled;
+use crate::kernel::{Simd, inlined, vectorized, with_simd};
 use crate::runtime::Context;
 use crate::runtime::tuning;
 use crate::view::Symmetric;
@@ -10,8 +11,8 @@ use crate::view::Symmetric;
 /// What is left of an element is zero under so many roundings of the terms that were taken from it.
 const ROUNDINGS: f64 = 32.0;
 
-/// Whether a few steps of symmetric elimination, on rows that are not under `small`, leave nothing. Only
-/// the diagonal and the smallest row are followed.
+/// Whether a few steps of symmetric elimination, on rows that are not under `small`, leave only rounding errors.
+/// The steps follow the diagonal alone, and every element of the Schur complement is tested at the end.
 #[cold]
 pub fn is_of_low_rank<R: Float>(cx: &Context, matrix: Symmetric<R>, small: f64) -> bool {
     let (order, most) = (matrix.order(), (matrix.order() / 2).min(tuning::LOW_RANK_UP_TO));
@@ -23,31 +24,22 @@ pub fn is_of_low_rank<R: Float>(cx: &Context, matrix: Symmetric<R>, small: f64) 
         (0..order).for_each(|i| diagonal[i] = element(i, i));
         let mut signs = [0.0; tuning::LOW_RANK_UP_TO];
         for step in 0..=most {
+            let (columns, column) = columns.split_at_mut(step * order);
+            let (factor, column) =
+                (Factor { columns, signs: &signs[..step] }, &mut column[..order]);
             let is_zero = |i: usize| diagonal[i].abs() <= ROUNDINGS * R::ULP * terms[i];
             let pivot = (0..order)
                 .filter(|&i| !is_zero(i))
                 .max_by(|&i, &j| diagonal[i].abs().total_cmp(&diagonal[j].abs()));
-            let smallest =
-                || (0..order).min_by(|&i, &j| terms[i].total_cmp(&terms[j])).unwrap_or(0);
-            let row = pivot.unwrap_or_else(smallest);
-            if pivot.is_some() && (step == most || element(row, row).abs() + terms[row] < small) {
+            let Some(row) = pivot else {
+                terms.iter_mut().for_each(|sum| *sum = sum.sqrt());
+                return step > 0 && factor.leaves_roundings(cx, matrix, terms, column);
+            };
+            if step == most || element(row, row).abs() + terms[row] < small {
                 break;
             }
-            let (earlier, column) = columns.split_at_mut(step * order);
-            let column = &mut column[..order];
             (0..order).for_each(|i| column[i] = element(i, row));
-            for (earlier, sign) in earlier.chunks_exact(order).zip(signs) {
-                let multiple = sign * earlier[row];
-                column.iter_mut().zip(earlier).for_each(|(x, earlier)| *x -= multiple * earlier);
-            }
-            if pivot.is_none() {
-                let noise = ROUNDINGS * R::ULP * terms[row].sqrt();
-                return step > 0
-                    && column
-                        .iter()
-                        .zip(&*terms)
-                        .all(|(x, terms)| x.abs() <= noise * terms.sqrt());
-            }
+            factor.subtract(row, 0, column);
             signs[step] = diagonal[row].signum();
             let unit = 1.0 / diagonal[row].abs().sqrt();
             for i in 0..order {
@@ -58,4 +50,47 @@ pub fn is_of_low_rank<R: Float>(cx: &Context, matrix: Symmetric<R>, small: f64) 
         }
         false
     })
+}
+
+/// `L S L'`, where `S` is a diagonal of signs.
+struct Factor<'a> {
+    columns: &'a [f64],
+    signs: &'a [f64],
+}
+
+impl Factor<'_> {
+    /// Takes its column `j`, from row `top` on, from `target`.
+    #[inline(always)]
+    fn subtract(&self, j: usize, top: usize, target: &mut [f64]) {
+        let order = self.columns.len() / self.signs.len().max(1);
+        for (k, sign) in self.signs.iter().enumerate() {
+            let column = &self.columns[k * order..][..order];
+            let multiple = sign * column[j];
+            target.iter_mut().zip(&column[top..]).for_each(|(x, l)| *x -= multiple * l);
+        }
+    }
+
+    /// Whether each element of `A - L S L'` is a rounding beside the `lengths` of its two rows of `L`.
+    fn leaves_roundings<R: Float>(
+        &self,
+        cx: &Context,
+        matrix: Symmetric<R>,
+        lengths: &[f64],
+        spare: &mut [f64],
+    ) -> bool {
+        with_simd!(cx.settings.kernel, f64, |simd| vectorized!(simd, {
+            for j in 0..matrix.order() {
+                let (top, stored) =
+                    (if matrix.is_upper() { 0 } else { j }, matrix.stored_column(j));
+                let (left, noise) = (&mut spare[..stored.len()], ROUNDINGS * R::ULP * lengths[j]);
+                copy_scaled(simd, left, 1.0, stored);
+                self.subtract(j, top, left);
+                let elements = left.iter().zip(&lengths[top..]);
+                if !elements.fold(true, |all, (x, length)| all & (x.abs() <= noise * length)) {
+                    return false;
+                }
+            }
+            true
+        }))
+    }
 }
