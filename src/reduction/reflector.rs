@@ -24,6 +24,11 @@ impl Negligible {
         Self { norm_squared: largest * largest, follows_norm: true }
     }
 
+    /// Only a rounding of a row of this size, however large the matrix.
+    pub fn beside_row(size: f64) -> Self {
+        Self { norm_squared: size * size, follows_norm: false }
+    }
+
     /// Only what is shorter than this, in `f64`, however large the matrix.
     pub fn under(length: f64) -> Self {
         Self { norm_squared: (2.0 * length / f64::EPSILON).powi(2), follows_norm: false }

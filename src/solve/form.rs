@@ -5,7 +5,7 @@ use super::gather;
 use super::input::{Dense, FiniteTridiagonal, to_panels};
 use super::plan::{Goal, Plan, Reduction, Task};
 use super::request::{Problem, Request, Solution, Vectors, Wanted};
-use super::shape::{Shape, least_diagonal};
+use super::shape::{Shape, own_scale_floor};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::Simd;
@@ -191,7 +191,7 @@ fn reduce<'w, S: Simd, R: Float>(
     if shape == Shape::LowRank {
         form.clear_noise::<S::Real>();
     }
-    let floor = least_diagonal(matrix) * size.scale.inward;
+    let floor = own_scale_floor(matrix) * size.scale.inward;
     let tolerance = Tolerance { is_for_form: true, ..Tolerance::above::<R>(floor) };
     let tolerance = tolerance.if_kept(cx.settings.keeps_graded && shape == Shape::Plain);
     let mut split = Split::whole(cx.workspace, form, size.scale, tolerance)?;

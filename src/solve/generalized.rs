@@ -105,7 +105,7 @@ fn solve_standard<'w, S: Simd, R: Float, T: Float>(
         * units[i]
         * units[j]);
     is_screened &= !(is_diagonal(a) && is_diagonal(b));
-    if is_screened && small_rows::<R, S::Real>(order, &scaled, largest).is_some() {
+    if is_screened && small_rows::<R, S::Real>(cx, order, &scaled, largest).is_some() {
         return Ok(None);
     }
 
@@ -124,7 +124,7 @@ fn solve_standard<'w, S: Simd, R: Float, T: Float>(
     let grown = (0..order).map(|i| matrix.element(i, i).wide().abs()).fold(0.0, larger);
     let grown = grown * if form == Form::AxBx { overlap(b, |i| units[i]) } else { 1.0 };
     let small = grown * small_fraction::<R, S::Real>().min(1.0 / MILD_SPAN);
-    if is_screened && grown > 2.0 * largest && has_row_under(order, &scaled, largest, small) {
+    if is_screened && grown > 2.0 * largest && has_row_under(cx, order, &scaled, largest, small) {
         return Ok(None);
     }
     let request = Request {

@@ -16,6 +16,7 @@ mod graded;
 pub mod hermitian;
 mod input;
 mod low_rank;
+mod matching;
 mod one_call;
 mod plan;
 mod request;

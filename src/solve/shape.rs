@@ -5,6 +5,7 @@
 //! reduction would keep more than a rounding of the norm anyway.
 
 use super::low_rank::is_of_low_rank;
+use super::matching::has_small_combination;
 use crate::float::{Float, larger};
 use crate::kernel::inlined;
 use crate::reduction::Unrolled;
@@ -35,8 +36,10 @@ impl Shape {
     pub fn of_dense<R: Float, T: Float>(cx: &Context, matrix: Symmetric<R>, largest: f64) -> Self {
         let element =
             inlined!(|i: usize, j: usize| matrix.element(i.max(j), i.min(j)).wide().abs());
-        let small =
-            cx.settings.keeps_graded.then(|| small_rows::<R, T>(matrix.order(), &element, largest));
+        let small = cx
+            .settings
+            .keeps_graded
+            .then(|| small_rows::<R, T>(cx, matrix.order(), &element, largest));
         match small.flatten() {
             None => Self::Plain,
             Some(small) if !spans_widely(matrix, largest) && is_of_low_rank(cx, matrix, small) => {
@@ -61,10 +64,13 @@ impl Shape {
             most >= fraction.sqrt() * largest || element(i, i) >= fraction * largest || most == 0.0
         };
         let least = (0..N).fold(f64::MAX, |least, i| -larger(-least, -element(i, i)));
+        let is_small = |&i: &usize| 0.0 < element(i, i) && element(i, i) < fraction * largest;
+        let has_one_accident =
+            || (0..N).filter(is_small).count() < 2 && (0..N).all(is_large_or_empty);
         match N {
             0..3 => Self::Tridiagonal,
             _ if copy.element(N - 1, 0) != 0.0
-                && (least >= fraction * largest || (0..N).all(is_large_or_empty)) =>
+                && (least >= fraction * largest || has_one_accident()) =>
             {
                 Self::Plain
             }
@@ -107,6 +113,7 @@ pub fn is_diagonal<R: Float>(matrix: Symmetric<R>) -> bool {
 /// The size under which a row is small, if one is. `element` gives magnitudes.
 #[inline(always)]
 pub fn small_rows<R: Float, T: Float>(
+    cx: &Context,
     order: usize,
     element: &impl Fn(usize, usize) -> f64,
     largest: f64,
@@ -115,25 +122,27 @@ pub fn small_rows<R: Float, T: Float>(
         let doubtful = Tolerance::above::<R>(0.0).doubtful_fraction::<T>() * norm;
         larger(doubtful.min(largest / MILD_SPAN), small_fraction::<R, T>() * largest)
     };
-    if !has_row_under(order, element, largest, beside(order as f64 * largest)) {
+    if !has_row_under(cx, order, element, largest, beside(order as f64 * largest)) {
         return None;
     }
     // The sum of the largest row stands for the norm.
     let first = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j)))?;
     let small = beside((0..order).map(|j| element(first, j)).sum());
-    has_row_under(order, element, largest, small).then_some(small)
+    has_row_under(cx, order, element, largest, small).then_some(small)
 }
 
 /// Whether a row that is not zero is smaller than `small`. A diagonal element may be so by accident: then
-/// eliminating even the largest row would add more to it.
+/// eliminating even the largest row would add more to it. But rows that owe this to the same few rows have
+/// combinations that are small.
 #[inline(always)]
 pub fn has_row_under(
+    cx: &Context,
     order: usize,
     element: &impl Fn(usize, usize) -> f64,
     largest: f64,
     small: f64,
 ) -> bool {
-    let strong = small.sqrt() * largest.sqrt();
+    let (strong, mut excused) = (small.sqrt() * largest.sqrt(), 0);
     'rows: for i in (0..order).filter(|&i| element(i, i) < small) {
         let mut most = 0.0;
         // The later rows, and then the earlier: in a band, the first that is tried settles it.
@@ -141,6 +150,7 @@ pub fn has_row_under(
             let j = if i + step < order { i + step } else { order - step };
             most = larger(most, element(i, j));
             if most >= strong {
+                excused += 1;
                 continue 'rows;
             }
         }
@@ -148,7 +158,7 @@ pub fn has_row_under(
             return true;
         }
     }
-    false
+    excused > 1 && has_small_combination(cx, order, element, small)
 }
 
 /// About the norm of `b` once it has a unit diagonal, from its middle row. A pencil's own scales may be
@@ -166,11 +176,17 @@ pub fn least_diagonal<R: Float>(matrix: Symmetric<R>) -> f64 {
     sizes.fold(f64::INFINITY, |least, size| if 0.0 < size && size < least { size } else { least })
 }
 
+/// No eigenvalue's own scale is less than this, the least magnitude on the diagonal.
+#[inline(always)]
+pub fn own_scale_floor<R: Float>(matrix: Symmetric<R>) -> f64 {
+    (0..matrix.order())
+        .fold(f64::MAX, |least, i| -larger(-least, -matrix.element(i, i).wide().abs()))
+}
+
 /// What a caller in `R` is promised for a graded matrix with this largest element.
 pub fn tolerance<R: Float, T: Float>(matrix: Symmetric<T>, largest: f64) -> Tolerance {
-    let has_zero = (0..matrix.order()).any(|i| matrix.element(i, i) == T::ZERO);
     let tolerance = Tolerance::new::<R>(least_diagonal(matrix), largest);
-    if has_zero { Tolerance { floor: 0.0, ..tolerance } } else { tolerance }
+    Tolerance { floor: tolerance.floor.min(own_scale_floor(matrix)), ..tolerance }
 }
 
 /// Whether the diagonal spans so much that an ordinary method in `f64` would leave few digits.

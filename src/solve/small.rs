@@ -30,6 +30,8 @@ struct Matrices<'w> {
     /// It ends as its factor.
     b: &'w mut [f64],
     form: Option<Form>,
+    /// Whether the reduction starts from the last row, which it leaves real. LAPACK's does for an upper triangle.
+    is_reversed: bool,
 }
 
 /// All the eigenvalues, and the components of their vectors, laid out as the matrices' columns are.
@@ -53,16 +55,16 @@ pub fn solve<R: Float, const P: usize>(
     let height = with_simd!(cx.settings.kernel, f64, |simd| padded_height(simd, order, P));
     let Some(height) = height else { return Ok(None) };
     let (b, form) = metric.as_ref().map(|(b, metric)| (*b, metric.form)).unzip();
-    // As in LAPACK, a complex vector's last component is real if the upper triangle is given. With nothing to
-    // reflect, a diagonal matrix keeps its ties in their order instead.
-    let is_reversed =
-        matches!(a, Problem::Hermitian(a) if b.is_none() && a.is_upper && !a.is_banded(0));
-    let index = |i: usize| if is_reversed { order - 1 - i } else { i };
+    // With nothing to reflect, a diagonal problem keeps its ties in their order.
+    let is_diagonal =
+        |matrix: Problem<R>| matches!(matrix, Problem::Hermitian(x) if x.is_banded(0));
+    let is_reversed = matches!(a, Problem::Hermitian(a) if a.is_upper)
+        && !(is_diagonal(a) && b.is_none_or(is_diagonal));
     let length = order * P * height;
     let (for_a, for_b) = cx.workspace.zeros(length + b.map_or(0, |_| length))?.split_at_mut(length);
-    read::<R, P>(a, index, height, for_a);
-    b.into_iter().for_each(|b| read::<R, P>(b, index, height, for_b));
-    let mut matrices = Matrices { order, height, a: for_a, b: for_b, form };
+    read::<R, P>(a, height, for_a);
+    b.into_iter().for_each(|b| read::<R, P>(b, height, for_b));
+    let mut matrices = Matrices { order, height, a: for_a, b: for_b, form, is_reversed };
     let with_vectors = request.with_vectors;
     let found = with_simd!(cx.settings.kernel, f64, |simd| with_constant!(
         height,
@@ -77,7 +79,7 @@ pub fn solve<R: Float, const P: usize>(
     let norm = larger(values[0].abs(), values[order - 1].abs());
     if cx.settings.keeps_graded
         && values.iter().any(|value| value.abs() < small_fraction::<R, f64>() * norm)
-        && may_be_graded::<R, P>(a, b.zip(form), norm * scale.outward)
+        && may_be_graded::<R, P>(cx, a, b.zip(form), norm * scale.outward)
     {
         return Ok(None);
     }
@@ -89,8 +91,7 @@ pub fn solve<R: Float, const P: usize>(
     if let Some(Vectors::Columns(target)) = vectors {
         for (k, vector) in indices.clone().zip(target.into_columns()) {
             for (i, component) in vector.as_chunks_mut::<P>().0.iter_mut().enumerate() {
-                *component =
-                    std::array::from_fn(|part| R::of(rows[(index(i) * P + part) * height + k]));
+                *component = std::array::from_fn(|part| R::of(rows[(i * P + part) * height + k]));
             }
         }
     }
@@ -123,16 +124,10 @@ fn stored_column<R: Float, const P: usize>(matrix: Problem<'_, R>, j: usize) -> 
 }
 
 #[inline(always)]
-fn read<R: Float, const P: usize>(
-    matrix: Problem<R>,
-    index: impl Fn(usize) -> usize,
-    height: usize,
-    target: &mut [f64],
-) {
+fn read<R: Float, const P: usize>(matrix: Problem<R>, height: usize, target: &mut [f64]) {
     for j in 0..matrix.order() {
         let (top, column) = stored_column::<R, P>(matrix, j);
         for (i, element) in (top..).zip(column) {
-            let (i, j) = (index(i), index(j));
             (target[j * P * height + i], target[i * P * height + j]) =
                 (element[0].wide(), element[0].wide());
             if P == 2 && i != j {
@@ -147,6 +142,7 @@ fn read<R: Float, const P: usize>(
 /// element, or a weak row with a zero on the diagonal.
 #[cold]
 fn may_be_graded<R: Float, const P: usize>(
+    cx: &Context,
     a: Problem<R>,
     b: Option<(Problem<R>, Form)>,
     norm: f64,
@@ -167,7 +163,7 @@ fn may_be_graded<R: Float, const P: usize>(
     };
     let is_small = |size: f64| 0.0 < size && size < small;
     (0..a.order()).any(|j| (j..a.order()).any(|i| is_small(size(i, j))))
-        || has_row_under(a.order(), &size, norm, small)
+        || has_row_under(cx, a.order(), &size, norm, small)
 }
 
 #[inline(always)]
@@ -213,6 +209,11 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
         cx.record(Method::ColumnReduction);
         let Size { scale, negligible, .. } = Size::of::<f64>(largest);
         a.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|x| *x *= scale.inward);
+        let is_reversed = P == 2 && matrices.is_reversed;
+        if is_reversed {
+            a.reverse();
+            a.as_flattened_mut().iter_mut().for_each(|part| part[..order].reverse());
+        }
         let mut matrix = Tridiagonal::zeros(cx.workspace, order)?;
         let reduced = SmallReduced::new(simd, a, negligible, &mut matrix);
         if !with_vectors {
@@ -237,6 +238,9 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
         })?;
         cx.record(Method::BackTransformation);
         reduced.transform_back(simd, components);
+        if is_reversed {
+            components.reverse();
+        }
         if let Some((factor, form)) = &factor {
             factor.transform_back(simd, *form, components);
         }

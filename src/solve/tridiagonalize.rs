@@ -2,12 +2,12 @@
 
 use super::input::{Size, largest_of_few, measure, to_panels};
 use super::plan::{self, Goal, Plan, Reduction, Task, with_precision};
-use super::shape::{Shape, falls_steadily, is_tridiagonal, spans_widely};
+use super::shape::{Shape, falls_steadily, is_tridiagonal, least_diagonal, spans_widely};
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::{Simd, vector, vectorized};
 use crate::panels::Panels;
-use crate::reduction::{self, Unrolled, graded, with_order};
+use crate::reduction::{self, Negligible, Unrolled, graded, with_order};
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::tridiagonal::Tridiagonal;
@@ -75,7 +75,7 @@ fn execute<S: Simd, R: Float>(
         clear_reflectors(&mut matrix, order);
         return Ok(());
     }
-    let size = measure(cx, simd, source)?;
+    let mut size = measure(cx, simd, source)?;
     if Shape::of_dense::<R, S::Real>(cx, source, size.largest) == Shape::Graded {
         form.clears_noise = false;
         // Unless the sizes fall nothing is promised. The graded route may still save digits, and is
@@ -85,6 +85,9 @@ fn execute<S: Simd, R: Float>(
             Plan::new(Task { shape: Shape::Graded, ..task }).begin::<S>(cx, || 0);
             return run_graded(cx, simd.wide(), matrix, size.largest, form);
         }
+        // Drop only what is a rounding of the smallest row, as far as squares stay in range.
+        let least = least_diagonal(source).clamp(S::Real::ULP * size.largest, size.largest);
+        size.negligible = Negligible::beside_row(least * size.scale.inward);
     }
     run(cx, simd, matrix, size, form)
 }

@@ -3,17 +3,23 @@
 //! All the pairs are found in `f64`, with the rows in order of size. Each element of `X' A X` then errs by a
 //! rounding of its two vectors' own scales. Its diagonal gives the better values, and the rest bounds their
 //! errors. A vector that is still in doubt is turned away from the distant ones to first order, and is solved
-//! again with the near ones, in a matrix whose norm is far less. LAPACK has no counterpart.
+//! again with the near ones, in a matrix whose norm is far less. LAPACK has no counterpart, and `refine`
+//! says why no step can spoil the residual.
+//!
+//! With `B = L L'`, the standard matrix's vectors `Y` give `W = inv(L)' Y` and `Z = L Y`. It is `W' A W` that must
+//! be diagonal for `A x = λ B x`, and `Z' A Z` for the other forms. No product of `A` and `B` is refined against.
 
 use super::dense::Dense;
 use super::ordinary::{self, Pencil};
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
-use crate::kernel::with_simd;
-use crate::pencil::Form;
+use crate::kernel::{Simd, with_simd};
+use crate::pencil::hermitian::{Parts, identity};
+use crate::pencil::{self, Form};
 use crate::reduction::hermitian::polar;
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
+use crate::solve::graded::HEIGHT;
 use crate::solve::request::{Arrays, Destination, Problem, Request, Solution, Vectors, Wanted};
 use crate::tolerance::Tolerance;
 use crate::view::{Hermitian, MatMut, MatRef, TriangleMut, Unaligned};
@@ -40,7 +46,7 @@ pub fn solve<R: Float>(
     with_simd!(cx.settings.kernel, f64, |simd| {
         // The caller is owed the factor, or the failing minor, of the rows in their own order.
         let factor = pencil.b.map(|(b, _)| ordinary::factor_of(cx, simd, b)).transpose()?;
-        let solution = solve_sorted(cx, pencil, request, destination)?;
+        let solution = solve_sorted(cx, simd, pencil, request, destination)?;
         target
             .zip(factor)
             .into_iter()
@@ -49,34 +55,43 @@ pub fn solve<R: Float>(
     })
 }
 
-fn solve_sorted<R: Float>(
+fn solve_sorted<S: Simd<Real = f64>, R: Float>(
     cx: &Context,
+    simd: S,
     pencil @ Pencil { a, b }: Pencil<R>,
     request: &Request<R>,
     destination: &mut dyn Destination<R>,
 ) -> Result<Solution> {
-    let (order, units, sizes) = (a.order(), pencil.units(cx)?, cx.workspace.zeros(a.order())?);
+    let (order, form) = (a.order(), b.map(|(_, form)| form));
+    // Powers of 2 take B to a diagonal near 1, and then A to a size at which no sum overflows.
+    let (units, sizes) = (cx.workspace.copy(pencil.units(cx)?)?, cx.workspace.zeros(order)?);
+    units.iter_mut().for_each(|unit| *unit = Scale::normalizing::<f64>(*unit).outward);
+    let for_b = |i: usize| if form == Some(Form::AxBx) { units[i] } else { units[i].recip() };
+    let scaled = |i: usize, j: usize| a.element(i, j) * units[i] * units[j];
     for (i, size) in sizes.iter_mut().enumerate() {
-        *size =
-            (0..order).map(|j| a.element(j, i).l1_norm() * units[i] * units[j]).fold(0.0, larger);
+        let row = (0..order).map(|j| scaled(j, i));
+        *size = row.fold(0.0, |most, z| larger(most, larger(z.re.abs(), z.im.abs())));
     }
+    let largest = Some(sizes.iter().copied().fold(0.0, larger)).filter(|x| x.is_finite());
+    let scale = Scale::raising::<f64>(largest.ok_or(Fault::OUT_OF_RANGE)?, HEIGHT);
     // The reduction starts from the last row, and the congruence must add small rows to large ones.
     let rows = sorted(cx, sizes)?;
-    if b.is_some_and(|(_, form)| form != Form::AxBx) {
+    if form.is_some_and(|form| form != Form::AxBx) {
         rows.reverse();
     }
     let solve = |rows: &[u32]| {
-        let permuted = |x: Hermitian<R>| {
-            Dense::new(cx, order, order, |i, j| x.element(rows[i] as usize, rows[j] as usize))
+        let permuted = |element: &dyn Fn(usize, usize) -> Complex64| {
+            Dense::new(cx, order, order, |i, j| element(rows[i] as usize, rows[j] as usize))
         };
-        let (a, b) = (permuted(a)?, b.map(|(b, form)| Ok((permuted(b)?, form))).transpose()?);
-        let (values, mut x) = all_pairs(cx, &a, b.as_ref())?;
-        // In each form, the vectors make some matrix diagonal, with the eigenvalues on it.
-        let a = if let Some((b, Form::ABx)) = &b { b.times(cx, &a.times(cx, b)?)? } else { a };
-        refine(cx, &a, values, &mut x)?;
-        Ok((values, x))
+        let a = permuted(&|i, j| scaled(i, j) * scale.inward)?;
+        let Some((b, form)) = b else {
+            let (values, mut x) = all_pairs(cx, upper(&a))?;
+            return refine(cx, &a, values, &mut x, None).map(|()| (values, x, None));
+        };
+        let b = permuted(&|i, j| b.element(i, j) * for_b(i) * for_b(j))?;
+        pencil_pairs(cx, simd, &a, &b, form).map(|(values, x, other)| (values, x, Some(other)))
     };
-    let (values, x) = match solve(rows) {
+    let (values, x, other) = match solve(rows) {
         // A B that is singular to rounding may fail in another order than its own.
         Err(Fault::NotDefinite { .. }) => {
             rows.sort_unstable();
@@ -87,24 +102,57 @@ fn solve_sorted<R: Float>(
 
     let columns = sorted(cx, values)?;
     values.sort_unstable_by(f64::total_cmp);
-    let indices = request.wanted.among(values, Scale::ONE);
+    let indices = request.wanted.among(values, scale);
     let (found, vectors) = destination.arrays(indices.len())?;
-    Scale::ONE.restore(order, &values[indices.clone()], found)?;
+    scale.restore(order, &values[indices.clone()], found)?;
     if let Some(Vectors::Columns(target)) = vectors {
-        // As in LAPACK, the last component is real if the upper triangle is given, and otherwise the first.
-        let edge =
-            rows.iter().position(|&row| row as usize == if a.is_upper { order - 1 } else { 0 });
+        // LAPACK makes `Y` real in its last row if the upper triangle is given, and otherwise in its first. That
+        // is the last row of `W`, or the first of `Z`.
+        let edge = if a.is_upper { order - 1 } else { 0 };
+        let edge = rows.iter().position(|&row| row as usize == edge).expect("it is a row");
+        let other = other.filter(|_| a.is_upper == (form == Some(Form::BAx)));
         for (target, &column) in target.into_columns().zip(&columns[indices.clone()]) {
-            let vector = x.column(column as usize);
-            let (size, phase) = polar(vector[edge.unwrap_or(0)]);
-            for (i, (&row, component)) in rows.iter().zip(vector).enumerate() {
-                let Complex64 { re, im } =
-                    if Some(i) == edge { size.into() } else { component * phase.conj() };
-                Scale::ONE.restore(order, &[re, im], &mut target[2 * row as usize..])?;
+            let (size, phase) = polar(other.as_ref().unwrap_or(&x).column(column as usize)[edge]);
+            for (i, (&row, component)) in rows.iter().zip(x.column(column as usize)).enumerate() {
+                let is_real = i == edge && other.is_none();
+                let row = row as usize;
+                let unit = if form == Some(Form::BAx) { units[row] } else { for_b(row) };
+                let z = unit * if is_real { size.into() } else { component * phase.conj() };
+                Scale::ONE.restore(order, &[z.re, z.im], &mut target[2 * row..])?;
             }
         }
     }
     Ok(Solution { indices, norm: 0.0 })
+}
+
+/// The eigenvalues, the vectors, and whichever of `W` and `Z` those are not.
+fn pencil_pairs<'w, S: Simd<Real = f64>>(
+    cx: &Context<'w>,
+    simd: S,
+    a: &Dense,
+    b: &Dense,
+    form: Form,
+) -> Result<(&'w mut [f64], Dense<'w>, Dense<'w>)> {
+    let (order, mut factor) = (a.rows, identity(cx, a.rows)?);
+    let parts = Parts::factorize(cx, simd, upper(b), &mut factor)?;
+    let standard = parts.standard_matrix(cx, simd, (form, &factor), upper(a))?;
+    ordinary::largest_part(cx, simd, standard).map_err(|_| Fault::OUT_OF_RANGE)?;
+    let standard = Dense::new(cx, order, order, |i, j| standard.element(i, j))?;
+    let (values, mut y) = all_pairs(cx, upper(&standard))?;
+    let strips = pencil::strips_for_vectors(cx, &factor)?;
+    let mut back = |form: Form, y: &Dense| {
+        let x = Dense { data: cx.workspace.copy(y.data)?, rows: order };
+        let target = MatMut::<Unaligned>::new(cast_slice_mut(x.data), 2 * order, order, 2 * order);
+        pencil::transform_back::<S, _, Unaligned>(cx, simd, form, &factor, strips, None, target)?;
+        Ok(x)
+    };
+    let mut refined = back(if form == Form::AxBx { form } else { Form::BAx }, &y)?;
+    refine(cx, a, values, &mut refined, Some(&mut y))?;
+    Ok(match form {
+        Form::AxBx => (values, refined, back(Form::BAx, &y)?),
+        Form::ABx => (values, back(form, &y)?, refined),
+        Form::BAx => (values, refined, back(Form::ABx, &y)?),
+    })
 }
 
 /// The positions of `keys` in ascending order.
@@ -122,12 +170,8 @@ fn upper<'a>(matrix: &'a Dense) -> Hermitian<'a, Unaligned> {
     )
 }
 
-fn all_pairs<'w>(
-    cx: &Context<'w>,
-    a: &Dense,
-    b: Option<&(Dense, Form)>,
-) -> Result<(&'w mut [f64], Dense<'w>)> {
-    let (order, pencil) = (a.rows, Pencil { a: upper(a), b: b.map(|(b, form)| (upper(b), *form)) });
+fn all_pairs<'w>(cx: &Context<'w>, a: Hermitian<Unaligned>) -> Result<(&'w mut [f64], Dense<'w>)> {
+    let (order, pencil) = (a.order(), Pencil { a, b: None });
     let (values, data) = (cx.workspace.zeros::<f64>(order)?, cx.workspace.zeros(order * order)?);
     let request = Request::new(Problem::Hermitian(pencil.a), Wanted::Indices(0..order), true);
     let vectors = Some(MatMut::new(cast_slice_mut(data), 2 * order, order, 2 * order));
@@ -140,7 +184,14 @@ fn all_pairs<'w>(
     Ok((values, Dense { data, rows: order }))
 }
 
-fn refine(cx: &Context, a: &Dense, values: &mut [f64], x: &mut Dense) -> Result<()> {
+/// The columns of `companion` are combined as those of `x` are.
+fn refine(
+    cx: &Context,
+    a: &Dense,
+    values: &mut [f64],
+    x: &mut Dense,
+    mut companion: Option<&mut Dense>,
+) -> Result<()> {
     cx.record(Method::Refinement);
     let (sizes, is_open) = (a.sizes(cx)?, cx.workspace.zeros::<bool>(values.len())?);
     let mut largest = values.iter().fold(0.0, |largest, value| larger(largest, value.abs()));
@@ -155,7 +206,7 @@ fn refine(cx: &Context, a: &Dense, values: &mut [f64], x: &mut Dense) -> Result<
             break;
         }
         largest = next;
-        cx.scope(|cx| solve_again(cx, a, values, x, is_open))?;
+        cx.scope(|cx| solve_again(cx, a, values, x, companion.as_deref_mut(), is_open))?;
     }
     Ok(())
 }
@@ -217,6 +268,7 @@ fn solve_again(
     a: &Dense,
     values: &mut [f64],
     x: &mut Dense,
+    companion: Option<&mut Dense>,
     is_open: &[bool],
 ) -> Result<()> {
     let ((open, y), order) = (open_columns(cx, x, is_open)?, x.rows);
@@ -225,23 +277,31 @@ fn solve_again(
         let angle = couplings.column(k)[i] / (values[i] - values[open[k]]);
         if !is_open[i] && angle.l1_norm() <= 10.0 * SMALL_ANGLE { angle } else { Complex64::ZERO }
     })?;
-    let losses = x.times(cx, &angles)?;
-    let gains =
-        y.times(cx, &Dense::new(cx, open.len(), order, |k, i| angles.column(k)[i].conj())?)?;
-    x.data.iter_mut().zip(gains.data).for_each(|(x, gain)| *x += *gain);
-
+    let adjoint = Dense::new(cx, open.len(), order, |k, i| angles.column(k)[i].conj())?;
     let sizes = cx.workspace.zeros(open.len())?;
     sizes.iter_mut().zip(open).for_each(|(size, &j)| *size = values[j].abs());
     let by_size = sorted(cx, sizes)?;
-    let turned = |i: usize, k: usize| {
-        y.column(by_size[k] as usize)[i] - losses.column(by_size[k] as usize)[i]
+    // The first-order step, after which it returns the open columns in order of size.
+    let first_order = |x: &mut Dense, y: &Dense| {
+        let (losses, gains) = (x.times(cx, &angles)?, y.times(cx, &adjoint)?);
+        x.data.iter_mut().zip(gains.data).for_each(|(x, gain)| *x += *gain);
+        Dense::new(cx, order, open.len(), |i, k| {
+            y.column(by_size[k] as usize)[i] - losses.column(by_size[k] as usize)[i]
+        })
     };
-    let y = Dense::new(cx, order, open.len(), turned)?;
-    let (found, turn) = all_pairs(cx, &y.adjoint_times(cx, &a.times(cx, &y)?)?, None)?;
-    let y = y.times(cx, &turn)?;
-    for (k, &j) in open.iter().enumerate() {
-        values[j] = found[k];
-        x.data[j * order..][..order].copy_from_slice(y.column(k));
-    }
-    Ok(())
+    let y = first_order(x, &y)?;
+    let (found, turn) = all_pairs(cx, upper(&y.adjoint_times(cx, &a.times(cx, &y)?)?))?;
+    open.iter().zip(found).for_each(|(&j, value)| values[j] = *value);
+    let store = |x: &mut Dense, y: Dense| {
+        let y = y.times(cx, &turn)?;
+        for (k, &j) in open.iter().enumerate() {
+            x.data[j * order..][..order].copy_from_slice(y.column(k));
+        }
+        Ok(())
+    };
+    store(x, y)?;
+    companion.map_or(Ok(()), |x| {
+        let y = first_order(x, &open_columns(cx, x, is_open)?.1)?;
+        store(x, y)
+    })
 }

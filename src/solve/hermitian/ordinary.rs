@@ -64,13 +64,13 @@ impl<R: Float> Pencil<'_, R> {
         let grown =
             grown * self.b.filter(|(_, form)| *form == Form::AxBx).map_or(1.0, |(b, _)| middle(b));
         let small = grown * small_fraction::<R, T>().min(1.0 / MILD_SPAN);
-        Ok(small_rows::<R, T>(order, &scaled, largest).is_some()
-            || grown > 2.0 * largest && has_row_under(order, &scaled, largest, small))
+        Ok(small_rows::<R, T>(cx, order, &scaled, largest).is_some()
+            || grown > 2.0 * largest && has_row_under(cx, order, &scaled, largest, small))
     }
 }
 
 /// The largest real or imaginary part, unless one is not finite.
-fn largest_part<S: Simd, R: Float>(cx: &Context, simd: S, matrix: Hermitian<R>) -> Result<f64> {
+pub fn largest_part<S: Simd, R: Float>(cx: &Context, simd: S, matrix: Hermitian<R>) -> Result<f64> {
     let diagonal = (0..matrix.order()).map(|j| matrix.diagonal(j).abs().to_bits()).max();
     let beside = largest_in_columns(cx, simd, matrix.order(), |j| matrix.off_diagonal(j));
     let largest = beside
@@ -96,6 +96,7 @@ pub fn factor_of<'w, S: Simd, R: Float>(
 struct Standard<'w, S: Simd> {
     panels: HermitianPanels<'w, S>,
     size: Size,
+    /// The reduction leaves its first row real. As in LAPACK, that is the last if the upper triangle is given.
     is_reversed: bool,
     /// Such a matrix keeps every digit, and the order of its ties.
     is_tridiagonal: bool,
@@ -105,7 +106,6 @@ struct Standard<'w, S: Simd> {
 impl<S: Simd> Standard<'_, S> {
     fn take<T: Float>(&mut self, matrix: Hermitian<T>, largest: f64) {
         self.size = Size::of::<S::Real>(largest);
-        self.is_reversed = matrix.is_upper && !self.is_tridiagonal;
         self.panels.fill(matrix, self.size.scale.inward, self.is_reversed);
     }
 }
@@ -138,7 +138,8 @@ pub fn solve<S: Simd, R: Float>(
     begin::<S, R>(cx, request, b.map(|(_, form)| form));
 
     let (panels, size) = (HermitianPanels::zeros(cx, order)?, Size::of::<S::Real>(1.0));
-    let mut problem = Standard { panels, size, is_reversed: false, is_tridiagonal, factor: None };
+    let is_reversed = a.is_upper && !is_tridiagonal;
+    let mut problem = Standard { panels, size, is_reversed, is_tridiagonal, factor: None };
     if let Some(((b, form), b_largest)) = b.zip(b_largest) {
         let least = (0..order).map(|i| b.diagonal(i)).fold(b_largest, f64::min);
         let underflow =
