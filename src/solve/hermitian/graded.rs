@@ -89,7 +89,14 @@ fn solve_sorted<S: Simd<Real = f64>, R: Float>(
             return refine(cx, &a, values, &mut x, None).map(|()| (values, x, None));
         };
         let b = permuted(&|i, j| b.element(i, j) * for_b(i) * for_b(j))?;
-        pencil_pairs(cx, simd, &a, &b, form).map(|(values, x, other)| (values, x, Some(other)))
+        let (values, mut x, mut other) = pencil_pairs(cx, simd, &a, &b, form)?;
+        if request.with_vectors {
+            let (columns, ascending) = (sorted(cx, values)?, cx.workspace.copy(values)?);
+            ascending.sort_unstable_by(f64::total_cmp);
+            let chosen = &columns[request.wanted.among(ascending, scale)];
+            cx.scope(|cx| newton_step(cx, [&a, &b], form, values, chosen, &mut x, &mut other))?;
+        }
+        Ok((values, x, Some(other)))
     };
     let (values, x, other) = match solve(rows) {
         // A B that is singular to rounding may fail in another order than its own.
@@ -138,7 +145,8 @@ fn pencil_pairs<'w, S: Simd<Real = f64>>(
     let standard = parts.standard_matrix(cx, simd, (form, &factor), upper(a))?;
     ordinary::largest_part(cx, simd, standard).map_err(|_| Fault::OUT_OF_RANGE)?;
     let standard = Dense::new(cx, order, order, |i, j| standard.element(i, j))?;
-    let (values, mut y) = all_pairs(cx, upper(&standard))?;
+    // The reduction starts from the large end, which is the first row of `L' A L`.
+    let (values, mut y) = all_pairs(cx, triangle(&standard, form == Form::AxBx))?;
     let strips = pencil::strips_for_vectors(cx, &factor)?;
     let mut back = |form: Form, y: &Dense| {
         let x = Dense { data: cx.workspace.copy(y.data)?, rows: order };
@@ -155,6 +163,48 @@ fn pencil_pairs<'w, S: Simd<Real = f64>>(
     })
 }
 
+/// A rounding's worth of a long vector is a large error in a short one, and a selection's residual is judged by
+/// its own vectors' lengths. So each chosen `x` with the true residual `r` becomes `x - Σ x_i (u_i' r) / (λ_i - λ)`,
+/// summed over the pairs that are not chosen, where `u_i` is the left eigenvector.
+fn newton_step<'w>(
+    cx: &Context,
+    [a, b]: [&Dense; 2],
+    form: Form,
+    values: &[f64],
+    chosen: &[u32],
+    x: &mut Dense<'w>,
+    other: &mut Dense<'w>,
+) -> Result<()> {
+    let (order, count) = (x.rows, chosen.len());
+    if count == 0 || count == order {
+        return Ok(());
+    }
+    let y = Dense::new(cx, order, count, |i, k| x.column(chosen[k] as usize)[i])?;
+    let (left, right) = match form {
+        Form::AxBx => (a.times(cx, &y)?, b.times(cx, &y)?),
+        Form::ABx => (a.times(cx, &b.times(cx, &y)?)?, y),
+        Form::BAx => (b.times(cx, &a.times(cx, &y)?)?, y),
+    };
+    let value = |k: usize| values[chosen[k] as usize];
+    let residuals =
+        Dense::new(cx, order, count, |i, k| left.column(k)[i] - value(k) * right.column(k)[i])?;
+    let along = if form == Form::AxBx { &*x } else { &*other }.adjoint_times(cx, &residuals)?;
+    let is_chosen = cx.workspace.zeros::<bool>(order)?;
+    chosen.iter().for_each(|&j| is_chosen[j as usize] = true);
+    let angles = Dense::new(cx, order, count, |i, k| {
+        let angle = along.column(k)[i] / (values[i] - value(k));
+        if !is_chosen[i] && angle.l1_norm() <= 10.0 * SMALL_ANGLE { angle } else { Complex64::ZERO }
+    })?;
+    for x in [x, other] {
+        let changes = x.times(cx, &angles)?;
+        for (k, &j) in chosen.iter().enumerate() {
+            let vector = &mut x.data[j as usize * order..][..order];
+            vector.iter_mut().zip(changes.column(k)).for_each(|(x, change)| *x -= change);
+        }
+    }
+    Ok(())
+}
+
 /// The positions of `keys` in ascending order.
 fn sorted<'w>(cx: &Context<'w>, keys: &[f64]) -> Result<&'w mut [u32]> {
     let positions = cx.workspace.indices(keys.len())?;
@@ -163,11 +213,13 @@ fn sorted<'w>(cx: &Context<'w>, keys: &[f64]) -> Result<&'w mut [u32]> {
     Ok(positions)
 }
 
+fn triangle<'a>(matrix: &'a Dense, is_upper: bool) -> Hermitian<'a, Unaligned> {
+    let order = matrix.rows;
+    Hermitian::dense(MatRef::new(cast_slice(matrix.data), 2 * order, order, 2 * order), is_upper)
+}
+
 fn upper<'a>(matrix: &'a Dense) -> Hermitian<'a, Unaligned> {
-    Hermitian::dense(
-        MatRef::new(cast_slice(matrix.data), 2 * matrix.rows, matrix.rows, 2 * matrix.rows),
-        true,
-    )
+    triangle(matrix, true)
 }
 
 fn all_pairs<'w>(cx: &Context<'w>, a: Hermitian<Unaligned>) -> Result<(&'w mut [f64], Dense<'w>)> {
