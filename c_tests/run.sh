@@ -10,7 +10,7 @@ for linkage in shared static; do
         check "C, $linkage, mathpack_r8: $sources" c_program $linkage mathpack_r8 $sources
     done
 done
-for sources in last_thread.c early_fork.c forked_affinity.c uneven_shares.c faults.c; do
+for sources in last_thread.c early_fork.c forked_affinity.c retired_worker.c uneven_shares.c faults.c; do
     check "C: $sources" c_program shared mathpack $sources
 done
 

@@ -113,6 +113,12 @@ impl<E: Errand> Mailbox<E> {
         self.offered.has_sleeper.load(Relaxed)
     }
 
+    /// Runs `body` unless the worker has retired, and keeps it from retiring meanwhile.
+    pub fn while_open<T>(&self, body: impl FnOnce() -> T) -> Option<T> {
+        let _guard = self.offered.lock.lock();
+        (!self.is_closed()).then(body)
+    }
+
     /// For a worker that is about to start.
     pub fn open(&self) {
         self.state.store(EMPTY, SeqCst);
@@ -165,9 +171,9 @@ impl<E: Errand> Mailbox<E> {
 impl<E: Errand> Service for Mailbox<E> {
     fn serve(&self) {
         let has_news = || self.state.load(SeqCst) != EMPTY;
+        let retires = || self.while_open(|| self.change(EMPTY, CLOSED)) == Some(true);
         while !self.is_closed() {
-            if !poll(has_news) && !self.offered.sleep_until(has_news) && self.change(EMPTY, CLOSED)
-            {
+            if !poll(has_news) && !self.offered.sleep_until(has_news) && retires() {
                 return;
             }
             if self.change(OFFERED, TAKEN) {

@@ -67,16 +67,22 @@ impl Worker {
     fn begin_call(&'static self, workers: usize) -> bool {
         let was_idle = self.mailbox.is_closed() || self.mailbox.is_asleep();
         let is_running = self.is_running();
-        if let Some(thread) = self.thread.borrow().as_ref().filter(|_| was_idle) {
-            self.barred_core.set(thread.keep_off_this_core(workers));
+        if was_idle {
+            self.barred_core
+                .set(self.with_thread(|thread| thread.keep_off_this_core(workers)).flatten());
         }
         is_running
     }
 
     fn end_call(&self) {
-        if let Some((core, thread)) = self.barred_core.take().zip(self.thread.borrow().as_ref()) {
-            thread.allow_core(core);
+        if let Some(core) = self.barred_core.take() {
+            self.with_thread(|thread| thread.allow_core(core));
         }
+    }
+
+    /// Runs `body` only while the thread cannot end. An ended thread's id is 0, which to Linux means the caller.
+    fn with_thread<T>(&self, body: impl FnOnce(&Thread) -> T) -> Option<T> {
+        self.mailbox.while_open(|| self.thread.borrow().as_ref().map(body)).flatten()
     }
 
     fn is_resting(&self) -> bool {
