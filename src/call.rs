@@ -70,7 +70,7 @@ impl Call {
             cx.methods(),
             cx.settings.kernel.name(),
             cx.team.threads(),
-            started.elapsed().as_secs_f64() * 1e3,
+            started.elapsed().saturating_sub(cx.checking_time()).as_secs_f64() * 1e3,
             status::of(outcome),
         ))
         .print();

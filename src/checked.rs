@@ -5,27 +5,22 @@ use crate::check;
 use crate::error::Result;
 use crate::float::Float;
 use crate::runtime::{Context, Line};
-use crate::solve::{
-    self, Arrays, Destination, Metric, Problem, Request, Solution, Vectors, Wanted,
-};
+use crate::solve::{self, Arrays, Operands, Problem, Request, Solution, Vectors, Wanted};
 use crate::view::{LowerRef, MatMut, MatRef};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// A real problem in one call, which with a `metric` is a generalised one. The vectors may go where the
-/// matrix is.
+/// A real problem in one call, standard or generalised.
 #[inline(always)]
 pub fn one_call<R: Float>(
     cx: &Context,
     routine: &'static str,
-    request: &Request<R>,
-    mut metric: Option<Metric<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    let check = (cx.settings.check)
-        .then(|| check::OneCall::before(cx, routine, request.problem, metric.as_ref()));
-    let solution = solve::one_call(cx, request, metric.as_mut(), destination)?;
+    let check = cx.checking(|| check::OneCall::before(cx, routine, operands));
+    let solution = solve::one_call(cx, request, operands)?;
     if let Some(check) = check {
-        check.after(solution.indices.clone(), destination);
+        cx.checking(|| check.after(solution.indices.clone(), operands));
     }
     Ok(solution)
 }
@@ -35,18 +30,16 @@ pub fn one_call<R: Float>(
 pub fn real_or_complex<R: Float>(
     cx: &Context,
     routine: &'static str,
-    request: &Request<R>,
-    mut metric: Option<Metric<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    if !matches!(request.problem, Problem::Hermitian(_)) {
-        return one_call(cx, routine, request, metric, destination);
+    if !matches!(operands.a(), Problem::Hermitian(_)) {
+        return one_call(cx, routine, request, operands);
     }
-    let check = (cx.settings.check)
-        .then(|| check::OneCall::before(cx, routine, request.problem, metric.as_ref()));
-    let solution = solve::complex_call(cx, request, metric.as_mut(), destination)?;
+    let check = cx.checking(|| check::OneCall::before(cx, routine, operands));
+    let solution = solve::complex_call(cx, request, operands)?;
     if let Some(check) = check {
-        check.after_complex(solution.indices.clone(), destination);
+        cx.checking(|| check.after(solution.indices.clone(), operands));
     }
     Ok(solution)
 }
@@ -58,11 +51,11 @@ pub fn from_last_row<'w, R: Float>(
     matrix: Problem<R>,
     mut orthogonal: MatMut<R>,
 ) -> Result<(&'w [R], &'w [R])> {
-    let copy = cx.settings.check.then(|| matrix.copy(cx.workspace));
+    let copy = cx.checking(|| matrix.copy(cx.workspace));
     let (diagonal, off_diagonal) = solve::from_last_row(cx, matrix, orthogonal.reborrow())?;
     if let Some(copy) = copy {
         let form = Problem::Tridiagonal { diagonal, off_diagonal: &off_diagonal[1..] };
-        check::similarity(cx, routine, copy, orthogonal.as_ref(), form);
+        cx.checking(|| check::similarity(cx, routine, copy, orthogonal.as_ref(), form));
     }
     Ok((diagonal, off_diagonal))
 }
@@ -80,7 +73,8 @@ pub fn accumulated<R: Float>(
     // Both outputs are inputs too, and stay as they were unless all goes well.
     let found = cx.workspace.zeros(order)?;
     let mut solve_into = |vectors: MatMut<'_, R>| {
-        one_call(cx, routine, &request, None, &mut Arrays { values: found, vectors: Some(vectors) })
+        let arrays = &mut Arrays { values: found, vectors: Some(vectors) };
+        one_call(cx, routine, &request, &mut Operands::new(problem, None, arrays))
     };
     if solve::is_identity(target.as_ref()) {
         solve_into(target.reborrow()).inspect_err(|_| {
@@ -106,13 +100,13 @@ pub fn tridiagonalize<'w, 'a, R: Float>(
     whole_array: impl FnOnce() -> (&'a [R], usize),
 ) -> Result<(&'w [R], &'w [R])> {
     warn_of_upper_triangle(routine, square.as_ref());
-    let check = cx.settings.check.then(|| {
+    let check = cx.checking(|| {
         let (array, stride) = whole_array();
         check::Reduction::before(cx, routine, array, square.rows(), stride)
     });
     let (diagonal, off_diagonal) = solve::tridiagonalize(cx, square.lower_mut())?;
     if let Some(check) = check {
-        check.after(square.lower_mut().as_ref(), diagonal, &off_diagonal[1..]);
+        cx.checking(|| check.after(square.lower_mut().as_ref(), diagonal, &off_diagonal[1..]));
     }
     Ok((diagonal, off_diagonal))
 }
@@ -125,19 +119,10 @@ pub fn by_modulus<'w, R: Float>(
     [diagonal, off_diagonal]: [&[R]; 2],
     mut vectors: MatMut<R>,
 ) -> Result<&'w [R]> {
-    if cx.settings.check {
-        check::inspect_tridiagonal(routine, "A", [diagonal, off_diagonal]);
-    }
+    cx.checking(|| check::inspect_tridiagonal(routine, "A", [diagonal, off_diagonal]));
     let values = solve::by_modulus(cx, [diagonal, off_diagonal], vectors.reborrow())?;
-    if cx.settings.check {
-        check::eigenpairs(
-            cx,
-            routine,
-            Problem::Tridiagonal { diagonal, off_diagonal },
-            values,
-            Vectors::Columns(vectors),
-        );
-    }
+    let problem = Problem::Tridiagonal { diagonal, off_diagonal };
+    cx.checking(|| check::eigenpairs(cx, routine, problem, values, Vectors::Columns(vectors)));
     Ok(values)
 }
 
@@ -149,11 +134,10 @@ pub fn transform<R: Float>(
     triangle: LowerRef<R>,
     mut vectors: MatMut<R>,
 ) -> Result<()> {
-    let check =
-        cx.settings.check.then(|| check::Transformation::before(cx, routine, vectors.as_ref()));
+    let check = cx.checking(|| check::Transformation::before(cx, routine, vectors.as_ref()));
     solve::transform(cx, triangle, vectors.reborrow())?;
     if let Some(check) = check {
-        check.after(triangle, vectors.as_ref());
+        cx.checking(|| check.after(triangle, vectors.as_ref()));
     }
     Ok(())
 }

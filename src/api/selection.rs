@@ -4,7 +4,7 @@ use crate::checked;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::runtime::Context;
-use crate::solve::{Destination, Metric, Problem, Request, Wanted};
+use crate::solve::{Destination, Metric, Operands, Problem, Request, Wanted};
 use std::ops::Range;
 
 /// Which eigenvalues are wanted.
@@ -56,5 +56,6 @@ pub fn solve_selection<T: Float>(
         destination.arrays(indices.len())?;
     }
     let request = Request::new(problem, wanted, with_vectors);
-    Ok(checked::real_or_complex(cx, routine, &request, metric, destination)?.indices.len())
+    let operands = &mut Operands::new(problem, metric, destination);
+    Ok(checked::real_or_complex(cx, routine, &request, operands)?.indices.len())
 }

@@ -1,90 +1,103 @@
-//! The digits of the worst eigenvalue, relative to its own scale.
-//!
-//! The problem is solved again in `f64` for its vectors. Their Rayleigh quotients err by the square of the
-//! vectors' errors and by a few roundings of the own scales, and so stand for the true eigenvalues.
+//! The digits of a call's worst eigenvalue, relative to its own scale, and whether they are too few.
 
-use super::ratios::{Dense, element, rows_in, scale_of, worst};
+use super::ratios::worst;
+use super::spectrum::{Eigenvalue, Spectrum};
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
 use crate::runtime::Context;
-use crate::solve::{self, Arrays, Metric, Problem, Request, Wanted};
-use crate::view::{MatRef, Unaligned};
+use crate::solve::{self, Arrays, Metric, Operands, Problem, Request, Wanted};
+use crate::tolerance::enough_digits;
+use std::ops::Range;
 
-/// `values` ascend from index `first`.
-pub fn of_values<R: Float, T: Float>(
-    cx: &Context,
-    problem: Problem<R>,
-    metric: Option<(Problem<R>, Form)>,
-    first: usize,
-    values: &[T],
-) -> Result<f64> {
-    let (order, dense) = (problem.order(), Dense::new(cx, cx.workspace));
-    // `B A` has the eigenvalues of `A B`.
-    let is_product = metric.is_some_and(|(_, form)| form != Form::AxBx);
-    let form = if is_product { Form::ABx } else { Form::AxBx };
-    let wide =
-        metric.map(|(b, _)| Ok(Metric { matrix: b.copy(cx.workspace)?, form, factor: None }));
-    let request = Request::new(
-        problem.copy(cx.workspace)?,
-        Wanted::Indices(first..first + values.len()),
-        true,
-    );
-    let mut pairs = Arrays::<Unaligned>::for_request(cx.workspace, &request)?;
-    cx.keeping_digits(true, |cx| {
-        cx.scope(|cx| solve::one_call(cx, &request, wide.transpose()?.as_mut(), &mut pairs))
-    })?;
-    let vectors = pairs.vectors.expect("they were requested").into_ref();
-
-    // Both matrices are taken as they are once `B` has a unit diagonal, and `A` is then normalised.
-    let root = |i: usize| metric.map_or(1.0, |(b, _)| element(b, i, i).sqrt());
-    let x =
-        dense.build(order, values.len(), |i, j| vectors.column(j)[i].wide() * root(i))?.into_ref();
-    let unit = |i: usize| if is_product { root(i) } else { 1.0 / root(i) };
-    let given = |i: usize, j: usize| element(problem, i, j) * unit(i) * unit(j);
-    let row_size = |i: usize| worst(rows_in(problem, i).map(|j| given(i, j).abs()));
-    let scale = scale_of(order, 1, |i, _| row_size(i));
-    let (image, b_scale) = match metric {
-        Some((b, _)) => forms(&dense, b, &|i, j| element(b, i, j) / root(i) / root(j), x)?,
-        None => (x, x),
-    };
-    let y = if is_product { image } else { x };
-    let (product, a_scale) = forms(&dense, problem, &|i, j| given(i, j) * scale.inward, y)?;
-
-    // An eigenvalue that a pattern of zeros makes zero has no own scale. It goes by the smallest row.
-    let sizes =
-        (0..order).map(|i| if given(i, i) == 0.0 { row_size(i) } else { given(i, i).abs() });
-    let least = sizes.filter(|&size| size > 0.0).fold(f64::MAX, f64::min) * scale.inward;
-    let floor = if (0..order).any(|i| given(i, i) == 0.0) { least } else { f64::MIN_POSITIVE };
-    let errors = values.iter().enumerate().map(|(j, value)| {
-        let dot = |x: MatRef<f64>, y: MatRef<f64>, size: fn(f64) -> f64| -> f64 {
-            x.column(j).iter().zip(y.column(j)).map(|(x, y)| size(x * y)).sum()
-        };
-        let quotient = dot(y, product, |x| x) / dot(x, image, |x| x);
-        let of_b = if metric.is_some() { quotient.abs() * dot(x, b_scale, f64::abs) } else { 0.0 };
-        // A result near underflow has been rounded more coarsely.
-        let own_scale =
-            (dot(y, a_scale, f64::abs) + of_b).max(floor).max(T::SMALLEST_NORMAL * scale.inward);
-        (value.wide() * scale.inward - quotient).abs() / own_scale
-    });
-    Ok(-worst(errors.chain([T::ULP / 2.0])).min(1.0).log10() + 0.0)
+#[derive(Clone, Copy)]
+pub struct Digits {
+    pub count: f64,
+    /// Whether a promise is broken, or the caller could have had more.
+    pub are_too_few: bool,
 }
 
-/// `A X` and `|A| |X|`, for a matrix with the pattern of `problem`.
-fn forms<'w, R: Float>(
-    dense: &Dense<'w>,
-    problem: Problem<R>,
-    a: &dyn Fn(usize, usize) -> f64,
-    x: MatRef<f64>,
-) -> Result<(MatRef<'w, f64>, MatRef<'w, f64>)> {
-    let sizes = dense.build(x.rows(), x.columns(), |i, j| x.column(j)[i].abs())?.into_ref();
-    Ok((dense.product(problem, a, x)?, dense.product(problem, &|i, j| a(i, j).abs(), sizes)?))
+/// `values` ascend from index `first`. `is_curable` says that they were found without the care for small
+/// eigenvalues, so that a call with it may do better.
+pub fn of_values<R: Float>(
+    cx: &Context,
+    a: Problem<R>,
+    b: Option<(Problem<R>, Form)>,
+    (first, values): (usize, &[R]),
+    is_curable: bool,
+) -> Result<Digits> {
+    let indices = first..first + values.len();
+    let spectrum = Spectrum::of(cx, a, b, indices.clone())?;
+    let count = count_digits(cx, &spectrum, first, values)?;
+    let are_too_few = count < enough_digits::<R>()
+        && (spectrum.has_promise
+            || is_curable
+                && count_digits(cx, &spectrum, first, with_care(cx, a, b, indices)?)?
+                    > count + 1.0);
+    Ok(Digits { count, are_too_few })
 }
 
 /// The digits that a tridiagonal form has kept of its matrix's eigenvalues.
-pub fn of_form<R: Float>(cx: &Context, matrix: Problem<R>, form: Problem<R>) -> Result<f64> {
-    let request = Request::new(form, Wanted::Indices(0..form.order()), false);
+pub fn of_form<R: Float>(cx: &Context, matrix: Problem<R>, form: Problem<R>) -> Result<Digits> {
+    of_values(cx, matrix, None, (0, with_care(cx, form, None, 0..form.order())?), true)
+}
+
+/// The eigenvalues that one call gives by default.
+fn with_care<'w, R: Float>(
+    cx: &Context<'w>,
+    a: Problem<R>,
+    b: Option<(Problem<R>, Form)>,
+    indices: Range<usize>,
+) -> Result<&'w [R]> {
+    let request = Request::new(a, Wanted::Indices(indices), false);
+    let metric = b.map(|(matrix, form)| Metric { matrix, form, factor: None });
     let mut arrays = Arrays::<R>::for_request(cx.workspace, &request)?;
-    cx.keeping_digits(true, |cx| solve::one_call(cx, &request, None, &mut arrays))?;
-    of_values(cx, matrix, None, 0, arrays.values)
+    cx.keeping_digits(true, |cx| {
+        cx.scope(|cx| solve::one_call(cx, &request, &mut Operands::new(a, metric, &mut arrays)))
+    })?;
+    Ok(arrays.values)
+}
+
+fn count_digits<R: Float>(
+    cx: &Context,
+    spectrum: &Spectrum,
+    first: usize,
+    values: &[R],
+) -> Result<f64> {
+    let values = values.iter().map(|value| value.wide() * spectrum.scale.inward);
+    let errors = (values.clone().zip(&spectrum.eigenvalues[first - spectrum.first..]))
+        .map(|(value, truth)| ((value - truth.value).abs() + truth.error_bound) / truth.own_scale);
+    let (error, enough) = (worst(errors.chain([R::ULP / 2.0])).min(1.0), enough_digits::<R>());
+    let allowed = 10_f64.powf(-enough);
+    if error > allowed && can_match(cx, spectrum, first, values, allowed)? {
+        return Ok(enough);
+    }
+    Ok(-error.log10() + 0.0)
+}
+
+/// An eigenvalue with a large own scale may pass its neighbours and still have its digits. So this says whether
+/// the values can be those from index `first`, once each eigenvalue has moved by `error` times its own scale.
+fn can_match(
+    cx: &Context,
+    spectrum: &Spectrum,
+    first: usize,
+    values: impl Iterator<Item = f64>,
+    error: f64,
+) -> Result<bool> {
+    let range = |truth: &Eigenvalue| {
+        let radius = error * truth.own_scale - truth.error_bound;
+        [truth.value - radius, truth.value + radius]
+    };
+    let ranges = cx.workspace.zeros::<[f64; 2]>(spectrum.eigenvalues.len())?;
+    ranges.iter_mut().zip(&*spectrum.eigenvalues).for_each(|(to, truth)| *to = range(truth));
+    let (by_start, is_taken) =
+        (cx.workspace.copy(ranges)?, cx.workspace.zeros::<bool>(ranges.len())?);
+    by_start.sort_unstable_by(|x, y| x[0].total_cmp(&y[0]));
+    ranges.sort_unstable_by(|x, y| x[1].total_cmp(&y[1]));
+    // The k-th value lies between the k-th start and the k-th end. It takes the free range that ends soonest.
+    Ok((first - spectrum.first..).zip(values).all(|(k, value)| {
+        let holds = |j: &usize| !is_taken[*j] && (ranges[*j][0]..=ranges[*j][1]).contains(&value);
+        let own = (0..ranges.len()).find(holds).map(|own| is_taken[own] = true);
+        own.is_some() && (by_start[k][0]..=ranges[k][1]).contains(&value)
+    }))
 }

@@ -4,19 +4,23 @@
 #![forbid(unsafe_code)]
 
 mod digits;
-mod hermitian;
 mod layout;
 mod pencil;
 mod ratios;
+mod real_form;
+mod spectrum;
 mod width;
 
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
 use crate::runtime::{Context, Line};
-use crate::solve::{self, Arrays, Destination, Metric, Problem, Request, Vectors, Wanted};
+use crate::solve::{
+    self, Arrays, Destination, Metric, Operands, Problem, Request, Vectors, Wanted,
+};
 use crate::tolerance::enough_digits;
 use crate::view::{LowerRef, MatRef, Symmetric};
+use digits::Digits;
 use ratios::{Dense, Ratios};
 use std::ops::Range;
 
@@ -24,7 +28,11 @@ use std::ops::Range;
 const LIMIT: f64 = 10.0;
 
 /// `digits` are those of the worst eigenvalue, if the call has any. Returns whether they are too few.
-fn verdict<R: Float>(routine: &str, ratios: Result<Ratios>, digits: Option<Result<f64>>) -> bool {
+fn verdict<R: Float>(
+    routine: &str,
+    ratios: Result<Ratios>,
+    digits: Option<Result<Digits>>,
+) -> bool {
     let enough = enough_digits::<R>();
     let (Ratios { residual, orthogonality }, digits) = match (ratios, digits.transpose()) {
         (Ok(ratios), Ok(digits)) => (ratios, digits),
@@ -33,7 +41,7 @@ fn verdict<R: Float>(routine: &str, ratios: Result<Ratios>, digits: Option<Resul
             return false;
         }
     };
-    let are_few = digits.is_some_and(|digits| digits < enough);
+    let are_few = digits.is_some_and(|digits| digits.are_too_few);
     let verdict = match residual <= LIMIT && orthogonality <= LIMIT {
         false => "INACCURATE",
         true if are_few => "NOT ENOUGH DIGITS",
@@ -43,7 +51,10 @@ fn verdict<R: Float>(routine: &str, ratios: Result<Ratios>, digits: Option<Resul
         "residual ratio {residual:.2}, orthogonality ratio {orthogonality:.2} (limit {LIMIT})"
     );
     // Rounded down, digits that are too few never look enough.
-    match digits.map(|digits| (10.0 * digits).floor() / 10.0) {
+    match digits.map(|digits| (10.0 * digits.count).floor() / 10.0) {
+        Some(digits) if digits < enough && !are_few => Line::new(format_args!(
+            "{routine}: check: {ratios}, {digits:.1} digits ({enough} are not promised for this matrix): {verdict}"
+        )),
         Some(digits) => Line::new(format_args!(
             "{routine}: check: {ratios}, {digits:.1} digits ({enough} are enough): {verdict}"
         )),
@@ -62,7 +73,7 @@ fn verdict_on_form<R: Float>(
     form: Problem<R>,
     other: &str,
 ) {
-    let digits = cx.aside(|cx| digits::of_form(cx, matrix?, form));
+    let digits = cx.scope(|cx| digits::of_form(cx, matrix?, form));
     if verdict::<R>(routine, ratios, Some(digits)) {
         Line::new(format_args!("{routine}: check: the matrix is graded, and its tridiagonal form has lost the small eigenvalues' digits; {other} keeps them")).print();
     }
@@ -106,10 +117,10 @@ pub fn eigenpairs<R: Float>(
     vectors: Vectors<R>,
 ) {
     let ratios = cx.scope(|cx| Dense::new(cx, cx.workspace).eigenpairs(problem, values, &vectors));
-    let digits = cx.aside(|cx| {
+    let digits = cx.scope(|cx| {
         let ascending = cx.workspace.copy(values)?;
         ascending.sort_unstable_by(|x, y| x.wide().total_cmp(&y.wide()));
-        digits::of_values(cx, problem, None, 0, ascending)
+        digits::of_values(cx, problem, None, (0, ascending), !cx.settings.keeps_graded)
     });
     verdict::<R>(routine, ratios, Some(digits));
 }
@@ -123,8 +134,8 @@ pub fn similarity<R: Float>(
     orthogonal: MatRef<R>,
     form: Problem<R>,
 ) {
-    let ratios = cx.workspace.scope(|workspace| {
-        let dense = Dense::new(cx, workspace);
+    let ratios = cx.scope(|cx| {
+        let dense = Dense::new(cx, cx.workspace);
         let q = dense.build(form.order(), form.order(), |i, j| orthogonal.column(j)[i].wide())?;
         dense.tridiagonal_form(matrix?, q.into_ref(), form)
     });
@@ -141,68 +152,64 @@ pub struct OneCall<'a, R> {
 
 impl<'a, R: Float> OneCall<'a, R> {
     #[cold]
-    pub fn before(
-        cx: &'a Context<'a>,
-        routine: &'static str,
-        problem: Problem<R>,
-        metric: Option<&Metric<R>>,
-    ) -> Self {
-        let metric = metric.map(|metric| (metric.matrix.copy(cx.workspace), metric.form));
-        Self { cx, routine, problem: problem.copy(cx.workspace), metric }
+    pub fn before(cx: &'a Context<'a>, routine: &'static str, operands: &Operands<R>) -> Self {
+        let metric = operands.b().map(|(b, form)| (b.copy(cx.workspace), form));
+        Self { cx, routine, problem: operands.a().copy(cx.workspace), metric }
     }
 
-    /// As [`Self::after`], for a complex problem.
     #[cold]
-    pub fn after_complex(self, indices: Range<usize>, delivered: &mut dyn Destination<R>) {
-        if indices.is_empty() {
-            return;
-        }
-        let measures = self.cx.aside(|cx| {
-            let Problem::Hermitian(a) = self.problem? else { unreachable!("it is complex") };
-            let metric = self.metric.map(|(b, form)| Ok((b?, form))).transpose()?;
-            let (values, vectors) = delivered.arrays(indices.len())?;
-            hermitian::measure(cx, a, metric, indices.start, values, vectors)
-        });
-        let digits = measures.as_ref().ok().map(|&(_, digits)| Ok(digits));
-        verdict::<R>(self.routine, measures.map(|(ratios, _)| ratios), digits);
+    pub fn after(self, indices: Range<usize>, delivered: &mut Operands<R>) {
+        self.cx.scope(|cx| {
+            if let Err(fault) = self.measure(cx, indices, delivered) {
+                verdict::<R>(self.routine, Err(fault), None);
+            }
+        })
     }
 
-    /// Eigenvalues alone are measured with vectors that are computed for the purpose.
-    #[cold]
-    pub fn after(self, indices: Range<usize>, delivered: &mut dyn Destination<R>) {
-        let ratios = self.cx.aside(|cx| {
-            let problem = self.problem?;
-            let metric = self.metric.map(|(b, form)| Ok(Metric { matrix: b?, form, factor: None }));
-            let mut metric = metric.transpose()?;
-            let (values, vectors) = delivered.arrays(indices.len())?;
+    fn measure(
+        &self,
+        cx: &Context,
+        indices: Range<usize>,
+        delivered: &mut Operands<R>,
+    ) -> Result<()> {
+        let (given, real) = (self.problem?, |matrix| real_form::matrix(cx.workspace, matrix));
+        let (a, b) =
+            (real(given)?, self.metric.map(|(b, form)| Ok((real(b?)?, form))).transpose()?);
+        let parts = a.order() / given.order();
+        let (first, count) = (parts * indices.start, parts * indices.len());
+        let mut doubled;
+        let (values, vectors) = match delivered.results(indices.len())? {
+            (values, vectors) if parts == 2 => {
+                doubled = real_form::pairs(cx.workspace, values, vectors)?;
+                doubled.arrays(count)?
+            }
+            pairs => pairs,
+        };
+        let ratios = cx.scope(|cx| {
+            let metric = || b.map(|(matrix, form)| Metric { matrix, form, factor: None });
+            // Eigenvalues alone are measured with vectors that are computed for the purpose.
             let vectors = match vectors {
                 Some(vectors) => vectors,
                 None => {
-                    let request = Request::new(problem, Wanted::Indices(indices.clone()), true);
+                    let request = Request::new(a, Wanted::Indices(first..first + count), true);
                     let mut scratch = Arrays::for_request(cx.workspace, &request)?;
-                    solve::one_call(cx, &request, metric.as_mut(), &mut scratch)?;
+                    solve::one_call(cx, &request, &mut Operands::new(a, metric(), &mut scratch))?;
                     Vectors::Columns(scratch.vectors.expect("they were requested"))
                 }
             };
             let dense = Dense::new(cx, cx.workspace);
-            match metric {
-                Some(metric) => pencil::ratios(&dense, problem, &metric, values, &vectors),
-                None => dense.eigenpairs(problem, values, &vectors),
+            match metric() {
+                Some(metric) => pencil::ratios(&dense, a, &metric, values, &vectors),
+                None => dense.eigenpairs(a, values, &vectors),
             }
-        });
-        let digits = (!indices.is_empty()).then(|| {
-            self.cx.aside(|cx| {
-                let metric = self.metric.map(|(b, form)| Ok((b?, form))).transpose()?;
-                digits::of_values(
-                    cx,
-                    self.problem?,
-                    metric,
-                    indices.start,
-                    delivered.arrays(indices.len())?.0,
-                )
-            })
-        });
-        verdict::<R>(self.routine, ratios, digits);
+        })?;
+        // The real form's ratios were divided by its own order.
+        let [residual, orthogonality] =
+            [ratios.residual, ratios.orthogonality].map(|x| x * parts as f64);
+        let is_curable = !cx.settings.keeps_graded;
+        let digits = (count > 0).then(|| digits::of_values(cx, a, b, (first, values), is_curable));
+        verdict::<R>(self.routine, Ok(Ratios { residual, orthogonality }), digits);
+        Ok(())
     }
 }
 
@@ -231,9 +238,9 @@ impl<'a, R: Float> Reduction<'a, R> {
     #[cold]
     pub fn after(self, reflectors: LowerRef<R>, diagonal: &[R], off_diagonal: &[R]) {
         let form = Problem::Tridiagonal { diagonal, off_diagonal };
-        let ratios = self.cx.workspace.scope(|workspace| {
-            let matrix = self.matrix?.dense(workspace)?;
-            Dense::new(self.cx, workspace).reduction(matrix, reflectors, form)
+        let ratios = self.cx.scope(|cx| {
+            let matrix = self.matrix?.dense(cx.workspace)?;
+            Dense::new(cx, cx.workspace).reduction(matrix, reflectors, form)
         });
         let other = if R::BITS == 64 {
             "HOUSEHOLDER or mathpack_dense_f64"

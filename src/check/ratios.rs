@@ -4,7 +4,7 @@
 use crate::cpu::Kernel;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::{Simd, vector, vectorized, with_simd};
+use crate::kernel::{Simd, double, vector, vectorized, with_simd};
 use crate::runtime::{Context, Workspace};
 use crate::scale::Scale;
 use crate::solve::{Problem, Vectors};
@@ -49,7 +49,7 @@ pub fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
         Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].wide(),
         Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].wide(),
         Problem::Tridiagonal { .. } => 0.0,
-        Problem::Hermitian(_) => unreachable!("a complex matrix has its own measures"),
+        Problem::Hermitian(_) => unreachable!("a complex matrix is measured in its real form"),
     }
 }
 
@@ -120,6 +120,61 @@ impl<'w> Dense<'w> {
             }
             _ => self.inner_products(self.build(x.rows(), x.rows(), a)?.into_ref(), x),
         }
+    }
+
+    /// `x' y`, in twice the precision.
+    pub fn accurate_dot(&self, x: &[f64], y: &[f64]) -> f64 {
+        with_simd!(self.kernel, f64, |simd| vectorized!(simd, double::dot(simd, x, y)))
+    }
+
+    /// [`Self::product`], in twice the precision.
+    pub fn accurate_product<R: Float>(
+        &self,
+        problem: Problem<R>,
+        a: &dyn Fn(usize, usize) -> f64,
+        x: MatRef<f64>,
+    ) -> Result<MatRef<'w, f64>> {
+        let (order, width) = (x.rows(), rows_in(problem, 1).len().max(1));
+        let place = |i: usize, k: usize| rows_in(problem, i).nth(k).map_or(0.0, |j| a(i, j));
+        let rows = self.build(width, order, |k, i| place(i, k))?.into_ref();
+        let element = |i: usize, j: usize| {
+            let part = x.part_of_column(j, rows_in(problem, i));
+            self.accurate_dot(&rows.column(i)[..part.len()], part)
+        };
+        Ok(self.build(order, x.columns(), element)?.into_ref())
+    }
+
+    /// `inv(B) x`, by `B = U' U`.
+    pub fn solve_definite(
+        &self,
+        b: &dyn Fn(usize, usize) -> f64,
+        x: MatRef<f64>,
+    ) -> Result<MatRef<'w, f64>> {
+        let order = x.rows();
+        let (mut u, mut y) =
+            (self.build(order, order, b)?, self.build(order, x.columns(), |i, j| x.column(j)[i])?);
+        // Row `i` of `U' y = x`, given column `i` of `U`.
+        let forward = |u: &[f64], y: &mut [f64], i: usize| {
+            y[i] = (y[i] - self.accurate_dot(&u[..i], &y[..i])) / u[i];
+        };
+        for j in 0..order {
+            for i in 0..j {
+                let (earlier, column) = u.two_columns_mut(i, j);
+                forward(earlier, column, i);
+            }
+            let column = u.column_mut(j);
+            column[j] = (column[j] - self.accurate_dot(&column[..j], &column[..j])).sqrt();
+        }
+        let u = u.into_ref();
+        for y in y.reborrow().into_columns() {
+            (0..order).for_each(|i| forward(u.column(i), y, i));
+            for i in (0..order).rev() {
+                let last = y[i] / u.column(i)[i];
+                y[..i].iter_mut().zip(u.column(i)).for_each(|(y, u)| *y -= u * last);
+                y[i] = last;
+            }
+        }
+        Ok(y.into_ref())
     }
 
     /// `Q x` by the documented formula, one reflector at a time.

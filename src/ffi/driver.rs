@@ -10,7 +10,7 @@ use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::pencil::Form;
 use crate::runtime::{Context, Line, settings::Settings};
-use crate::solve::{Arrays, Metric, Request, Wanted};
+use crate::solve::{Arrays, Metric, Operands, Request, Wanted};
 use crate::view::{LowerMut, MatMut, TriangleMut};
 use std::ffi::c_int;
 use std::slice;
@@ -197,9 +197,9 @@ impl<R: Float> Eigenproblem<R> {
                 false => slice::from_raw_parts_mut(self.values, most),
             };
             let mut arrays = Arrays { values, vectors: self.columns(most) };
-            let count = checked::real_or_complex(cx, self.routine, &request, metric, &mut arrays)?
-                .indices
-                .len();
+            let operands = &mut Operands::new(problem, metric, &mut arrays);
+            let count =
+                checked::real_or_complex(cx, self.routine, &request, operands)?.indices.len();
             if waits {
                 self.values.copy_from_nonoverlapping(arrays.values.as_ptr(), count);
             }

@@ -6,7 +6,7 @@ use crate::check;
 use crate::checked;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
-use crate::solve::{Destination, Problem, Request, Vectors, Wanted};
+use crate::solve::{Destination, Operands, Problem, Request, Vectors, Wanted};
 use crate::view::{MatMut, Storable, Symmetric};
 use std::ffi::c_int;
 use std::slice;
@@ -56,16 +56,19 @@ pub unsafe fn packed<R: Storable>(
                     return Err(Fault::NotFinite { entry: Entry::Tolerance, value: tolerance });
                 }
                 let data = slice::from_raw_parts(a, order * (order + 1) / 2);
-                if cx.settings.check {
-                    check::inspect_packed(routine, data);
-                }
+                cx.checking(|| check::inspect_packed(routine, data));
                 let problem = Problem::Dense(Symmetric::PackedUpper { order, data });
                 let request = Request::new(problem, Wanted::Indices(indices), with_vectors);
                 let mut outputs = Outputs(
                     slice::from_raw_parts_mut(ev, count),
                     with_vectors.then(|| MatMut::from_raw(x, count, order, count)),
                 );
-                let solution = checked::one_call(cx, routine, &request, None, &mut outputs)?;
+                let solution = checked::one_call(
+                    cx,
+                    routine,
+                    &request,
+                    &mut Operands::new(problem, None, &mut outputs),
+                )?;
                 let bound =
                     tolerance.abs() + solution.norm_times(REPORTS_ERROR.max(order as f64 * R::ULP));
                 if with_vectors {

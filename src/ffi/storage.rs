@@ -139,10 +139,8 @@ impl<R: Float> Storage<R> {
     /// As for [`Self::view`]. A dense array is read whole, with its other triangle and spare rows.
     #[inline(always)]
     pub unsafe fn inspect(&self, cx: &Context, routine: &str, order: usize) {
-        if cx.settings.check {
-            // SAFETY: as the caller promises.
-            unsafe { self.inspect_width(routine, order) }
-        }
+        // SAFETY: as the caller promises.
+        cx.checking(|| unsafe { self.inspect_width(routine, order) });
     }
 
     #[cold]

@@ -40,6 +40,14 @@ impl<S: Simd<Real = f64>> Double<S> {
         Self { high, low: rest - (high - highs.high) }
     }
 
+    /// `self + a b`, where `low` gathers the rounding errors (Ogita, Rump and Oishi, 2005).
+    #[inline(always)]
+    fn plus_product(self, simd: S, a: S::Vector, b: S::Vector) -> Self {
+        let product = a * b;
+        let sum = Self::difference(self.high, simd.zero() - product);
+        Self { high: sum.high, low: self.low + (sum.low - remainder(simd, product, a, b)) }
+    }
+
     /// `b / self` in one register, and `b^2 / self`. The square is never formed, so it cannot underflow.
     #[inline(always)]
     pub fn dividing(self, simd: S, b: S::Vector) -> (S::Vector, Self) {
@@ -50,6 +58,22 @@ impl<S: Simd<Real = f64>> Double<S> {
         let high = b * ratio;
         (ratio + ratio_low, Self { high, low: b * ratio_low - remainder(simd, high, b, ratio) })
     }
+}
+
+/// `x' y`, as if it were computed in twice the precision and then rounded.
+#[inline(always)]
+pub fn dot<S: Simd<Real = f64>>(simd: S, x: &[f64], y: &[f64]) -> f64 {
+    let mut sums = Double::zero(simd);
+    for (x, y) in x.chunks(S::LANES).zip(y.chunks(S::LANES)) {
+        sums = sums.plus_product(simd, simd.load_some(x), simd.load_some(y));
+    }
+    let (mut high, mut low) = (0.0, sums.low.sum());
+    for &lane in &simd.lanes(sums.high)[..x.len().min(S::LANES)] {
+        let (before, sum) = (high, high + lane);
+        let taken = sum - before;
+        (high, low) = (sum, low + ((before - (sum - taken)) + (lane - taken)));
+    }
+    high + low
 }
 
 /// `near - a b` with no rounding of the product, where the two nearly cancel.

@@ -6,6 +6,7 @@ use super::tuning::{STACK_BYTES, TINY_STACK_BYTES, TINY_UP_TO};
 use super::{Team, Workspace};
 use std::cell::Cell;
 use std::fmt;
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy)]
 pub enum Method {
@@ -81,8 +82,21 @@ pub struct Context<'w> {
 
 #[derive(Default)]
 struct Log {
+    checking_time: Cell<Duration>,
     methods: Cell<Methods>,
     plan: Cell<Option<Outline>>,
+}
+
+impl Log {
+    #[cold]
+    fn excluding<T>(&self, check: impl FnOnce() -> T) -> T {
+        let (methods, plan, started) = (self.methods.get(), self.plan.get(), Instant::now());
+        let outcome = check();
+        self.methods.set(methods);
+        self.plan.set(plan);
+        self.checking_time.set(self.checking_time.get() + started.elapsed());
+        outcome
+    }
 }
 
 /// The names of a plan's steps, some of which may be empty, and its bytes of workspace.
@@ -122,6 +136,16 @@ impl Context<'_> {
     /// As [`Self::scope`], for work that is no part of the call's method.
     pub fn aside<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
         Context { log: &Log::default(), ..*self }.scope(body)
+    }
+
+    /// With `MATHPACK_CHECK`, runs a check, and keeps its methods and its time out of the log.
+    #[inline(always)]
+    pub fn checking<T>(&self, check: impl FnOnce() -> T) -> Option<T> {
+        self.settings.check.then(|| self.log.excluding(check))
+    }
+
+    pub fn checking_time(&self) -> Duration {
+        self.log.checking_time.get()
     }
 
     /// Runs `body` as if `MATHPACK_ACCURACY` said so.

@@ -3,7 +3,7 @@
 use super::deliver::{self, copy_columns};
 use super::doubt::is_in_doubt;
 use super::input::FiniteTridiagonal;
-use super::request::{Arrays, Problem, Request, Wanted};
+use super::request::{Arrays, Operands, Problem, Request, Wanted};
 use super::standard::standard;
 use crate::error::Result;
 use crate::float::Float;
@@ -48,16 +48,11 @@ pub fn by_modulus<'w, R: Float>(
     if is_done {
         cx.record_plan(["", "qr", ""], 0);
     } else {
-        let request = Request::new(
-            Problem::Tridiagonal { diagonal, off_diagonal },
-            Wanted::Indices(0..order),
-            true,
-        );
-        standard(
-            cx,
-            &Request { is_by_modulus: true, ..request },
-            &mut Arrays { values, vectors: Some(vectors) },
-        )?;
+        let problem = Problem::Tridiagonal { diagonal, off_diagonal };
+        let request = Request::new(problem, Wanted::Indices(0..order), true);
+        let arrays = &mut Arrays { values, vectors: Some(vectors) };
+        let request = Request { is_by_modulus: true, ..request };
+        standard(cx, &request, &mut Operands::new(problem, None, arrays))?;
     }
     Ok(values)
 }

@@ -19,6 +19,8 @@ pub struct TridiagonalForm<'w, S: Simd, R> {
     split: Split<'w>,
     wanted: Wanted,
     origin: Origin<'w, S, R>,
+    /// Whether the caller's storage is.
+    is_dense: bool,
     orientation: Orientation,
 }
 
@@ -34,7 +36,8 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
         cx: &Context<'w>,
         simd: S,
         matrix: FiniteTridiagonal<'w, R>,
-        request: &Request<R>,
+        storage: Problem<R>,
+        request: &Request,
     ) -> Result<Self> {
         let mut copy = Tridiagonal::zeros(cx.workspace, matrix.parts[0].len())?;
         // In blocks of order 1, a diagonal matrix keeps its ties in their order.
@@ -46,12 +49,13 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
             }
             None => matrix.split(cx, simd, copy, request.abstol),
         }?;
-        let is_upper = matches!(request.problem, Problem::Dense(dense) if dense.is_upper());
+        let is_upper = matches!(storage, Problem::Dense(dense) if dense.is_upper());
         let orientation = if is_upper { Orientation::Last } else { Orientation::First };
         Ok(Self {
             split,
             wanted: request.wanted.clone(),
             origin: Origin::Given(matrix.parts),
+            is_dense: matches!(storage, Problem::Dense(_)),
             orientation,
         })
     }
@@ -92,7 +96,7 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
         }
         let orientation =
             if dense.matrix.is_upper() { Orientation::Reversed } else { Orientation::First };
-        Ok(Self { split, wanted, origin: Origin::Reduced(reduced), orientation })
+        Ok(Self { split, wanted, origin: Origin::Reduced(reduced), is_dense: true, orientation })
     }
 
     /// Tells each block which of its eigenvalues are wanted.
@@ -121,15 +125,14 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
         &mut self,
         cx: &Context,
         simd: S,
-        request: &Request<R>,
+        request: &Request,
         values: &mut [R],
         mut vectors: Vectors<R>,
     ) -> Result<()> {
         let (blocks, orientation) =
             (gather::Planned::new(cx, simd, &self.split, request.ends_in_f32)?, self.orientation);
         // Only for tridiagonal input: otherwise the vectors may go where A is, which must survive a lack of memory.
-        if let (Vectors::Columns(target), Problem::Tridiagonal { .. }) =
-            (&mut vectors, request.problem)
+        if let (Vectors::Columns(target), false) = (&mut vectors, self.is_dense)
             && let Some(target) = target.as_type().filter(|_| blocks.works_in_place())
         {
             let mut pairs = blocks.eigenpairs_in(cx, simd, &mut self.split, target)?;
@@ -160,7 +163,7 @@ impl<'w, S: Simd, R: Float> TridiagonalForm<'w, S, R> {
         &self,
         cx: &Context<'p>,
         simd: S,
-        request: &Request<R>,
+        request: &Request,
         pairs: &mut Pairs<'p, S::Real>,
         values: &mut [R],
     ) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::graded::solve_pencil;
 use super::input::measure;
 use super::plan::{Plan, Task, suits_columns, with_precision};
-use super::request::{Arrays, Destination, Metric, Problem, Request, Solution, Vectors};
+use super::request::{Arrays, Operands, Problem, Request, Solution, Vectors};
 use super::shape::{MILD_SPAN, has_row_under, is_diagonal, overlap, small_rows};
 use super::small;
 use super::standard::standard;
@@ -18,51 +18,52 @@ use crate::view::{MatRef, Symmetric, Unaligned};
 
 pub fn generalized<R: Float>(
     cx: &Context,
-    request: &Request<R>,
-    metric: &mut Metric<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    let pencil = [request.problem.dense(cx.workspace)?, metric.matrix.dense(cx.workspace)?];
-    if suits_columns::<R>(cx, request.problem.order(), 1) {
-        let [a, b] = pencil.map(Problem::Dense);
-        if let Some(solution) =
-            cx.scope(|cx| small::solve::<R, 1>(cx, a, Some((b, metric)), request, destination))?
-        {
-            return Ok(solution);
-        }
+    let operands = &mut operands.densified(cx.workspace)?;
+    if suits_columns::<R>(cx, request.order, 1)
+        && let Some(solution) = cx.scope(|cx| small::solve::<R, 1>(cx, request, operands))?
+    {
+        return Ok(solution);
     }
     let solution = cx.scope(|cx| {
-        with_precision!(cx, R, request.problem.order(), |simd| {
-            by_cholesky(cx, simd, pencil, request, metric, destination)
-        })
+        with_precision!(cx, R, request.order, |simd| by_cholesky(cx, simd, request, operands))
     })?;
-    match solution {
-        Some(solution) => Ok(solution),
-        None => solve_pencil(cx, pencil, metric.form, metric.factor.as_mut(), request, destination),
-    }
+    solution.map_or_else(|| solve_pencil(cx, request, operands), Ok)
 }
 
 /// Like the next, it writes nothing and returns `None` for a pencil that is graded.
 fn by_cholesky<S: Simd, R: Float>(
     cx: &Context,
     simd: S,
-    pencil: [Symmetric<R>; 2],
-    request: &Request<R>,
-    metric: &mut Metric<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Option<Solution>> {
+    let out_of_range = |fault| match fault {
+        Fault::NotFinite { .. } => Fault::OUT_OF_RANGE,
+        other => other,
+    };
     if const { S::Real::BITS == R::BITS } {
-        let solved = solve_standard(cx, simd, pencil, request, metric, destination)?;
-        let Some((pencil, solution)) = solved else { return Ok(None) };
-        pencil.finish::<R, R>(cx, simd, None, destination.arrays(solution.indices.len())?.1)?;
+        let Some((pencil, matrix)) = to_standard(cx, simd, request, operands)? else {
+            return Ok(None);
+        };
+        let solution =
+            standard(cx, request, &mut operands.with_matrix(matrix)).map_err(out_of_range)?;
+        operands.leave_factor(pencil.factor.lower());
+        pencil.finish::<R, R>(cx, simd, None, operands.results(solution.indices.len())?.1)?;
         Ok(Some(solution))
     } else {
         // A 32-bit problem whose every step is in `f64`.
         let mut wide = Arrays::<Unaligned>::for_request(cx.workspace, request)?;
-        let solved = solve_standard(cx, simd, pencil, request, metric, &mut wide)?;
-        let Some((pencil, solution)) = solved else { return Ok(None) };
-        let (values, vectors) = destination.arrays(solution.indices.len())?;
-        Scale::ONE.restore(request.problem.order(), bytemuck::cast_slice(wide.values), values)?;
+        let Some((pencil, matrix)) = to_standard(cx, simd, request, operands)? else {
+            return Ok(None);
+        };
+        let solution = standard(cx, request, &mut Operands::new(matrix, None, &mut wide))
+            .map_err(out_of_range)?;
+        operands.leave_factor(pencil.factor.lower());
+        let (values, vectors) = operands.results(solution.indices.len())?;
+        Scale::ONE.restore(request.order, bytemuck::cast_slice(wide.values), values)?;
         pencil.finish(cx, simd, wide.vectors.map(|own| own.into_ref()), vectors)?;
         Ok(Some(solution))
     }
@@ -76,15 +77,13 @@ struct Pencil<'w, S: Simd> {
     underflow: Underflow,
 }
 
-fn solve_standard<'w, S: Simd, R: Float, T: Float>(
+fn to_standard<'w, S: Simd, R: Float, T: Float>(
     cx: &Context<'w>,
     simd: S,
-    [a, b]: [Symmetric<R>; 2],
-    request: &Request<R>,
-    metric: &mut Metric<R>,
-    destination: &mut dyn Destination<T>,
-) -> Result<Option<(Pencil<'w, S>, Solution)>> {
-    let (order, form) = (request.problem.order(), metric.form);
+    request: &Request,
+    operands: &mut Operands<R>,
+) -> Result<Option<(Pencil<'w, S>, Problem<'w, T>)>> {
+    let (order, ([a, b], form)) = (request.order, operands.dense_pencil());
     let b_largest = measure(cx, simd, b).map_err(Fault::in_metric)?.largest;
     // B is factorised, or refused, whatever A holds.
     let a_largest = measure(cx, simd, a).map(|size| size.largest);
@@ -115,9 +114,10 @@ fn solve_standard<'w, S: Simd, R: Float, T: Float>(
     let underflow =
         choose_underflow::<S::Real>(form, a_largest.unwrap_or(0.0), [b_least, b_largest]);
     let factor = float_env::with(underflow, || Factor::new(cx, simd, b))?;
-    let mut leave_factor =
-        || metric.factor.iter_mut().for_each(|target| target.copy_from(factor.lower()));
-    a_largest.inspect_err(|_| leave_factor())?;
+    if let Err(fault) = a_largest {
+        operands.leave_factor(factor.lower());
+        return Err(fault);
+    }
     let matrix: Symmetric<T> =
         float_env::with(underflow, || pencil::standard_matrix(cx, simd, form, &factor, a))?;
     // An ill-conditioned B makes the standard matrix, and so its errors, larger than A.
@@ -127,18 +127,8 @@ fn solve_standard<'w, S: Simd, R: Float, T: Float>(
     if is_screened && grown > 2.0 * largest && has_row_under(cx, order, &scaled, largest, small) {
         return Ok(None);
     }
-    let request = Request {
-        abstol: request.abstol,
-        ends_in_f32: R::BITS == 32,
-        ..Request::new(Problem::Dense(matrix), request.wanted.clone(), with_vectors)
-    };
     let strips = if with_vectors { pencil::strips_for_vectors(cx, &factor)? } else { &mut [] };
-    let solution = standard(cx, &request, destination).map_err(|fault| match fault {
-        Fault::NotFinite { .. } => Fault::OUT_OF_RANGE,
-        other => other,
-    })?;
-    leave_factor();
-    Ok(Some((Pencil { form, factor, strips, underflow }, solution)))
+    Ok(Some((Pencil { form, factor, strips, underflow }, Problem::Dense(matrix))))
 }
 
 /// The inverse of a banded factor decays through the subnormal numbers. Nothing is scaled here, so

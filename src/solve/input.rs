@@ -1,6 +1,6 @@
 //! Reads the caller's matrix: refuses what is not finite, and makes a scaled copy.
 
-use super::request::Problem;
+use super::request::Operands;
 use super::shape::{Shape, is_tridiagonal};
 use crate::error::{Entry, Fault, Result};
 use crate::float::{Float, larger, power_of_two};
@@ -17,8 +17,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A matrix that is known to be finite.
-pub enum Input<'a, R> {
-    Tridiagonal(FiniteTridiagonal<'a, R>),
+pub enum Input<'w, 'a, R> {
+    Tridiagonal(FiniteTridiagonal<'w, R>),
     Dense(Dense<'a, R>),
 }
 
@@ -29,16 +29,19 @@ pub struct Dense<'a, R> {
     pub shape: Shape,
 }
 
-impl<'a, R: Float> Input<'a, R> {
+impl<'w, 'a, R: Float> Input<'w, 'a, R> {
     /// A tridiagonal matrix in dense storage has the same promises as one that is given as such.
     #[inline(always)]
-    pub fn examine<S: Simd>(cx: &Context<'a>, simd: S, problem: Problem<'a, R>) -> Result<Self> {
-        match problem {
-            Problem::Tridiagonal { diagonal, off_diagonal } => {
-                FiniteTridiagonal::new([diagonal, off_diagonal]).map(Self::Tridiagonal)
-            }
-            Problem::Hermitian(_) => unreachable!("a complex matrix has its own steps"),
-            Problem::Dense(matrix) if is_tridiagonal(matrix) => {
+    pub fn examine<'o: 'w, S: Simd>(
+        cx: &Context<'w>,
+        simd: S,
+        operands: &'a Operands<'o, R>,
+    ) -> Result<Self> {
+        if let Some(diagonals) = operands.diagonals() {
+            return FiniteTridiagonal::new(diagonals).map(Self::Tridiagonal);
+        }
+        match operands.dense() {
+            matrix if is_tridiagonal(matrix) => {
                 let order = matrix.order();
                 let (diagonal, off_diagonal) =
                     cx.workspace.zeros(2 * order - 1)?.split_at_mut(order);
@@ -46,7 +49,7 @@ impl<'a, R: Float> Input<'a, R> {
                 let band = FiniteTridiagonal::new([diagonal, off_diagonal]);
                 band.map(Self::Tridiagonal).map_err(|_| Fault::first_not_finite(matrix.entries()))
             }
-            Problem::Dense(matrix) => {
+            matrix => {
                 let size = measure(cx, simd, matrix)?;
                 let shape = Shape::of_dense::<R, S::Real>(cx, matrix, size.largest);
                 Ok(Self::Dense(Dense { matrix, size, shape }))

@@ -32,6 +32,8 @@ pub use accumulate::{accumulate, is_identity};
 pub use by_modulus::by_modulus;
 pub use from_last_row::from_last_row;
 pub use one_call::{complex_call, one_call};
-pub use request::{Arrays, Destination, Metric, Problem, Request, Solution, Vectors, Wanted};
+pub use request::{
+    Arrays, Destination, Metric, Operands, Problem, Request, Solution, Vectors, Wanted,
+};
 pub use transform::transform;
 pub use tridiagonalize::tridiagonalize;

@@ -2,7 +2,7 @@
 
 use super::generalized::generalized;
 use super::hermitian;
-use super::request::{Destination, Metric, Problem, Request, Solution, Wanted};
+use super::request::{Operands, Request, Solution, Wanted};
 use super::standard::standard;
 use crate::error::Result;
 use crate::float::Float;
@@ -13,37 +13,32 @@ use crate::runtime::Context;
 #[inline]
 pub fn one_call<R: Float>(
     cx: &Context,
-    request: &Request<R>,
-    metric: Option<&mut Metric<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    within_bounds(request, destination, |request, destination| match metric {
-        Some(metric) => generalized(cx, request, metric, destination),
-        None => standard(cx, request, destination),
+    within_bounds(request, operands, |request, operands| match operands.b() {
+        Some(_) => generalized(cx, request, operands),
+        None => standard(cx, request, operands),
     })
 }
 
 /// The same for a complex one. The two are apart so that a linker can leave this one out.
 pub fn complex_call<R: Float>(
     cx: &Context,
-    request: &Request<R>,
-    metric: Option<&mut Metric<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    let Problem::Hermitian(a) = request.problem else { unreachable!("it is complex") };
-    within_bounds(request, destination, |request, destination| {
-        hermitian::solve(cx, a, request, metric, destination)
-    })
+    within_bounds(request, operands, |request, operands| hermitian::solve(cx, request, operands))
 }
 
 #[inline(always)]
 fn within_bounds<R: Float>(
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
-    solve: impl FnOnce(&Request<R>, &mut dyn Destination<R>) -> Result<Solution>,
+    request: &Request,
+    operands: &mut Operands<R>,
+    solve: impl FnOnce(&Request, &mut Operands<R>) -> Result<Solution>,
 ) -> Result<Solution> {
     let Wanted::Interval { above, up_to } = request.wanted else {
-        return solve(request, destination);
+        return solve(request, operands);
     };
     // Rounded down, the bounds hold the same numbers of the caller's type.
     let [above, up_to] = [above, up_to].map(|bound| {
@@ -51,8 +46,8 @@ fn within_bounds<R: Float>(
         if near.wide() > bound { -(-near).next_up() } else { near }
     });
     let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
-    let solution = solve(&Request { wanted, ..*request }, destination)?;
-    for value in destination.arrays(solution.indices.len())?.0 {
+    let solution = solve(&Request { wanted, ..*request }, operands)?;
+    for value in operands.results(solution.indices.len())?.0 {
         *value = R::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
     }
     Ok(solution)

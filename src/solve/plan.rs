@@ -54,13 +54,10 @@ impl Task {
     }
 
     #[inline(always)]
-    pub fn of<S: Simd, R: Float>(request: &Request<R>) -> Self {
+    pub fn of<S: Simd, R: Float>(request: &Request) -> Self {
         let count = if let Wanted::Indices(indices) = &request.wanted { indices.len() } else { 0 };
         let goal = if request.with_vectors { Goal::Pairs } else { Goal::Values };
-        Self {
-            ends_in_f32: request.ends_in_f32,
-            ..Self::new::<S, R>(request.problem.order(), goal, count)
-        }
+        Self { ends_in_f32: request.ends_in_f32, ..Self::new::<S, R>(request.order, goal, count) }
     }
 }
 

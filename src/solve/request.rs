@@ -5,7 +5,7 @@ use crate::float::{Float, power_of_two};
 use crate::pencil::Form;
 use crate::runtime::Workspace;
 use crate::scale::Scale;
-use crate::view::{Hermitian, MatMut, Symmetric, TriangleMut};
+use crate::view::{Hermitian, LowerRef, MatMut, Symmetric, TriangleMut};
 use std::iter::once;
 use std::ops::Range;
 
@@ -123,8 +123,10 @@ impl Wanted {
     }
 }
 
-pub struct Request<'a, R> {
-    pub problem: Problem<'a, R>,
+pub struct Request {
+    pub order: usize,
+    /// The reals in a vector.
+    pub height: usize,
     pub wanted: Wanted,
     pub with_vectors: bool,
     /// LAPACK's ABSTOL, or 0.
@@ -135,11 +137,12 @@ pub struct Request<'a, R> {
     pub ends_in_f32: bool,
 }
 
-impl<'a, R: Float> Request<'a, R> {
+impl Request {
     #[inline]
-    pub fn new(problem: Problem<'a, R>, wanted: Wanted, with_vectors: bool) -> Self {
+    pub fn new<R: Float>(problem: Problem<R>, wanted: Wanted, with_vectors: bool) -> Self {
         Self {
-            problem,
+            order: problem.order(),
+            height: problem.height(),
             wanted,
             with_vectors,
             abstol: 0.0,
@@ -167,13 +170,10 @@ pub struct Arrays<'a, R> {
 }
 
 impl<'a, R: Float> Arrays<'a, R> {
-    pub fn for_request<Q: Float>(workspace: &'a Workspace, request: &Request<Q>) -> Result<Self> {
-        let order = request.problem.order();
-        let most = request.wanted.most(order);
-        let vectors = request
-            .with_vectors
-            .then(|| workspace.matrix(request.problem.height(), most))
-            .transpose()?;
+    pub fn for_request(workspace: &'a Workspace, request: &Request) -> Result<Self> {
+        let most = request.wanted.most(request.order);
+        let vectors =
+            request.with_vectors.then(|| workspace.matrix(request.height, most)).transpose()?;
         Ok(Self { values: workspace.zeros(most)?, vectors })
     }
 }
@@ -185,6 +185,92 @@ impl<R: Float> Destination<R> for Arrays<'_, R> {
         }
         let vectors = self.vectors.as_mut().map(|all| all.reborrow().split_columns(count).0);
         Ok((&mut self.values[..count], vectors.map(Vectors::Columns)))
+    }
+}
+
+/// The arrays of one call. The vectors may go where `A` is, and the factor where `B` is. So a view of a matrix
+/// borrows all of this, and the compiler sees to it that none is in use when a result is written.
+pub struct Operands<'a, R> {
+    a: Problem<'a, R>,
+    metric: Option<Metric<'a, R>>,
+    destination: &'a mut dyn Destination<R>,
+}
+
+impl<'a, R: Float> Operands<'a, R> {
+    #[inline(always)]
+    pub fn new(
+        a: Problem<'a, R>,
+        metric: Option<Metric<'a, R>>,
+        destination: &'a mut dyn Destination<R>,
+    ) -> Self {
+        Self { a, metric, destination }
+    }
+
+    #[inline(always)]
+    pub fn a(&self) -> Problem<'_, R> {
+        self.a
+    }
+
+    #[inline(always)]
+    pub fn b(&self) -> Option<(Problem<'_, R>, Form)> {
+        self.metric.as_ref().map(|metric| (metric.matrix, metric.form))
+    }
+
+    /// `A`, if it is given as two diagonals. Those are references, so no result can be where they are.
+    #[inline(always)]
+    pub fn diagonals(&self) -> Option<[&'a [R]; 2]> {
+        let Problem::Tridiagonal { diagonal, off_diagonal } = self.a else { return None };
+        Some([diagonal, off_diagonal])
+    }
+
+    /// See [`Destination::arrays`].
+    #[inline(always)]
+    pub fn results(&mut self, count: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
+        self.destination.arrays(count)
+    }
+
+    /// Where Cholesky's factor is wanted.
+    #[inline(always)]
+    pub fn factor(&mut self) -> Option<TriangleMut<'_, R>> {
+        self.metric.as_mut()?.factor.as_mut().map(TriangleMut::reborrow)
+    }
+
+    /// Writes the factor, if it is wanted.
+    pub fn leave_factor<T: Float>(&mut self, factor: LowerRef<T>) {
+        self.factor().into_iter().for_each(|mut target| target.copy_from(factor));
+    }
+
+    /// A standard problem whose results go to the same place.
+    #[inline(always)]
+    pub fn with_matrix<'b>(&'b mut self, a: Problem<'b, R>) -> Operands<'b, R> {
+        Operands::new(a, None, self.destination)
+    }
+
+    /// The same real problem, with each matrix as a whole triangle.
+    #[inline(always)]
+    pub fn densified<'b>(&'b mut self, workspace: &'b Workspace) -> Result<Operands<'b, R>> {
+        let dense = |matrix: Problem<'b, R>| matrix.dense(workspace).map(Problem::Dense);
+        let metric = self.metric.as_mut().map(|Metric { matrix, form, factor }| {
+            let factor = factor.as_mut().map(TriangleMut::reborrow);
+            Ok(Metric { matrix: dense(*matrix)?, form: *form, factor })
+        });
+        Ok(Operands::new(dense(self.a)?, metric.transpose()?, self.destination))
+    }
+
+    /// `A`, which is real and dense.
+    #[inline(always)]
+    pub fn dense(&self) -> Symmetric<'_, R> {
+        let Problem::Dense(a) = self.a else { unreachable!("it is real and dense") };
+        a
+    }
+
+    /// `A` and `B`, which are real and dense.
+    #[inline(always)]
+    pub fn dense_pencil(&self) -> ([Symmetric<'_, R>; 2], Form) {
+        let Some((Problem::Dense(b), form)) = self.b() else {
+            unreachable!("it is real and dense")
+        };
+        ([self.dense(), b], form)
     }
 }
 

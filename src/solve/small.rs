@@ -5,7 +5,7 @@
 //! reason that does not depend on what is wanted. So an interval's count does not either.
 
 use super::input::{Size, largest_of_few};
-use super::request::{Destination, Metric, Problem, Request, Solution, Vectors};
+use super::request::{Operands, Problem, Request, Solution, Vectors};
 use super::shape::has_row_under;
 use crate::error::Result;
 use crate::float::{Float, larger};
@@ -45,16 +45,14 @@ struct Found<'w> {
 #[inline(never)]
 pub fn solve<R: Float, const P: usize>(
     cx: &Context,
-    a: Problem<R>,
-    metric: Option<(Problem<R>, &mut Metric<R>)>,
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Option<Solution>> {
     const { assert!(tuning::COLUMNS_UP_TO == 32) };
-    let order = a.order();
+    let (a, order) = (operands.a(), request.order);
     let height = with_simd!(cx.settings.kernel, f64, |simd| padded_height(simd, order, P));
     let Some(height) = height else { return Ok(None) };
-    let (b, form) = metric.as_ref().map(|(b, metric)| (*b, metric.form)).unzip();
+    let (b, form) = operands.b().unzip();
     // With nothing to reflect, a diagonal problem keeps its ties in their order.
     let is_diagonal =
         |matrix: Problem<R>| matches!(matrix, Problem::Hermitian(x) if x.is_banded(0));
@@ -86,7 +84,7 @@ pub fn solve<R: Float, const P: usize>(
 
     cx.record_plan(["columns", "qr", ""], 0);
     let indices = request.wanted.among(values, scale);
-    let (found, vectors) = destination.arrays(indices.len())?;
+    let (found, vectors) = operands.results(indices.len())?;
     scale.restore(order, &values[indices.clone()], found)?;
     if let Some(Vectors::Columns(target)) = vectors {
         for (k, vector) in indices.clone().zip(target.into_columns()) {
@@ -95,7 +93,7 @@ pub fn solve<R: Float, const P: usize>(
             }
         }
     }
-    if let Some(target) = metric.and_then(|(_, metric)| metric.factor.as_mut()) {
+    if let Some(mut target) = operands.factor() {
         target.fill_with(|i, j, part| matrices.b[(j * P + part) * height + i]);
     }
     Ok(Some(Solution { indices, norm: 0.0 }))

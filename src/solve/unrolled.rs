@@ -3,7 +3,7 @@
 use super::doubt::{is_in_doubt, is_small};
 use super::graded;
 use super::input::{Size, largest_of_few, scales_exactly};
-use super::request::{Destination, Request, Solution, Vectors, Wanted};
+use super::request::{Operands, Request, Solution, Vectors, Wanted};
 use super::shape::Shape;
 use crate::error::{Fault, Result};
 use crate::float::Float;
@@ -11,22 +11,21 @@ use crate::kernel::with_simd;
 use crate::reduction::{Unrolled, reflector_factor};
 use crate::runtime::{Context, Method, tuning};
 use crate::tridiagonal::{FixedOrderQr, Pairs, Tridiagonal, is_short_of_digits, qr};
-use crate::view::Symmetric;
 
 /// Does the job, unless the matrix is tridiagonal and needs more care than QR iteration takes, or is diagonal.
 pub fn solve<R: Float, const N: usize>(
     cx: &Context,
-    source: Symmetric<R>,
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Option<Solution>> {
+    let source = operands.dense();
     let mut triangle = Unrolled::<N>::read(source);
     let largest = largest_of_few(triangle.elements())
         .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
     let shape = Shape::of_unrolled(cx, source, &triangle, largest);
     let is_tridiagonal = shape == Shape::Tridiagonal;
     if shape == Shape::Graded {
-        return graded::solve(cx, source, request, destination).map(Some);
+        return graded::solve(cx, request, operands).map(Some);
     }
     // Below, a tridiagonal matrix may be declined for its vectors' sake, which must not change a count.
     if is_tridiagonal
@@ -50,6 +49,7 @@ pub fn solve<R: Float, const N: usize>(
     cx.record(Method::UnrolledReduction);
     // The caller's first row, and whether anything joins it to the rest. One rotation loses no digits there.
     let (first, edge) = if source.is_upper() { (N - 1, N.saturating_sub(2)) } else { (0, 0) };
+    let is_upper = source.is_upper();
     let has_weights = N > 2 && is_tridiagonal && matrix.off_diagonal[edge] != 0.0;
     let norm = matrix.as_ref().infinity_norm() * Solution::NORM_UNIT * scale.outward;
     let are_in_doubt = |values: &mut [f64]| {
@@ -66,16 +66,16 @@ pub fn solve<R: Float, const N: usize>(
             && shape == Shape::Plain
             && (0..N).any(|j| source.stored_column(j).iter().any(is_tiny))
     };
-    let decline = |destination: &mut dyn Destination<R>| {
-        (!is_tridiagonal).then(|| graded::solve(cx, source, request, destination)).transpose()
+    let decline = |operands: &mut Operands<R>| {
+        (!is_tridiagonal).then(|| graded::solve(cx, request, operands)).transpose()
     };
     if !request.with_vectors {
         let all = with_simd!(cx.settings.kernel, f64, |simd| qr::eigenvalues(cx, simd, &matrix))?;
         if are_in_doubt(all) {
-            return decline(destination);
+            return decline(operands);
         }
         let indices = request.wanted.among(all, scale);
-        scale.restore(N, &all[indices.clone()], destination.arrays(indices.len())?.0)?;
+        scale.restore(N, &all[indices.clone()], operands.results(indices.len())?.0)?;
         return Ok(Some(Solution { indices, norm }));
     }
     let mut tiny = FixedOrderQr::<N>::EMPTY;
@@ -89,11 +89,11 @@ pub fn solve<R: Float, const N: usize>(
     if are_in_doubt(spectrum.values)
         || has_weights && (0..N).any(|j| is_short_of_digits(all.as_ref().column(j)[first]))
     {
-        return decline(destination);
+        return decline(operands);
     }
     let indices = request.wanted.among(spectrum.values, scale);
     let solution = Some(Solution { indices: indices.clone(), norm });
-    let (values, Some(mut vectors)) = destination.arrays(indices.len())? else {
+    let (values, Some(mut vectors)) = operands.results(indices.len())? else {
         return Ok(solution);
     };
     scale.restore(N, &spectrum.values[indices.clone()], values)?;
@@ -103,7 +103,7 @@ pub fn solve<R: Float, const N: usize>(
         let vector = &all.as_ref().column(column as usize)[..N];
         let sign = 1.0_f64.copysign(vector[0]);
         let mut vector = triangle.apply(&factors, std::array::from_fn(|i| sign * vector[i]));
-        if source.is_upper() {
+        if is_upper {
             vector.reverse();
         }
         match &mut vectors {

@@ -2,7 +2,7 @@
 //! arithmetic nor `unsafe`, and no reference ever covers memory that a routine must leave alone.
 //!
 //! A view is a pointer, not a reference. So `ffi` may have one that reads and one that writes over the same
-//! array, as where vectors replace a matrix: the solver has read all of it before it writes any.
+//! array, as where vectors replace a matrix. It gives both to `solve::Operands`, which lends only one at a time.
 
 mod hermitian;
 mod lower;

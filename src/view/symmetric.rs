@@ -117,6 +117,17 @@ pub enum TriangleMut<'a, T> {
 }
 
 impl<T: Float> TriangleMut<'_, T> {
+    #[inline(always)]
+    pub fn reborrow(&mut self) -> TriangleMut<'_, T> {
+        match self {
+            Self::Lower(lower) => TriangleMut::Lower(lower.reborrow()),
+            Self::Upper(matrix) => TriangleMut::Upper(matrix.reborrow()),
+            Self::Complex { matrix, is_upper } => {
+                TriangleMut::Complex { matrix: matrix.reborrow(), is_upper: *is_upper }
+            }
+        }
+    }
+
     /// `element(i, j, part)` gives the lower triangle, of which an upper one takes the conjugate transpose.
     #[inline(always)]
     pub fn fill_with(&mut self, element: impl Fn(usize, usize, usize) -> f64) {

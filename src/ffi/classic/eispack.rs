@@ -12,7 +12,7 @@ use crate::float::Float;
 use crate::pencil::Form;
 use crate::reduction::hermitian::polar;
 use crate::runtime::Context;
-use crate::solve::{Arrays, Problem, Request, Wanted};
+use crate::solve::{Arrays, Operands, Problem, Request, Wanted};
 use crate::view::{Hermitian, LowerRef, MatMut, Unaligned};
 use num_complex::Complex64;
 use std::ffi::c_int;
@@ -116,7 +116,12 @@ pub fn ch([nm, n, ar, ai, w, matz, zr, zi, _, _, _, ierr]: [Argument; 12]) {
             let problem = Problem::Hermitian(Hermitian::packed(order, packed, false));
             let request = Request::new(problem, Wanted::Indices(0..order), with_vectors);
             let mut pairs = Arrays::for_request(cx.workspace, &request)?;
-            checked::real_or_complex(cx, "CH", &request, None, &mut pairs)?;
+            checked::real_or_complex(
+                cx,
+                "CH",
+                &request,
+                &mut Operands::new(problem, None, &mut pairs),
+            )?;
             w.reals().copy_from_nonoverlapping(pairs.values.as_ptr(), order);
             for (part, target) in outputs().enumerate() {
                 for (j, target) in target.into_columns().enumerate() {

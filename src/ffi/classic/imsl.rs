@@ -8,7 +8,7 @@ use crate::ffi::storage::Storage;
 use crate::ffi::{driver, leading_dimension, poison, report, require};
 use crate::float::{Float, larger};
 use crate::pencil::Form;
-use crate::solve::{Arrays, Metric, Request, Wanted};
+use crate::solve::{Arrays, Metric, Operands, Request, Wanted};
 use crate::status::MATHPACK_BAD_SELECTION;
 use crate::view::{MatMut, Unaligned};
 
@@ -127,7 +127,8 @@ fn drive<R: Float>(
                 Request::new(problem, wanted, evec.is_some()),
                 Arrays { values, vectors: vectors() },
             );
-            count = checked::one_call(cx, routine, &request, metric, &mut arrays)?.indices.len();
+            let operands = &mut Operands::new(problem, metric, &mut arrays);
+            count = checked::one_call(cx, routine, &request, operands)?.indices.len();
             if let Some(vectors) = arrays.vectors.as_mut().filter(|_| b.is_some()) {
                 vectors.reborrow().into_columns().for_each(normalize);
             }

@@ -25,7 +25,7 @@ mod sorted;
 pub use pencil::solve_pencil;
 pub use sorted::HEIGHT;
 
-use super::request::{Destination, Request, Solution, Wanted};
+use super::request::{Operands, Request, Solution, Wanted};
 use super::shape::{MILD_SPAN, tolerance};
 use crate::error::Result;
 use crate::float::Float;
@@ -41,12 +41,11 @@ use sorted::Sorted;
 #[inline(never)]
 pub fn solve<R: Float>(
     cx: &Context,
-    matrix: Symmetric<R>,
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
     cx.record(Method::Graded);
-    let (order, wanted) = (matrix.order(), &request.wanted);
+    let (matrix, order, wanted) = (operands.dense(), request.order, &request.wanted);
     let mut output = Output::new(cx, order, wanted, request.with_vectors)?;
     output.is_narrow = R::BITS == 32 && order > cx.settings.widen_up_to;
     let solution = match jacobi::solve(cx, matrix, wanted, output.reborrow())? {
@@ -65,7 +64,7 @@ pub fn solve<R: Float>(
         }
     };
     let signed = if matrix.is_upper() { order - 1 } else { 0 };
-    output.deliver(cx, solution.indices.len(), signed, None, destination)?;
+    output.deliver(cx, solution.indices.len(), signed, None, operands)?;
     Ok(solution)
 }
 

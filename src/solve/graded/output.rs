@@ -5,7 +5,7 @@ use crate::float::Float;
 use crate::runtime::{Context, tuning};
 use crate::scale::Scale;
 use crate::solve::one_call;
-use crate::solve::request::{Arrays, Destination, Problem, Request, Solution, Vectors, Wanted};
+use crate::solve::request::{Arrays, Operands, Problem, Request, Solution, Vectors, Wanted};
 use crate::view::{MatMut, MatRef, Symmetric, Unaligned};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -65,12 +65,8 @@ impl<'a> Output<'a> {
         let request = Request::new(Problem::Dense(matrix), wanted.clone(), self.vectors.is_some());
         let vectors = self.vectors.as_mut().and_then(MatMut::as_type);
         (0..).zip(&mut *self.columns).for_each(|(j, column)| *column = j);
-        one_call(
-            cx,
-            &request,
-            None,
-            &mut Arrays { values: bytemuck::cast_slice_mut(self.values), vectors },
-        )
+        let arrays = &mut Arrays { values: bytemuck::cast_slice_mut(self.values), vectors };
+        one_call(cx, &request, &mut Operands::new(Problem::Dense(matrix), None, arrays))
     }
 
     /// Takes those of the pairs from index `first` that are `wanted`, which may also have values here already.
@@ -130,9 +126,9 @@ impl<'a> Output<'a> {
         count: usize,
         signed: usize,
         units: Option<&[f64]>,
-        destination: &mut dyn Destination<R>,
+        operands: &mut Operands<R>,
     ) -> Result<()> {
-        let (values, target) = destination.arrays(count)?;
+        let (values, target) = operands.results(count)?;
         let order = self.vectors.as_ref().map_or(count, MatMut::rows);
         Scale::ONE.restore(order, &self.values[..count], values)?;
         let Some((source, target)) = self.vectors.map(MatMut::into_ref).zip(target) else {

@@ -16,21 +16,19 @@ use crate::pencil::{self, Factor, Form};
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::solve::input::measure;
-use crate::solve::request::{Destination, Request, Solution, Wanted};
+use crate::solve::request::{Operands, Request, Solution, Wanted};
 use crate::solve::shape::{overlap, tolerance};
 use crate::tolerance::Tolerance;
-use crate::view::{Layout, LowerRef, MatMut, Symmetric, TriangleMut, Unaligned};
+use crate::view::{Layout, LowerRef, MatMut, Symmetric, Unaligned};
 
 /// Both matrices are finite, and the diagonal of `b` is positive.
 pub fn solve_pencil<R: Float>(
     cx: &Context,
-    [a, b]: [Symmetric<R>; 2],
-    form: Form,
-    factor: Option<&mut TriangleMut<R>>,
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
     cx.record(Method::Graded);
+    let ([a, b], form) = operands.dense_pencil();
     let (order, kernel) = (a.order(), cx.settings.kernel);
     let (for_b, for_a) = cx.workspace.zeros(2 * order)?.split_at_mut(order);
     for i in 0..order {
@@ -61,13 +59,14 @@ pub fn solve_pencil<R: Float>(
         }?;
         output.restore(cx, solution.indices.len(), Scale::ONE, rows)?;
         // The caller is owed the factor, or the failing minor, of the rows in their own order.
-        if let Some(target) = factor {
-            target.copy_from(Factor::new(cx, simd, b)?.lower());
+        if operands.factor().is_some() {
+            let factor = Factor::new(cx, simd, operands.dense_pencil().0[1])?;
+            operands.leave_factor(factor.lower());
         }
         solution
     });
     let units = if form == Form::BAx { for_a } else { for_b };
-    output.deliver(cx, solution.indices.len(), order - 1, Some(units), destination)?;
+    output.deliver(cx, solution.indices.len(), order - 1, Some(units), operands)?;
     Ok(solution)
 }
 

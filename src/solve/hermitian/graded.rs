@@ -20,9 +20,9 @@ use crate::reduction::hermitian::polar;
 use crate::runtime::{Context, Method};
 use crate::scale::Scale;
 use crate::solve::graded::HEIGHT;
-use crate::solve::request::{Arrays, Destination, Problem, Request, Solution, Vectors, Wanted};
+use crate::solve::request::{Arrays, Operands, Problem, Request, Solution, Vectors, Wanted};
 use crate::tolerance::Tolerance;
-use crate::view::{Hermitian, MatMut, MatRef, TriangleMut, Unaligned};
+use crate::view::{Hermitian, MatMut, MatRef, Unaligned};
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex64;
 
@@ -37,20 +37,16 @@ const VECTOR_ERROR: f64 = 4e-10;
 
 pub fn solve<R: Float>(
     cx: &Context,
-    pencil: Pencil<R>,
-    request: &Request<R>,
-    target: Option<&mut TriangleMut<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
     cx.record(Method::Graded);
     with_simd!(cx.settings.kernel, f64, |simd| {
         // The caller is owed the factor, or the failing minor, of the rows in their own order.
-        let factor = pencil.b.map(|(b, _)| ordinary::factor_of(cx, simd, b)).transpose()?;
-        let solution = solve_sorted(cx, simd, pencil, request, destination)?;
-        target
-            .zip(factor)
-            .into_iter()
-            .for_each(|(target, factor)| target.copy_from(factor.lower()));
+        let factor =
+            Pencil::of(operands).b.map(|(b, _)| ordinary::factor_of(cx, simd, b)).transpose()?;
+        let solution = solve_sorted(cx, simd, request, operands)?;
+        factor.into_iter().for_each(|factor| operands.leave_factor(factor.lower()));
         Ok(solution)
     })
 }
@@ -58,11 +54,11 @@ pub fn solve<R: Float>(
 fn solve_sorted<S: Simd<Real = f64>, R: Float>(
     cx: &Context,
     simd: S,
-    pencil @ Pencil { a, b }: Pencil<R>,
-    request: &Request<R>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
-    let (order, form) = (a.order(), b.map(|(_, form)| form));
+    let pencil @ Pencil { a, b } = Pencil::of(operands);
+    let (order, is_upper, form) = (a.order(), a.is_upper, b.map(|(_, form)| form));
     // Powers of 2 take B to a diagonal near 1, and then A to a size at which no sum overflows.
     let (units, sizes) = (cx.workspace.copy(pencil.units(cx)?)?, cx.workspace.zeros(order)?);
     units.iter_mut().for_each(|unit| *unit = Scale::normalizing::<f64>(*unit).outward);
@@ -110,14 +106,14 @@ fn solve_sorted<S: Simd<Real = f64>, R: Float>(
     let columns = sorted(cx, values)?;
     values.sort_unstable_by(f64::total_cmp);
     let indices = request.wanted.among(values, scale);
-    let (found, vectors) = destination.arrays(indices.len())?;
+    let (found, vectors) = operands.results(indices.len())?;
     scale.restore(order, &values[indices.clone()], found)?;
     if let Some(Vectors::Columns(target)) = vectors {
         // LAPACK makes `Y` real in its last row if the upper triangle is given, and otherwise in its first. That
         // is the last row of `W`, or the first of `Z`.
-        let edge = if a.is_upper { order - 1 } else { 0 };
+        let edge = if is_upper { order - 1 } else { 0 };
         let edge = rows.iter().position(|&row| row as usize == edge).expect("it is a row");
-        let other = other.filter(|_| a.is_upper == (form == Some(Form::BAx)));
+        let other = other.filter(|_| is_upper == (form == Some(Form::BAx)));
         for (target, &column) in target.into_columns().zip(&columns[indices.clone()]) {
             let (size, phase) = polar(other.as_ref().unwrap_or(&x).column(column as usize)[edge]);
             for (i, (&row, component)) in rows.iter().zip(x.column(column as usize)).enumerate() {
@@ -223,14 +219,18 @@ fn upper<'a>(matrix: &'a Dense) -> Hermitian<'a, Unaligned> {
 }
 
 fn all_pairs<'w>(cx: &Context<'w>, a: Hermitian<Unaligned>) -> Result<(&'w mut [f64], Dense<'w>)> {
-    let (order, pencil) = (a.order(), Pencil { a, b: None });
+    let (order, problem) = (a.order(), Problem::Hermitian(a));
     let (values, data) = (cx.workspace.zeros::<f64>(order)?, cx.workspace.zeros(order * order)?);
-    let request = Request::new(Problem::Hermitian(pencil.a), Wanted::Indices(0..order), true);
+    let request = Request::new(problem, Wanted::Indices(0..order), true);
     let vectors = Some(MatMut::new(cast_slice_mut(data), 2 * order, order, 2 * order));
     let arrays = &mut Arrays { values: cast_slice_mut(values), vectors };
     cx.scope(|cx| {
         with_simd!(cx.settings.kernel, f64, |simd| ordinary::solve(
-            cx, simd, pencil, false, &request, None, arrays
+            cx,
+            simd,
+            false,
+            &request,
+            &mut Operands::new(problem, None, arrays)
         ))
     })?;
     Ok((values, Dense { data, rows: order }))

@@ -11,56 +11,31 @@ mod dense;
 mod graded;
 mod ordinary;
 
-pub use dense::Dense;
-
 use super::plan::{suits_columns, with_precision};
-use super::request::{Destination, Metric, Problem, Request, Solution};
+use super::request::{Operands, Request, Solution};
 use super::small;
 use crate::error::Result;
 use crate::float::Float;
 use crate::runtime::tuning::COMPLEX_COST;
 use crate::runtime::{Context, Method};
-use crate::view::Hermitian;
-use ordinary::Pencil;
 
 /// Each vector has two rows for each component.
 #[inline(never)]
 pub fn solve<R: Float>(
     cx: &Context,
-    a: Hermitian<R>,
-    request: &Request<R>,
-    mut metric: Option<&mut Metric<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Solution> {
     cx.record(Method::Complex);
-    if suits_columns::<R>(cx, a.order(), COMPLEX_COST) {
-        let metric = metric.as_deref_mut().map(|metric| (metric.matrix, metric));
-        if let Some(solution) =
-            cx.scope(|cx| small::solve::<R, 2>(cx, request.problem, metric, request, destination))?
-        {
-            return Ok(solution);
-        }
+    if suits_columns::<R>(cx, request.order, COMPLEX_COST)
+        && let Some(solution) = cx.scope(|cx| small::solve::<R, 2>(cx, request, operands))?
+    {
+        return Ok(solution);
     }
-    let (b, mut factor) = match metric {
-        Some(Metric { matrix: Problem::Hermitian(b), form, factor }) => {
-            (Some((*b, *form)), factor.as_mut())
-        }
-        Some(_) => unreachable!("both matrices are complex"),
-        None => (None, None),
-    };
-    let (pencil, keeps_digits) = (Pencil { a, b }, cx.settings.keeps_graded);
     let solution = cx.scope(|cx| {
-        with_precision!(cx, R, a.order() * COMPLEX_COST, |simd| {
-            ordinary::solve(
-                cx,
-                simd,
-                pencil,
-                keeps_digits,
-                request,
-                factor.as_deref_mut(),
-                destination,
-            )
+        with_precision!(cx, R, request.order * COMPLEX_COST, |simd| {
+            ordinary::solve(cx, simd, cx.settings.keeps_graded, request, operands)
         })
     })?;
-    solution.map_or_else(|| graded::solve(cx, pencil, request, factor, destination), Ok)
+    solution.map_or_else(|| graded::solve(cx, request, operands), Ok)
 }

@@ -16,11 +16,11 @@ use crate::runtime::{Context, bytes, float_env, matrix_bytes, tuning};
 use crate::solve::generalized::choose_underflow;
 use crate::solve::input::{Size, largest_in_columns};
 use crate::solve::plan::{Plan, Task, blocked_columns};
-use crate::solve::request::{Arrays, Destination, Problem, Request, Solution, Vectors};
+use crate::solve::request::{Arrays, Operands, Problem, Request, Solution, Vectors};
 use crate::solve::shape::{MILD_SPAN, Shape, has_row_under, small_rows};
 use crate::solve::standard::standard;
 use crate::tolerance::small_fraction;
-use crate::view::{Hermitian, MatMut, MatRef, TriangleMut, Unaligned};
+use crate::view::{Hermitian, MatMut, MatRef, Unaligned};
 use num_complex::Complex64;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -31,7 +31,15 @@ pub struct Pencil<'a, R> {
     pub b: Option<(Hermitian<'a, R>, Form)>,
 }
 
-impl<R: Float> Pencil<'_, R> {
+impl<'a, R: Float> Pencil<'a, R> {
+    pub fn of(operands: &'a Operands<R>) -> Self {
+        let complex = |matrix| match matrix {
+            Problem::Hermitian(matrix) => matrix,
+            _ => unreachable!("both matrices are complex"),
+        };
+        Self { a: complex(operands.a()), b: operands.b().map(|(b, form)| (complex(b), form)) }
+    }
+
     /// For each row, the factor that `A` takes when `B` is scaled to a unit diagonal.
     pub fn units<'w>(&self, cx: &Context<'w>) -> Result<&'w [f64]> {
         let units = cx.workspace.zeros(self.a.order())?;
@@ -114,13 +122,11 @@ impl<S: Simd> Standard<'_, S> {
 pub fn solve<S: Simd, R: Float>(
     cx: &Context,
     simd: S,
-    pencil @ Pencil { a, b }: Pencil<R>,
     keeps_digits: bool,
-    request: &Request<R>,
-    mut target: Option<&mut TriangleMut<R>>,
-    destination: &mut dyn Destination<R>,
+    request: &Request,
+    operands: &mut Operands<R>,
 ) -> Result<Option<Solution>> {
-    let order = a.order();
+    let (order, pencil @ Pencil { a, b }) = (request.order, Pencil::of(operands));
     let b_largest =
         b.map(|(b, _)| largest_part(cx, simd, b)).transpose().map_err(Fault::in_metric)?;
     // B is factorised, or refused, whatever A holds.
@@ -144,11 +150,17 @@ pub fn solve<S: Simd, R: Float>(
         let least = (0..order).map(|i| b.diagonal(i)).fold(b_largest, f64::min);
         let underflow =
             choose_underflow::<S::Real>(form, largest.unwrap_or(0.0), [least, b_largest]);
+        let largest = match largest {
+            Ok(largest) => largest,
+            Err(fault) => {
+                let factor = float_env::with(underflow, || factor_of(cx, simd, b))?;
+                operands.leave_factor(factor.lower());
+                return Err(fault);
+            }
+        };
         let mut factor = identity(cx, order)?;
         let is_declined = cx.scope(|cx| {
             let parts = float_env::with(underflow, || Parts::factorize(cx, simd, b, &mut factor))?;
-            let largest = largest
-                .inspect_err(|_| target.iter_mut().for_each(|to| to.copy_from(factor.lower())))?;
             let matrix =
                 float_env::with(underflow, || parts.standard_matrix(cx, simd, (form, &factor), a))?;
             problem.take(matrix, largest_part(cx, simd, matrix).map_err(|_| Fault::OUT_OF_RANGE)?);
@@ -164,19 +176,16 @@ pub fn solve<S: Simd, R: Float>(
     }
 
     let solution = if const { S::Real::BITS == 32 } {
-        problem.solve::<R, f32>(cx, simd, keeps_digits, request, destination)?
+        problem.solve::<R, f32>(cx, simd, keeps_digits, request, operands)?
     } else {
-        problem.solve::<R, Unaligned>(cx, simd, keeps_digits, request, destination)?
+        problem.solve::<R, Unaligned>(cx, simd, keeps_digits, request, operands)?
     };
-    target
-        .zip(problem.factor)
-        .into_iter()
-        .for_each(|(target, (_, factor))| target.copy_from(factor.lower()));
+    problem.factor.into_iter().for_each(|(_, factor)| operands.leave_factor(factor.lower()));
     Ok(Some(solution))
 }
 
 /// Logs the plan, which is that of the real form after a reduction in one stage, and reserves the workspace.
-fn begin<S: Simd, R: Float>(cx: &Context, request: &Request<R>, form: Option<Form>) {
+fn begin<S: Simd, R: Float>(cx: &Context, request: &Request, form: Option<Form>) {
     let plan = Plan::new(Task { shape: Shape::Tridiagonal, ..Task::of::<S, R>(request) });
     let (order, threads) = (plan.task.order, cx.team.threads());
     if order <= tuning::UNROLLED_UP_TO && !cx.settings.verbose {
@@ -207,14 +216,14 @@ impl<S: Simd> Standard<'_, S> {
         cx: &Context,
         simd: S,
         keeps_digits: bool,
-        request: &Request<R>,
-        destination: &mut dyn Destination<R>,
+        request: &Request,
+        operands: &mut Operands<R>,
     ) -> Result<Solution> {
-        let (order, scale) = (request.problem.order(), self.size.scale);
+        let (order, scale) = (request.order, self.size.scale);
         let (mut form, phases) =
             self.panels.reduce(cx, simd, self.size.negligible, blocked_columns(order))?;
         // As in LAPACK, a vector's last component is real if the upper triangle is given.
-        if self.is_tridiagonal && matches!(request.problem, Problem::Hermitian(a) if a.is_upper) {
+        if self.is_tridiagonal && Pencil::of(operands).a.is_upper {
             let last = std::mem::replace(&mut phases[order - 1], Complex64::ONE);
             phases[..order - 1].iter_mut().for_each(|phase| *phase *= last.conj());
         }
@@ -238,11 +247,12 @@ impl<S: Simd> Standard<'_, S> {
             ..real
         };
         let mut pairs = Arrays::<T>::for_request(cx.workspace, &real)?;
-        let solution =
-            cx.keeping_digits(keeps_digits, |cx| cx.scope(|cx| standard(cx, &real, &mut pairs)))?;
+        let solution = cx.keeping_digits(keeps_digits, |cx| {
+            cx.scope(|cx| standard(cx, &real, &mut Operands::new(problem, None, &mut pairs)))
+        })?;
 
         let count = solution.indices.len();
-        let (values, vectors) = destination.arrays(count)?;
+        let (values, vectors) = operands.results(count)?;
         form.diagonal.iter_mut().zip(&*pairs.values).for_each(|(to, x)| *to = x.wide());
         scale.restore(order, &form.diagonal[..count], values)?;
         if let (Some(Vectors::Columns(target)), Some(source), 1..) = (vectors, pairs.vectors, count)
