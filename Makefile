@@ -32,11 +32,11 @@ SOURCES = Cargo.toml Cargo.lock build.rs $(addprefix packaging/,build-libraries.
 DIST = mathpack-$(shell sh packaging/version.sh)-$(or $(TARGET),$(shell uname -s | tr A-Z a-z)-$(shell uname -m))
 INSTALLER = TARGET=$(TARGET) BUILD=$(BUILD) sh packaging/install.sh
 PEERS = $(CURDIR)/build/peers
-# The unit tests need the solver compiled again, but not optimised.
-CARGO_TESTS = MATHPACK_TEST_LAPACK="$$(sh packaging/tests/lapack-folder.sh)/liblapack.so.3" \
-  $(CARGO) test --release --test '*' $(if $(MATHPACK_TEST_DATA),-- --include-ignored --skip emulated_) && \
+REFERENCE = MATHPACK_TEST_LAPACK="$$(sh packaging/tests/lapack-folder.sh)/liblapack.so.3"
+# The last line has overflow checks and debug assertions.
+CARGO_TESTS = $(REFERENCE) $(CARGO) test --release --test '*' $(if $(MATHPACK_TEST_DATA),-- --include-ignored --skip emulated_) && \
   $(CARGO) test --release --doc && \
-  $(CARGO) test --release --lib --config profile.release.package.mathpack-eigen.opt-level=0
+  $(REFERENCE) $(CARGO) test --lib --test composed -- --skip counts_digits
 
 .PHONY: all demo test test-aarch64 test-windows quick bench install uninstall dist deb conda header lint clean
 .NOTPARALLEL:

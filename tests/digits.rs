@@ -10,154 +10,33 @@ use common::abi::Precision;
 use common::bands::Band;
 use common::drivers::DRIVERS;
 use common::graded::{Core, Grading};
-use common::hermitian::{Field, embedded};
-use common::lapack::{Call, Library, Wanted};
-use common::matrices::{Random, Symmetric, graded_jacobi};
-use common::ratios::{LIMIT, ratios};
+use common::hermitian::embedded;
+use common::judge::{Problem, any_call, reference};
+use common::lapack::{Call, Library};
+use common::matrices::{Random, Symmetric};
 use common::routes::rounded;
 use common::truth::Truth;
-use common::{on_every_kernel, pencils};
-use mathpack::Complex;
+use common::{on_every_kernel, pencils, setting};
+use mathpack::{Complex, Form};
 use std::path::Path;
-
-fn enough<T: Precision>() -> f64 {
-    if T::BITS == 64 { 12.0 } else { 5.0 }
-}
-
-struct Problem {
-    name: String,
-    a: Symmetric,
-    b: Option<Symmetric>,
-    /// Whether it is promised enough digits, whatever the reference has.
-    is_graded: bool,
-    is_complex: bool,
-}
-
-impl Problem {
-    fn in_a_field(self, random: &mut Random) -> Self {
-        let field = Field::new(self.a.order, [0.0, 0.3][random.below(2)], random);
-        let (a, b) = (field.on(&self.a), self.b.map(|b| field.on(&b)));
-        Self { a, b, is_complex: true, ..self }
-    }
-
-    fn drivers(&self) -> Vec<&'static str> {
-        let is_tridiagonal = Band::of(&self.a).is_some();
-        let suits = |driver: &&str| {
-            driver.contains("gv") == self.b.is_some()
-                && driver.starts_with('h') == self.is_complex
-                && (is_tridiagonal || !driver.starts_with("st"))
-        };
-        DRIVERS.into_iter().filter(suits).collect()
-    }
-}
-
-/// Any arguments that suit the driver, and the index of the first eigenvalue that they ask for.
-fn arguments(
-    driver: &'static str,
-    truth: &Truth,
-    random: &mut Random,
-) -> (Call, std::ops::Range<usize>) {
-    let (n, pairs) = (truth.0.len(), &truth.0);
-    let [is_upper, with_vectors] = [(); 2].map(|()| random.below(2) == 0);
-    let mut call = Call { driver, is_upper, with_vectors, wanted: Wanted::All, abstol: 0.0 };
-    if !call.has("RANGE") {
-        return (call, 0..n);
-    }
-    call.abstol = [0.0, 1e-37][random.below(2)];
-    let smallest = (0..n).min_by(|&j, &k| pairs[j][0].abs().total_cmp(&pairs[k][0].abs())).unwrap();
-    let first = [smallest.saturating_sub(1), 0, random.below(n)][random.below(3)];
-    let indices = first..n.min(first + 1 + random.below([3, 10, n][n % 3]));
-    // A bound must be clear of both its neighbours, in either precision.
-    let bound = |k: usize| {
-        let [[low, s], [high, t]] = [pairs[k.max(1) - 1], pairs[k.min(n - 1)]];
-        match k {
-            0 => Some(low - s),
-            _ if k == n => Some(high + t),
-            _ => (high - low > 1e-3 * s.max(t)).then(|| low.midpoint(high)),
-        }
-    };
-    call.wanted = match (random.below(4), bound(indices.start), bound(indices.end)) {
-        (0, ..) => return (call, 0..n),
-        (1, Some(above), Some(up_to)) if up_to - above > 1e-30 => Wanted::Interval([above, up_to]),
-        _ => Wanted::Indices(indices.clone()),
-    };
-    (call, indices)
-}
-
-/// Returns the digits of our result, or what is wrong with it.
-fn judge<T: Precision>(
-    reference: Option<Library>,
-    Problem { a, b, is_graded, is_complex, .. }: &Problem,
-    truth: &Truth,
-    (call, indices): &(Call, std::ops::Range<usize>),
-) -> Result<f64, String> {
-    let theirs = || reference.and_then(|library| call.run::<T>(library, a, b.as_ref()).ok());
-    let ours =
-        call.run::<T>(Library::Ours, a, b.as_ref()).map_err(|info| format!("INFO is {info}"))?;
-    if ours.values.len() != indices.len() || !ours.values.is_sorted() {
-        return Err(format!("{:?} are not the eigenvalues {indices:?}", ours.values));
-    }
-    let ratios = match call.with_vectors && b.is_none() {
-        true if *is_complex => ratios::<T>(a, &ours.embedded()).map(|ratio| 2.0 * ratio),
-        true => ratios::<T>(a, &ours),
-        false => [0.0; 2],
-    };
-    if !ratios.iter().all(|&ratio| ratio <= LIMIT) {
-        return Err(format!("ratios {ratios:?}"));
-    }
-    let digits = truth.digits(indices.start, &ours.values);
-    if digits >= enough::<T>() {
-        return Ok(digits);
-    }
-    let theirs = theirs().filter(|pairs| pairs.values.len() == indices.len());
-    let theirs = theirs.map_or(0.0, |pairs| truth.digits(indices.start, &pairs.values));
-    if *is_graded || digits < theirs - 1.0 {
-        return Err(format!("{digits:.1} digits, and the reference has {theirs:.1}"));
-    }
-    Ok(digits)
-}
-
-/// Whether a rounding of `B` may change an eigenvalue altogether. Where that one then falls among the
-/// others, and so which of them seem wrong, is luck.
-fn is_singular<T: Precision>(b: &Symmetric) -> bool {
-    let scaled =
-        Symmetric::from_fn(b.order, |i, j| b.at(i, j) / b.at(i, i).sqrt() / b.at(j, j).sqrt());
-    graded_jacobi(&scaled).0[0] < 20.0 * T::ULP
-}
 
 /// Tries so many problems, each with a few calls.
 fn compare<T: Precision>(count: u64, make: impl Fn(&mut Random) -> Problem) {
-    let reference = std::env::var("MATHPACK_TEST_LAPACK").ok().map(|path| Library::load(&path));
-    if reference.is_none() {
-        println!("note: no MATHPACK_TEST_LAPACK, so only the graded problems are judged");
-    }
-    let repeats = std::env::var("MATHPACK_TEST_REPEATS").map_or(1, |text| text.parse().unwrap());
-    let (mut failures, mut least, mut short) = (Vec::new(), f64::INFINITY, 0);
-    for seed in 0..count * repeats {
+    let (reference, mut failures) = (reference(), Vec::new());
+    for seed in 0..count * setting("MATHPACK_TEST_REPEATS", 1) {
         let random = &mut Random(seed);
-        let problem = make(random);
-        let (a, b) = (rounded::<T>(&problem.a), problem.b.as_ref().map(rounded::<T>));
-        let problem = Problem { a, b, ..problem };
-        let Some(truth) = Truth::of(&problem.a, problem.b.as_ref()) else { continue };
-        let truth =
-            Truth(truth.0.into_iter().step_by(1 + usize::from(problem.is_complex)).collect());
-        let is_too_large = truth.0.iter().any(|[_, own_scale]| *own_scale > T::LARGEST / 100.0);
-        if is_too_large || problem.b.as_ref().is_some_and(is_singular::<T>) {
+        let problem = make(random).rounded::<T>();
+        let is_too_large = |[_, own_scale]: &[f64; 2]| *own_scale > T::LARGEST / 100.0;
+        if problem.has_singular_b::<T>() || problem.truth().0.iter().any(is_too_large) {
             continue;
         }
         let drivers = problem.drivers();
         for _ in 0..8 {
-            let call = arguments(drivers[random.below(drivers.len())], &truth, random);
-            match judge::<T>(reference, &problem, &truth, &call) {
-                Ok(digits) if digits < enough::<T>() => short += 1,
-                Ok(digits) => least = least.min(digits),
-                Err(fault) => {
-                    let call = Call { driver: call.0.driver.split(' ').next().unwrap(), ..call.0 };
-                    let Problem { name, a, .. } = &problem;
-                    failures
-                        .push(format!("seed {seed}, {name}, order {}, {call:?}: {fault}", a.order));
-                    break;
-                }
+            let call = any_call(drivers[random.below(drivers.len())], problem.truth(), random);
+            if let Err(fault) = problem.judge::<T>(reference, &call) {
+                let (name, order) = (&problem.name, problem.order());
+                failures.push(format!("seed {seed}, {name}, order {order}, {}: {fault}", call.0));
+                break;
             }
         }
     }
@@ -167,10 +46,6 @@ fn compare<T: Precision>(count: u64, make: impl Fn(&mut Random) -> Problem) {
         failures.len(),
         T::BITS,
         failures.join("\n")
-    );
-    println!(
-        "note: f{}: {short} calls were short like the reference; the rest had {least:.1} digits",
-        T::BITS
     );
 }
 
@@ -192,7 +67,7 @@ fn graded(order: usize, is_tridiagonal: bool, random: &mut Random) -> Problem {
         if is_tridiagonal { core.tridiagonal(order, random) } else { core.dense(order, random) };
     let (name, a) =
         (format!("{grading:?}, {core:?}, span {span:.0e}"), grading.of(&plain, span, random));
-    Problem { name, a, b: None, is_graded: core.is_well_conditioned(), is_complex: false }
+    Problem { is_graded: core.is_well_conditioned(), ..Problem::new(name, a, None) }
 }
 
 fn pencil(random: &mut Random) -> Problem {
@@ -205,15 +80,8 @@ fn pencil(random: &mut Random) -> Problem {
                 [Core::Definite, Core::Mesh, Core::Correlated][random.below(3)].dense(n, random);
             let mass = if kind == 0 { Symmetric::diagonal(&vec![1.0; n]) } else { mass };
             let units: Vec<f64> = (0..n).map(|_| 10_f64.powf(random.uniform())).collect();
-            let [a, b] =
-                [a, mass].map(|x| Symmetric::from_fn(n, |i, j| x.at(i, j) * units[i] * units[j]));
-            return Problem {
-                name,
-                a,
-                b: Some(b),
-                is_graded: is_graded && kind == 0,
-                is_complex: false,
-            };
+            let problem = Problem::new(name, a.scaled(&units), Some(mass.scaled(&units)));
+            return Problem { is_graded: is_graded && kind == 0, ..problem };
         }
         2 | 3 => {
             let growth = [1.0, step(random, 1.0)][random.below(2)];
@@ -231,13 +99,7 @@ fn pencil(random: &mut Random) -> Problem {
         ),
     };
     let [a, b] = if random.below(2) == 0 { [a, b] } else { [a.reversed(), b.reversed()] };
-    Problem {
-        name: format!("{name}, span {span:.0e}"),
-        a,
-        b: Some(b),
-        is_graded: false,
-        is_complex: false,
-    }
+    Problem::new(format!("{name}, span {span:.0e}"), a, Some(b))
 }
 
 #[test]
@@ -283,13 +145,7 @@ fn weak_rows_with_no_diagonal() {
     let matrix = |random: &mut Random| {
         let (n, span) = (3 + random.below(2), 10_f64.powf(1.0 + 4.0 * random.uniform()));
         let a = Grading::SmallRows.of(&Core::ZeroDiagonal.dense(n, random), span, random);
-        Problem {
-            name: format!("span {span:.0e}"),
-            a,
-            b: None,
-            is_graded: false,
-            is_complex: false,
-        }
+        Problem::new(format!("span {span:.0e}"), a, None)
     };
     on_every_kernel(&[], || {
         compare::<f64>(1000, matrix);
@@ -341,7 +197,7 @@ fn problems_of_known_eigenvalues() {
             let truth = Truth(numbers(&path.with_extension("values")).as_chunks().0.to_vec());
             // This judges the judge of the other tests, which has a diagonal to go by.
             if a.at(0, 0) != 0.0 {
-                let own = Truth::of(&a, b.as_ref()).unwrap().0;
+                let own = Truth::of(&a, b.as_ref(), Form::AxBx).unwrap().0;
                 assert!(
                     truth.digits(0, &Vec::from_iter(own.iter().map(|pair| pair[0]))) > 15.5,
                     "{name}"
@@ -352,20 +208,21 @@ fn problems_of_known_eigenvalues() {
                 );
             }
 
-            let (problem, random) =
-                (Problem { name, a, b, is_graded: true, is_complex: false }, &mut Random(1));
+            let (problem, random) = (
+                Problem { is_graded: true, truth: truth.into(), ..Problem::new(name, a, b) },
+                &mut Random(1),
+            );
             // Powers of i change no digit.
             let turned = |x: &Symmetric| {
                 embedded(order, |i, j| {
                     x.at(i, j) * Complex::I.powi((i * i * i) as i32 - (j * j * j) as i32)
                 })
             };
-            let (name, a, b) =
-                (problem.name.clone(), turned(&problem.a), problem.b.as_ref().map(turned));
-            for problem in [Problem { name, a, b, is_complex: true, ..problem }, problem] {
+            let (a, b) = (turned(&problem.a), problem.b.as_ref().map(turned));
+            for problem in [Problem { a, b, is_complex: true, ..problem.clone() }, problem] {
                 for driver in problem.drivers().repeat(24) {
-                    let call = arguments(driver, &truth, random);
-                    let outcome = judge::<f64>(None, &problem, &truth, &call);
+                    let call = any_call(driver, problem.truth(), random);
+                    let outcome = problem.judge::<f64>(None, &call);
                     assert!(outcome.is_ok(), "{}, {call:?}: {outcome:?}", problem.name);
                 }
             }
@@ -378,11 +235,11 @@ fn problems_of_known_eigenvalues() {
 fn a_tiny_abstol() {
     fn check<T: Precision>(band: &Band, random: &mut Random) {
         let a = rounded::<T>(&band.dense());
-        let truth = Truth::of(&a, None).unwrap();
+        let truth = Truth::of(&a, None, Form::AxBx).unwrap();
         for driver in DRIVERS.into_iter().filter(|driver| {
             driver.contains("ABSTOL") && !driver.contains(" B ") && !driver.starts_with('h')
         }) {
-            let (call, indices) = arguments(driver, &truth, random);
+            let (call, indices) = any_call(driver, &truth, random);
             let call = Call { abstol: 2.0 * T::SMALLEST_NORMAL, ..call };
             let digits = truth
                 .digits(indices.start, &call.run::<T>(Library::Ours, &a, None).unwrap().values);

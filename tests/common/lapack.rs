@@ -4,7 +4,9 @@ use super::abi::Precision;
 use super::drivers::{self, Arguments, NO_ARGUMENTS};
 use super::matrices::Symmetric;
 use super::ratios::Pairs;
+use mathpack::Form;
 use std::ffi::{CString, c_int, c_void};
+use std::fmt::{Display, Formatter};
 use std::ops::Range;
 use std::ptr::{from_mut, null_mut};
 
@@ -28,6 +30,17 @@ pub struct Call {
     pub with_vectors: bool,
     pub wanted: Wanted,
     pub abstol: f64,
+    /// ITYPE, for a driver that has one.
+    pub form: Form,
+}
+
+impl Display for Call {
+    fn fmt(&self, out: &mut Formatter) -> std::fmt::Result {
+        let Self { driver, is_upper, with_vectors, wanted, abstol, .. } = self;
+        let (name, uplo) = (driver.split(' ').next().unwrap(), if *is_upper { 'U' } else { 'L' });
+        let jobz = if *with_vectors { 'V' } else { 'N' };
+        write!(out, "{name} {jobz} {uplo} {wanted:?} ABSTOL={abstol:e}")
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +84,11 @@ impl Library {
 }
 
 impl Call {
+    pub fn all_pairs(driver: &'static str) -> Self {
+        let (wanted, form) = (Wanted::All, Form::AxBx);
+        Self { driver, is_upper: false, with_vectors: true, wanted, abstol: 0.0, form }
+    }
+
     pub fn has(&self, argument: &str) -> bool {
         self.driver.split(' ').any(|word| word == argument)
     }
@@ -112,7 +130,8 @@ impl Call {
         let mut letters =
             [b"NV"[usize::from(self.with_vectors)], b"LU"[usize::from(self.is_upper)], range];
         let mut reals = [bounds[0], bounds[1], self.abstol].map(T::of);
-        let mut numbers = [1, n, size, indices.start + 1, indices.end, n, 0].map(|x| x as c_int);
+        let mut numbers = [1 + self.form as usize, n, size, indices.start + 1, indices.end, n, 0]
+            .map(|x| x as c_int);
         let (letter, real, number) =
             (letters.as_mut_ptr(), reals.as_mut_ptr(), numbers.as_mut_ptr());
         let mut words = self.driver.split(' ');

@@ -18,6 +18,15 @@ impl Random {
         self.bits() as i64 as f64 / 2_f64.powi(63)
     }
 
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.uniform().abs()
+    }
+
+    /// Standard normal (Box and Muller, 1958).
+    pub fn normal(&mut self) -> f64 {
+        (-2.0 * self.uniform().abs().ln()).sqrt() * (std::f64::consts::PI * self.uniform()).cos()
+    }
+
     pub fn below(&mut self, bound: usize) -> usize {
         (self.bits() % bound as u64) as usize
     }
@@ -57,6 +66,16 @@ impl Symmetric {
 
     pub fn map(&self, change: impl Fn(f64) -> f64) -> Self {
         Self { order: self.order, data: self.data.iter().map(|&x| change(x)).collect() }
+    }
+
+    /// `D A D`, where `units` is the diagonal of `D`.
+    pub fn scaled(&self, units: &[f64]) -> Self {
+        Self::from_fn(self.order, |i, j| self.at(i, j) * units[i] * units[j])
+    }
+
+    pub fn squared(&self) -> Self {
+        let products = |i, j| self.column(i).iter().zip(self.column(j)).map(|(x, y)| x * y);
+        Self::from_fn(self.order, |i, j| products(i, j).sum())
     }
 
     pub fn reversed(&self) -> Self {

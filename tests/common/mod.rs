@@ -2,10 +2,14 @@
 #![allow(dead_code, reason = "each test program uses a part")]
 
 pub mod abi;
+pub mod alterations;
+pub mod applications;
 pub mod bands;
 pub mod drivers;
 pub mod graded;
 pub mod hermitian;
+#[cfg(target_os = "linux")]
+pub mod judge;
 pub mod kinds;
 pub mod lapack;
 pub mod matrices;
@@ -17,6 +21,11 @@ pub mod truth;
 pub mod tuning;
 
 use std::process::Command;
+
+/// A number from the environment.
+pub fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
 
 /// The names of the kernels that this CPU can run.
 pub fn kernels() -> Vec<&'static str> {
@@ -38,6 +47,21 @@ pub fn kernels() -> Vec<&'static str> {
 /// Runs the calling test once for each kernel, with these settings. The library reads its settings
 /// once, so each run is a child process.
 pub fn on_every_kernel(settings: &[(&str, &str)], body: impl FnOnce()) {
+    // Only TRIDMX may lose digits.
+    let is_alarm = |line: &&str| {
+        line.contains("ENOUGH") && !line.contains("TRIDMX") || line.contains("check: skipped")
+    };
+    with_errors_on_every_kernel(settings, body, |errors| {
+        assert_eq!(Vec::from_iter(errors.lines().filter(is_alarm)), [""; 0]);
+    });
+}
+
+/// The same, with a test of what each run wrote on standard error.
+pub fn with_errors_on_every_kernel(
+    settings: &[(&str, &str)],
+    body: impl FnOnce(),
+    judge_errors: impl Fn(&str),
+) {
     const IN_CHILD: &str = "MATHPACK_TEST_CHILD";
     if std::env::var_os(IN_CHILD).is_some() {
         return body();
@@ -59,6 +83,7 @@ pub fn on_every_kernel(settings: &[(&str, &str)], body: impl FnOnce()) {
             [&output.stdout, &output.stderr].map(|text| String::from_utf8_lossy(text));
         assert!(output.status.success() && out.contains("1 passed"), "{kernel}:\n{out}\n{errors}");
         assert!(!errors.contains("MATHPACK_"), "a setting was not understood: {errors}");
+        judge_errors(&errors);
         for note in out.lines().filter_map(|line| line.split_once("note: ")) {
             println!("{test}, {kernel}: {}", note.1);
         }

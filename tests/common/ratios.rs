@@ -82,8 +82,8 @@ pub fn ratios<T: Precision>(matrix: &Symmetric, pairs: &Pairs) -> [f64; 2] {
         .map(|error| error / (n as f64 * T::ULP))
 }
 
-/// [`ratios`] for a generalised problem whose `B` is well conditioned and of a size near 1.
-pub fn pencil_ratios<T: Precision>([a, b]: [&Symmetric; 2], form: Form, pairs: &Pairs) -> [f64; 2] {
+/// The norms of a generalised problem's residual, and of its vectors' departure from orthogonality, over `n ulp`.
+fn pencil_errors<T: Precision>([a, b]: [&Symmetric; 2], form: Form, pairs: &Pairs) -> [f64; 2] {
     let (n, count, x) = (a.order, pairs.values.len(), &pairs.vectors);
     let times = |matrix: &Symmetric, x: &[f64]| inner_products(n, &matrix.data, x);
     let (left, right) = match form {
@@ -93,12 +93,32 @@ pub fn pencil_ratios<T: Precision>([a, b]: [&Symmetric; 2], form: Form, pairs: &
     };
     let residual = one_norm(n, count, |i, k| left[i + k * n] - pairs.values[k] * right[i + k * n]);
     // Given the residual, X' A X = diag(E) says that X' inv(B) X = I.
-    let (inner, size) = if form == Form::BAx { (a, a.one_norm()) } else { (b, 1.0) };
-    let gram = inner_products(n, x, &times(inner, x));
+    let gram = inner_products(n, x, &times(if form == Form::BAx { a } else { b }, x));
     let diagonal = |k: usize| if form == Form::BAx { pairs.values[k] } else { 1.0 };
     let departure =
         one_norm(count, count, |j, k| gram[j + k * count] - f64::from(j == k) * diagonal(k));
-    [residual / a.one_norm(), departure / size].map(|error| error / (n as f64 * T::ULP))
+    [residual, departure].map(|error| error / (n as f64 * T::ULP))
+}
+
+/// [`ratios`] for a generalised problem whose `B` is well conditioned and of a size near 1.
+pub fn pencil_ratios<T: Precision>([a, b]: [&Symmetric; 2], form: Form, pairs: &Pairs) -> [f64; 2] {
+    let [residual, departure] = pencil_errors::<T>([a, b], form, pairs);
+    [residual / a.one_norm(), departure / if form == Form::BAx { a.one_norm() } else { 1.0 }]
+}
+
+/// The same for any `B`. Each error is taken over the norms of its terms.
+pub fn any_pencil_ratios<T: Precision>(
+    pencil: [&Symmetric; 2],
+    form: Form,
+    pairs: &Pairs,
+) -> [f64; 2] {
+    let ([residual, departure], n) = (pencil_errors::<T>(pencil, form, pairs), pencil[0].order);
+    let [a, b] = pencil.map(Symmetric::one_norm);
+    let x = one_norm(n, pairs.values.len(), |i, k| pairs.vectors[i + k * n]);
+    let squares = pairs.vectors.chunks(n).map(|x| x.iter().map(|x| x * x).sum()).fold(0.0, worse);
+    let largest = pairs.values.iter().map(|x| x.abs()).fold(0.0, worse);
+    let terms = if form == Form::AxBx { a + b * largest } else { a * b };
+    [residual / (terms * x), departure / (b * if form == Form::BAx { a } else { squares })]
 }
 
 /// [`ratios`] for a tridiagonal matrix of any order, whose norm is far from the ends of the range.

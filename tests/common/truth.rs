@@ -2,6 +2,7 @@
 //! beside them. Nothing here calls the library.
 
 use super::matrices::Symmetric;
+use mathpack::Form;
 use std::ops::{Add, Div, Mul, Sub};
 
 /// The unevaluated sum of two numbers (Dekker, 1971).
@@ -89,6 +90,12 @@ fn solved(factor: &Square, mut a: Square) -> Square {
     square(a.len(), |i, j| a[i][j])
 }
 
+/// The transpose of `L' A`.
+fn multiplied(factor: &Square, a: Square) -> Square {
+    let terms = |i: usize, j: usize| factor[j].iter().zip(&a[i]).skip(j);
+    square(a.len(), |i, j| terms(i, j).fold(Double::of(0.0), |sum, (&l, &x)| sum + l * x))
+}
+
 /// Makes `a` diagonal, and returns its vectors in `f64`. An element counts as zero beside its own two
 /// diagonal elements, which keeps the digits of small eigenvalues (Demmel and Veselić, 1992).
 fn jacobi(a: &mut Square) -> Vec<Vec<f64>> {
@@ -131,20 +138,25 @@ fn jacobi(a: &mut Square) -> Vec<Vec<f64>> {
 }
 
 /// Each eigenvalue, ascending, with its own scale.
+#[derive(Clone)]
 pub struct Truth(pub Vec<[f64; 2]>);
 
 impl Truth {
-    /// For `A x = λ B x`, or with no `B` for `A` alone. `None` if `B` is not definite.
-    pub fn of(a: &Symmetric, b: Option<&Symmetric>) -> Option<Self> {
-        let order = a.order;
-        // With the large rows last, the congruence does not spread them over the small.
-        let size = |&i: &usize| a.at(i, i).abs() / b.map_or(1.0, |b| b.at(i, i));
+    /// For a pencil of this form, or with no `B` for `A` alone. `None` if `B` is not definite.
+    pub fn of(a: &Symmetric, b: Option<&Symmetric>, form: Form) -> Option<Self> {
+        let (order, is_product) = (a.order, b.is_some() && form != Form::AxBx);
+        // The congruence must not spread the large rows over the small: they go last, or for `L' A L` first.
+        let size = |&i: &usize| match (a.at(i, i).abs(), b.map_or(1.0, |b| b.at(i, i))) {
+            (a, b) if is_product => -a * b,
+            (a, b) => a / b,
+        };
         let mut rows: Vec<usize> = (0..order).collect();
         rows.sort_by(|i, j| size(i).total_cmp(&size(j)));
         let sorted =
             |matrix: &Symmetric| square(order, |i, j| Double::of(matrix.at(rows[i], rows[j])));
         let factor = b.map_or(Some(None), |b| cholesky(sorted(b)).map(Some))?;
-        let standard = factor.as_ref().map_or(sorted(a), |l| solved(l, solved(l, sorted(a))));
+        let step = if is_product { multiplied } else { solved };
+        let standard = factor.as_ref().map_or(sorted(a), |l| step(l, step(l, sorted(a))));
         // Jacobi is quickest with them first.
         let (last, half) = (order - 1, Double::of(0.5));
         let mut standard = square(order, |i, j| {
@@ -154,18 +166,23 @@ impl Truth {
         let (vectors, mut pairs) = (jacobi(&mut standard), Vec::new());
         for (k, mut x) in vectors.into_iter().enumerate() {
             x.reverse();
+            // In a product, `A` meets `L y = B x`.
+            let image = factor.as_ref().filter(|_| is_product).map(|l| {
+                Vec::from_iter((0..order).map(|i| (0..=i).map(|j| l[j][i].0 * x[j]).sum::<f64>()))
+            });
             for (j, column) in factor.as_deref().unwrap_or_default().iter().enumerate().rev() {
                 x[j] =
                     (x[j] - (j + 1..order).map(|i| column[i].0 * x[i]).sum::<f64>()) / column[j].0;
             }
-            let form = |matrix: &Symmetric| -> f64 {
+            let scale = |matrix: &Symmetric, x: &[f64]| -> f64 {
                 let row = |j: usize| {
                     (0..order).map(|i| (matrix.at(rows[i], rows[j]) * x[i]).abs()).sum::<f64>()
                 };
                 (0..order).map(|j| row(j) * x[j].abs()).sum()
             };
             let value = standard[k][k].0;
-            pairs.push([value, form(a) + value.abs() * b.map_or(0.0, form)]);
+            let of_b = value.abs() * b.map_or(0.0, |b| scale(b, &x));
+            pairs.push([value, scale(a, image.as_ref().unwrap_or(&x)) + of_b]);
         }
         pairs.sort_by(|x, y| x[0].total_cmp(&y[0]));
         // Zeros may make an eigenvalue and its own scale exactly zero. What was found for it is noise, and
@@ -177,6 +194,23 @@ impl Truth {
             pairs.iter_mut().for_each(|pair| pair[1] = pair[1].max(least).max(1e13 * noise));
         }
         Some(Self(pairs))
+    }
+
+    /// Whether these are the eigenvalues from index `first` once each has moved by at most `error` times its own
+    /// scale. One whose own scale exceeds its distance from others may then change places with them.
+    pub fn admits(&self, first: usize, values: &[f64], error: f64) -> bool {
+        let mut ranges =
+            Vec::from_iter(self.0.iter().map(|[x, scale]| [x - error * scale, x + error * scale]));
+        let mut lows = Vec::from_iter(ranges.iter().map(|range| range[0]));
+        lows.sort_by(f64::total_cmp);
+        ranges.sort_by(|x, y| x[1].total_cmp(&y[1]));
+        let is_in_place = (first..).zip(values).all(|(k, x)| (lows[k]..=ranges[k][1]).contains(x));
+        // Each value takes the range that ends soonest.
+        is_in_place
+            && values.iter().all(|x| {
+                let own = ranges.iter().position(|&[low, high]| (low..=high).contains(x));
+                own.map(|own| ranges.remove(own)).is_some()
+            })
     }
 
     /// The digits of the worst of these eigenvalues, which start at index `first`.
