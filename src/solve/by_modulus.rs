@@ -1,6 +1,6 @@
 //! QR's job: all the eigenpairs of a tridiagonal matrix, by decreasing modulus.
 
-use super::deliver::{self, copy_columns};
+use super::deliver;
 use super::doubt::is_in_doubt;
 use super::input::FiniteTridiagonal;
 use super::request::{Arrays, Operands, Problem, Request, Wanted};
@@ -8,10 +8,9 @@ use super::standard::standard;
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::vector::copy_eigenvector;
-use crate::kernel::{Portable, Simd, with_constant, with_simd};
+use crate::kernel::{Portable, with_constant};
 use crate::runtime::{Context, tuning};
-use crate::tolerance::Tolerance;
-use crate::tridiagonal::{Doubt, FixedOrderQr, Pairs, Tridiagonal, qr, restore_first_components};
+use crate::tridiagonal::{FixedOrderQr, Tridiagonal, restore_first_components};
 use crate::view::MatMut;
 
 // `by_modulus` lists the tiny orders.
@@ -27,24 +26,13 @@ pub fn by_modulus<'w, R: Float>(
 ) -> Result<&'w [R]> {
     let (order, matrix) = (vectors.rows(), [diagonal, off_diagonal]);
     let values = cx.workspace.zeros(order)?;
-    // Splitting and selecting would add up to a fifth to a small call, so QR iteration is tried first.
-    let is_done = if order <= tuning::TINY_UP_TO {
-        with_constant!(order, [1, 2, 3, 4], |N| try_fixed_order::<R, N>(
+    let is_done = order <= tuning::TINY_UP_TO
+        && with_constant!(order, [1, 2, 3, 4], |N| try_fixed_order::<R, N>(
             cx,
             matrix,
             values,
             &mut vectors
-        ))?
-    } else {
-        order <= tuning::QR_UP_TO
-            && with_simd!(cx.settings.kernel, f64, |simd| try_qr(
-                cx,
-                simd,
-                matrix,
-                values,
-                &mut vectors
-            ))?
-    };
+        ))?;
     if is_done {
         cx.record_plan(["", "qr", ""], 0);
     } else {
@@ -58,32 +46,6 @@ pub fn by_modulus<'w, R: Float>(
 }
 
 /// Does the job, or changes nothing and returns false if the matrix needs more care than QR iteration takes.
-fn try_qr<S: Simd<Real = f64>, R: Float>(
-    cx: &Context,
-    simd: S,
-    matrix: [&[R]; 2],
-    values: &mut [R],
-    vectors: &mut MatMut<R>,
-) -> Result<bool> {
-    let (given, order) = (FiniteTridiagonal::new(matrix)?, values.len());
-    let mut copy = Tridiagonal::zeros(cx.workspace, order)?;
-    let Some(scale) = given.copy_if_small(&mut copy) else { return Ok(false) };
-    let (spectrum, computed) = qr::eigenpairs(cx, simd, copy.tail(0))?;
-    let mut pairs = Pairs::new(spectrum, computed);
-    if is_in_doubt(cx, |i| given.row(i), scale, pairs.spectrum.values) {
-        given.copy_to(&mut copy, scale.inward);
-        if let Some(doubt) = Doubt::new::<f64>(copy.as_ref(), Tolerance::above::<R>(0.0)) {
-            doubt.settle_pairs(cx, simd, copy.as_ref(), &mut pairs);
-        }
-    }
-    let (ascending, columns) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order)?);
-    restore_first_components(simd, matrix, scale, &mut pairs);
-    deliver::by_modulus(&mut pairs.spectrum, scale, matrix[0], ascending, values, columns)?;
-    copy_columns(simd, vectors.reborrow(), pairs.vectors.into_ref(), columns);
-    Ok(true)
-}
-
-/// The same with no workspace, and with loops that unroll.
 #[inline(never)]
 fn try_fixed_order<R: Float, const N: usize>(
     cx: &Context,

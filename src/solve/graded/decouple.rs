@@ -275,7 +275,7 @@ impl<'w> Decoupled<'w> {
             }
             interval => [interval.clone(), interval.clone()],
         };
-        let Output { values, columns, mut vectors, is_narrow } = output;
+        let Output { values, columns, mut vectors } = output;
         let (mut indices, mut found, mut below) = (0..0, 0, 0);
         let parts =
             [(self.large, 0..count, for_large), (self.small, count..count + rest, for_small)];
@@ -290,7 +290,6 @@ impl<'w> Decoupled<'w> {
                         values: &mut values[found..],
                         columns: &mut columns[found..],
                         vectors: buffer,
-                        is_narrow,
                     };
                     solve(cx, Symmetric::packed(rows.len(), packed, false), &wanted, output)?
                         .indices

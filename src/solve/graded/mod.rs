@@ -13,7 +13,6 @@
 
 mod decouple;
 mod jacobi;
-mod narrow;
 mod output;
 mod pencil;
 pub mod products;
@@ -47,7 +46,6 @@ pub fn solve<R: Float>(
     cx.record(Method::Graded);
     let (matrix, order, wanted) = (operands.dense(), request.order, &request.wanted);
     let mut output = Output::new(cx, order, wanted, request.with_vectors)?;
-    output.is_narrow = R::BITS == 32 && order > cx.settings.widen_up_to;
     let solution = match jacobi::solve(cx, matrix, wanted, output.reborrow())? {
         Some(solution) => solution,
         None => {

@@ -16,8 +16,6 @@ pub struct Output<'a> {
     /// The column of each one's vector.
     pub columns: &'a mut [u32],
     pub vectors: Option<MatMut<'a, f64>>,
-    /// Whether the vectors may err by roundings in `f32`.
-    pub is_narrow: bool,
 }
 
 impl<'a> Output<'a> {
@@ -33,13 +31,12 @@ impl<'a> Output<'a> {
             values: workspace.zeros(most)?,
             columns: workspace.indices(most)?,
             vectors: vectors.transpose()?,
-            is_narrow: false,
         })
     }
 
     pub fn reborrow(&mut self) -> Output<'_> {
         let vectors = self.vectors.as_mut().map(MatMut::reborrow);
-        Output { values: self.values, columns: self.columns, vectors, ..*self }
+        Output { values: self.values, columns: self.columns, vectors }
     }
 
     /// The vectors of the first `count` results.

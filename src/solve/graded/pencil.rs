@@ -37,7 +37,6 @@ pub fn solve_pencil<R: Float>(
             (root.inward, if form == Form::AxBx { root.inward } else { root.outward });
     }
     let mut output = Output::new(cx, order, &request.wanted, request.with_vectors)?;
-    output.is_narrow = R::BITS == 32 && order > cx.settings.widen_up_to;
     let solution = with_simd!(kernel, f64, |simd| {
         let scaled = |cx: &Context, rows: &[u32], output: Output| {
             let packed = cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?;

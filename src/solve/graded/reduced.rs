@@ -162,16 +162,13 @@ pub fn solve<S: Simd<Real = f64>>(
         return Ok(Solution { indices: known, norm });
     }
 
-    let is_narrow = output.is_narrow
-        && mended.indices.is_empty()
-        && tuning::REFINED_ALONE_SHARE * paired.len() > order;
     let mut own = None;
     let mut vectors = match output.vectors(known.len()) {
         Some(given) if paired == known => given,
         _ => own.insert(cx.workspace.shared_matrix(cx.team, order, paired.len())?).reborrow(),
     };
     split.select_indices(simd, paired.clone());
-    let values = reduction.pairs(cx, split, vectors.reborrow(), is_narrow)?;
+    let values = reduction.pairs(cx, split, vectors.reborrow())?;
     if !mended.indices.is_empty() {
         // The shift is far below the other eigenvalues, and keeps the solution within range.
         let inverse: Inverse = &|strips: &mut Strips| reduction.solve(1e-11 * doubt.level, strips);

@@ -6,14 +6,13 @@
 //! backward error `A - Q T Q'` is applied to a few random vectors (Freivalds, 1977). If it is small
 //! beside each row's own diagonal element, then so is each eigenvalue's error beside its own scale.
 
-use super::narrow;
 use super::products::{Left, Products, Strips, list};
 use super::sorted::Sorted;
 use crate::error::Result;
 use crate::float::larger;
 use crate::kernel::symmetric::multiply_vector;
 use crate::kernel::vector::copy_scaled;
-use crate::kernel::{Simd, vectorized, with_simd};
+use crate::kernel::{Simd, vectorized};
 use crate::panels::Panels;
 use crate::random::Random;
 use crate::reduction::{self, BlockReflectors, Negligible, graded};
@@ -32,7 +31,6 @@ const PROBES: usize = 4;
 /// one more row, and so the reflectors have that row too.
 pub struct Reduction<'a, S: Simd> {
     simd: S,
-    reflectors: LowerRef<'a, f64>,
     q: BlockReflectors<'a, S>,
     pub t: TridiagonalRef<'a>,
 }
@@ -96,7 +94,7 @@ impl<'a, S: Simd<Real = f64>> Reduction<'a, S> {
         t: TridiagonalRef<'a>,
     ) -> Result<Self> {
         let reflectors = reflectors.lower();
-        Ok(Self { simd, reflectors, q: BlockReflectors::new(cx, simd, reflectors, 1)?, t })
+        Ok(Self { simd, q: BlockReflectors::new(cx, simd, reflectors, 1)?, t })
     }
 
     /// Estimates the 2-norm of `E = D (A - Q T Q') D`, where `D` scales `A` to a unit diagonal. That bounds
@@ -183,7 +181,6 @@ impl<'a, S: Simd<Real = f64>> Reduction<'a, S> {
         cx: &Context<'w>,
         mut split: Split,
         mut vectors: MatMut<f64>,
-        is_narrow: bool,
     ) -> Result<&'w mut [f64]> {
         let (simd, order, count) = (self.simd, vectors.rows(), vectors.columns());
         let values = cx.workspace.zeros(count)?;
@@ -194,14 +191,6 @@ impl<'a, S: Simd<Real = f64>> Reduction<'a, S> {
                 values[column as usize] = value * split.scale.outward;
             }
             let columns = list(cx, count, vectors.into_columns())?;
-            if is_narrow {
-                return with_simd!(cx.settings.kernel, f32, |simd| narrow::transform_back(
-                    cx,
-                    simd,
-                    self.reflectors,
-                    columns
-                ));
-            }
             Products { cx, simd }.map(
                 None,
                 columns,
