@@ -4,40 +4,23 @@
 use crate::check;
 use crate::error::Result;
 use crate::float::Float;
+use crate::problem::{Arrays, Operands, Problem, Request, Solution, Vectors, Wanted};
 use crate::runtime::{Context, Line};
-use crate::solve::{self, Arrays, Operands, Problem, Request, Solution, Vectors, Wanted};
+use crate::scalar::Scalar;
+use crate::solve;
 use crate::view::{LowerRef, MatMut, MatRef};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// A real problem in one call, standard or generalised.
+/// A whole problem in one call.
 #[inline(always)]
-pub fn one_call<R: Float>(
+pub fn one_call<E: Scalar>(
     cx: &Context,
     routine: &'static str,
     request: &Request,
-    operands: &mut Operands<R>,
+    operands: &mut Operands<E>,
 ) -> Result<Solution> {
     let check = cx.checking(|| check::OneCall::before(cx, routine, operands));
     let solution = solve::one_call(cx, request, operands)?;
-    if let Some(check) = check {
-        cx.checking(|| check.after(solution.indices.clone(), operands));
-    }
-    Ok(solution)
-}
-
-/// The same for a problem that may be complex.
-#[inline(always)]
-pub fn real_or_complex<R: Float>(
-    cx: &Context,
-    routine: &'static str,
-    request: &Request,
-    operands: &mut Operands<R>,
-) -> Result<Solution> {
-    if !matches!(operands.a(), Problem::Hermitian(_)) {
-        return one_call(cx, routine, request, operands);
-    }
-    let check = cx.checking(|| check::OneCall::before(cx, routine, operands));
-    let solution = solve::complex_call(cx, request, operands)?;
     if let Some(check) = check {
         cx.checking(|| check.after(solution.indices.clone(), operands));
     }

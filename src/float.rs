@@ -95,3 +95,10 @@ pub const fn power_of_two(exponent: i64) -> f64 {
 pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
+
+/// Sorts positions in `keys` by their keys. Equal keys, and zeros of either sign, go by their positions.
+#[inline(never)]
+pub fn sort_positions(positions: &mut [u32], keys: &[f64]) {
+    let key = |&position: &u32| keys[position as usize] + 0.0;
+    positions.sort_unstable_by(|i, j| key(i).total_cmp(&key(j)).then(i.cmp(j)));
+}

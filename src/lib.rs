@@ -35,6 +35,17 @@ mod check;
 
 mod solve;
 
+mod relative;
+
+mod normwise;
+
+mod classify;
+mod store;
+
+mod steps;
+
+mod problem;
+
 mod pencil;
 mod reduction;
 
@@ -47,9 +58,11 @@ mod runtime;
 
 mod view;
 
+mod scalar;
 mod scale;
 mod status;
 mod tolerance;
+mod unaligned;
 
 mod cpu;
 mod error;

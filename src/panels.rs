@@ -16,9 +16,11 @@
 #![forbid(unsafe_code)]
 
 use crate::error::Result;
-use crate::kernel::Simd;
-use crate::runtime::{Context, bytes};
-use crate::view::{Layout, LowerMut, LowerRef};
+use crate::float::Float;
+use crate::kernel::vector::copy_scaled;
+use crate::kernel::{Simd, vectorized};
+use crate::runtime::{Context, bytes, tuning};
+use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
 use std::ops::Range;
 
 pub struct Panels<'w, S: Simd> {
@@ -42,6 +44,41 @@ impl<'w, S: Simd> Panels<'w, S> {
         Ok(Self { data: cx.workspace.shared_zeros(cx.team, Self::length(order))?, order })
     }
 
+    /// `factor` times a matrix. An upper triangle is the lower one of the matrix with its indices reversed, and
+    /// is copied as that.
+    #[inline(never)]
+    pub fn copy_of<R: Float>(
+        cx: &Context<'w>,
+        simd: S,
+        matrix: Symmetric<R>,
+        factor: f64,
+    ) -> Result<Self> {
+        let (order, factor) = (matrix.order(), S::Real::of(factor));
+        let mut panels = Self::zeros(cx, order)?;
+        let copy = |mut lower: LowerMut<S::Real>| {
+            vectorized!(simd, {
+                for j in lower.column_range() {
+                    let column = lower.column_mut(j);
+                    if matrix.is_upper() {
+                        for (target, source) in
+                            column.iter_mut().zip(matrix.stored_column(order - 1 - j).iter().rev())
+                        {
+                            *target = S::Real::of(source.wide()) * factor;
+                        }
+                    } else {
+                        copy_scaled(simd, column, factor, matrix.stored_column(j));
+                    }
+                }
+            })
+        };
+        if order < tuning::THREADED_COPY_FROM {
+            copy(panels.lower_mut());
+        } else {
+            cx.team.drain(panels.lower_mut().column_blocks(0, tuning::COPY_BLOCK), copy);
+        }
+        Ok(panels)
+    }
+
     #[inline(always)]
     pub fn order(&self) -> usize {
         self.order
@@ -60,6 +97,12 @@ impl<'w, S: Simd> Panels<'w, S> {
     #[inline(always)]
     pub fn lower(&self) -> LowerRef<'_, S::Real> {
         LowerRef::new(self.data, self.order, self.layout())
+    }
+
+    #[inline(always)]
+    pub fn into_lower(self) -> LowerRef<'w, S::Real> {
+        let layout = self.layout();
+        LowerRef::new(self.data, self.order, layout)
     }
 
     #[inline(always)]

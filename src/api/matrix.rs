@@ -1,10 +1,11 @@
 //! A borrowed matrix, and the check of its dimensions.
 
 use crate::error::{Fault, Result};
+use crate::problem::Problem;
 use crate::runtime::Workspace;
-use crate::solve::Problem;
-use crate::view::{Hermitian, LowerRef, MatRef, Storable, Symmetric};
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use crate::scalar::Scalar;
+use crate::view::{LowerRef, MatRef, Storable, Symmetric};
+use bytemuck::{Pod, cast_slice};
 use num_complex::Complex;
 
 /// The triangle of a symmetric matrix that is given. The other is not read.
@@ -84,76 +85,56 @@ impl<'a, T> Matrix<'a, T> {
 
 /// A `T`, or a complex number of them.
 pub trait Element<T: Storable>: Pod {
+    /// The same numbers as the solver takes them.
+    type Stored: Scalar<Real = T::Stored>;
     /// For the log: standard and generalised, each without vectors and with them.
     const ROUTINES: [[&'static str; 2]; 2];
-
-    /// The matrix has been checked.
-    fn problem<'a>(
-        matrix: Matrix<'a, Self>,
-        workspace: &'a Workspace,
-    ) -> Result<Problem<'a, T::Stored>>;
 }
 
 impl<T: Storable> Element<T> for T {
+    type Stored = T::Stored;
     const ROUTINES: [[&'static str; 2]; 2] =
         [["eigenvalues", "eigenpairs"], ["generalized_eigenvalues", "generalized_eigenpairs"]];
-
-    fn problem<'a>(matrix: Matrix<'a, T>, _: &'a Workspace) -> Result<Problem<'a, T::Stored>> {
-        Ok(match matrix {
-            Matrix::Dense { order, data, leading_dimension: stride, triangle } => {
-                Problem::Dense(match triangle {
-                    Triangle::Lower => {
-                        Symmetric::Lower(LowerRef::strided(cast_slice(data), order, stride))
-                    }
-                    Triangle::Upper => {
-                        Symmetric::Upper(MatRef::new(cast_slice(data), order, order, stride))
-                    }
-                })
-            }
-            Matrix::Packed { order, data, triangle } => Problem::Dense(Symmetric::packed(
-                order,
-                cast_slice(data),
-                triangle == Triangle::Upper,
-            )),
-            Matrix::Tridiagonal { diagonal, off_diagonal } => Problem::Tridiagonal {
-                diagonal: cast_slice(diagonal),
-                off_diagonal: cast_slice(off_diagonal),
-            },
-        })
-    }
 }
 
 impl<T: Storable> Element<T> for Complex<T> {
+    type Stored = Complex<T::Stored>;
     const ROUTINES: [[&'static str; 2]; 2] = [
         ["hermitian_eigenvalues", "hermitian_eigenpairs"],
         ["hermitian_generalized_eigenvalues", "hermitian_generalized_eigenpairs"],
     ];
+}
 
-    fn problem<'a>(
-        matrix: Matrix<'a, Self>,
-        workspace: &'a Workspace,
-    ) -> Result<Problem<'a, T::Stored>> {
-        Ok(Problem::Hermitian(match matrix {
-            Matrix::Dense { order, data, leading_dimension, triangle } => {
-                let reals = MatRef::new(
-                    cast_slice(data),
-                    2 * order,
-                    order,
-                    leading_dimension.saturating_mul(2),
-                );
-                Hermitian::dense(reals, triangle == Triangle::Upper)
-            }
-            Matrix::Packed { order, data, triangle } => {
-                Hermitian::packed(order, cast_slice(data), triangle == Triangle::Upper)
-            }
-            Matrix::Tridiagonal { diagonal, off_diagonal } => {
-                let order = diagonal.len();
-                let packed = workspace.zeros::<Self>(order * (order + 1) / 2)?;
-                let start = |j: usize| j * (2 * order + 1 - j) / 2;
-                (0..).zip(diagonal).for_each(|(j, &x)| packed[start(j)] = x);
-                (0..).zip(off_diagonal).for_each(|(j, &x)| packed[start(j) + 1] = x);
-                Hermitian::packed(order, cast_slice_mut(packed), false)
-            }
-        }))
-    }
+/// The matrix has been checked, and `E` has the layout of `V`.
+pub fn to_problem<'a, V: Pod, E: Scalar>(
+    matrix: Matrix<'a, V>,
+    workspace: &'a Workspace,
+) -> Result<Problem<'a, E>> {
+    Ok(match matrix {
+        Matrix::Dense { order, data, leading_dimension: stride, triangle } => {
+            Problem::Dense(match triangle {
+                Triangle::Lower => {
+                    Symmetric::Lower(LowerRef::strided(cast_slice(data), order, stride))
+                }
+                Triangle::Upper => {
+                    Symmetric::Upper(MatRef::new(cast_slice(data), order, order, stride))
+                }
+            })
+        }
+        Matrix::Packed { order, data, triangle } => {
+            Problem::Dense(Symmetric::packed(order, cast_slice(data), triangle == Triangle::Upper))
+        }
+        Matrix::Tridiagonal { diagonal, off_diagonal } if E::PARTS == 1 => Problem::Tridiagonal {
+            diagonal: cast_slice(diagonal),
+            off_diagonal: cast_slice(off_diagonal),
+        },
+        Matrix::Tridiagonal { diagonal, off_diagonal } => {
+            let order = diagonal.len();
+            let packed = workspace.zeros::<E>(order * (order + 1) / 2)?;
+            let start = |j: usize| j * (2 * order + 1 - j) / 2;
+            (0..).zip(cast_slice(diagonal)).for_each(|(j, &x)| packed[start(j)] = x);
+            (0..).zip(cast_slice(off_diagonal)).for_each(|(j, &x)| packed[start(j) + 1] = x);
+            Problem::Dense(Symmetric::packed(order, packed, false))
+        }
+    })
 }

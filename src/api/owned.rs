@@ -1,11 +1,11 @@
 //! Solves into `Vec`s.
 
-use super::matrix::{Element, Matrix};
+use super::matrix::{Element, Matrix, to_problem};
 use super::selection::{Selection, solve_selection};
 use crate::call::Call;
 use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::pencil::Form;
-use crate::solve::{Destination, Metric, Vectors};
+use crate::problem::{Destination, Metric, Vectors};
 use crate::view::{MatMut, Storable};
 use bytemuck::{Pod, cast_slice_mut};
 
@@ -45,17 +45,17 @@ fn grow<T: Pod>(array: &mut Vec<T>, length: usize) -> Result<()> {
     Ok(())
 }
 
-impl<T: Storable, V: Pod> Destination<T::Stored> for Owned<T, V> {
+impl<T: Storable, V: Element<T>> Destination<V::Stored> for Owned<T, V> {
     fn arrays(
         &mut self,
         count: usize,
-    ) -> Result<(&mut [T::Stored], Option<Vectors<'_, T::Stored>>)> {
+    ) -> Result<(&mut [T::Stored], Option<Vectors<'_, V::Stored>>)> {
         let Eigenpairs { values, vectors } = &mut self.pairs;
         grow(values, count)?;
         grow(vectors, count * self.height)?;
-        let reals = self.height * size_of::<V>() / size_of::<T>();
+        let height = self.height;
         let columns =
-            (reals > 0).then(|| MatMut::new(cast_slice_mut(vectors), reals, count, reals));
+            (height > 0).then(|| MatMut::new(cast_slice_mut(vectors), height, count, height));
         Ok((cast_slice_mut(values), columns.map(Vectors::Columns)))
     }
 }
@@ -85,9 +85,13 @@ pub fn solve_to_vecs<T: Storable, V: Element<T>>(
     }
     let order = matrix.order().try_into().unwrap_or(i64::MAX);
     Call { routine, bits: T::BITS, order, max_order }.run(|cx, _| {
-        let problem = V::problem(matrix.checked()?, cx.workspace)?;
+        let problem = to_problem::<V, V::Stored>(matrix.checked()?, cx.workspace)?;
         let metric = metric.map(|(b, form)| {
-            Ok(Metric { matrix: V::problem(b.checked()?, cx.workspace)?, form, factor: None })
+            Ok(Metric {
+                matrix: to_problem::<V, V::Stored>(b.checked()?, cx.workspace)?,
+                form,
+                factor: None,
+            })
         });
         let metric = metric.transpose()?;
         solve_selection(cx, routine, problem, metric, selection, with_vectors, &mut results)

@@ -2,9 +2,9 @@
 
 use crate::checked;
 use crate::error::{Fault, Result};
-use crate::float::Float;
+use crate::problem::{Destination, Metric, Operands, Problem, Request, Wanted};
 use crate::runtime::Context;
-use crate::solve::{Destination, Metric, Operands, Problem, Request, Wanted};
+use crate::scalar::Scalar;
 use std::ops::Range;
 
 /// Which eigenvalues are wanted.
@@ -26,14 +26,14 @@ pub enum Selection {
 }
 
 /// Returns the number of eigenvalues.
-pub fn solve_selection<T: Float>(
+pub fn solve_selection<E: Scalar>(
     cx: &Context,
     routine: &'static str,
-    problem: Problem<T>,
-    metric: Option<Metric<T>>,
+    problem: Problem<E>,
+    metric: Option<Metric<E>>,
     selection: Selection,
     with_vectors: bool,
-    destination: &mut dyn Destination<T>,
+    destination: &mut dyn Destination<E>,
 ) -> Result<usize> {
     let order = problem.order();
     let wanted = match selection {
@@ -57,5 +57,5 @@ pub fn solve_selection<T: Float>(
     }
     let request = Request::new(problem, wanted, with_vectors);
     let operands = &mut Operands::new(problem, metric, destination);
-    Ok(checked::real_or_complex(cx, routine, &request, operands)?.indices.len())
+    Ok(checked::one_call(cx, routine, &request, operands)?.indices.len())
 }

@@ -5,8 +5,9 @@ use super::spectrum::{Eigenvalue, Spectrum};
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
+use crate::problem::{Arrays, Metric, Operands, Problem, Request, Wanted};
 use crate::runtime::Context;
-use crate::solve::{self, Arrays, Metric, Operands, Problem, Request, Wanted};
+use crate::solve;
 use crate::tolerance::enough_digits;
 use std::ops::Range;
 

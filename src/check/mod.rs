@@ -14,10 +14,10 @@ mod width;
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
+use crate::problem::{Arrays, Destination, Metric, Operands, Problem, Request, Vectors, Wanted};
 use crate::runtime::{Context, Line};
-use crate::solve::{
-    self, Arrays, Destination, Metric, Operands, Problem, Request, Vectors, Wanted,
-};
+use crate::scalar::Scalar;
+use crate::solve;
 use crate::tolerance::enough_digits;
 use crate::view::{LowerRef, MatRef, Symmetric};
 use digits::Digits;
@@ -143,47 +143,55 @@ pub fn similarity<R: Float>(
 }
 
 /// The check of a problem in one call, whose results may overwrite its matrices.
-pub struct OneCall<'a, R> {
+pub struct OneCall<'a, R: Float> {
     cx: &'a Context<'a>,
     routine: &'static str,
+    /// Real copies of the matrices, and the reals in each of the caller's elements.
     problem: Result<Problem<'a, R>>,
     metric: Option<(Result<Problem<'a, R>>, Form)>,
+    parts: usize,
 }
 
 impl<'a, R: Float> OneCall<'a, R> {
     #[cold]
-    pub fn before(cx: &'a Context<'a>, routine: &'static str, operands: &Operands<R>) -> Self {
-        let metric = operands.b().map(|(b, form)| (b.copy(cx.workspace), form));
-        Self { cx, routine, problem: operands.a().copy(cx.workspace), metric }
+    pub fn before<E: Scalar<Real = R>>(
+        cx: &'a Context<'a>,
+        routine: &'static str,
+        operands: &Operands<E>,
+    ) -> Self {
+        let copy = |matrix: Problem<E>| real_form::matrix(cx.workspace, matrix.copy(cx.workspace)?);
+        let metric = operands.b().map(|(b, form)| (copy(b), form));
+        Self { cx, routine, problem: copy(operands.a()), metric, parts: E::PARTS }
     }
 
     #[cold]
-    pub fn after(self, indices: Range<usize>, delivered: &mut Operands<R>) {
-        self.cx.scope(|cx| {
-            if let Err(fault) = self.measure(cx, indices, delivered) {
-                verdict::<R>(self.routine, Err(fault), None);
-            }
-        })
+    pub fn after<E: Scalar<Real = R>>(self, indices: Range<usize>, delivered: &mut Operands<E>) {
+        let outcome = delivered.arrays(indices.len()).and_then(|(values, vectors)| {
+            self.cx.scope(|cx| {
+                self.measure(cx, indices.start, values, vectors.map(Vectors::into_reals))
+            })
+        });
+        if let Err(fault) = outcome {
+            verdict::<R>(self.routine, Err(fault), None);
+        }
     }
 
+    /// `values` start at index `first`.
     fn measure(
         &self,
         cx: &Context,
-        indices: Range<usize>,
-        delivered: &mut Operands<R>,
+        first: usize,
+        values: &mut [R],
+        vectors: Option<Vectors<R>>,
     ) -> Result<()> {
-        let (given, real) = (self.problem?, |matrix| real_form::matrix(cx.workspace, matrix));
-        let (a, b) =
-            (real(given)?, self.metric.map(|(b, form)| Ok((real(b?)?, form))).transpose()?);
-        let parts = a.order() / given.order();
-        let (first, count) = (parts * indices.start, parts * indices.len());
+        let (a, b) = (self.problem?, self.metric.map(|(b, form)| Ok((b?, form))).transpose()?);
+        let (parts, first, count) = (self.parts, self.parts * first, self.parts * values.len());
         let mut doubled;
-        let (values, vectors) = match delivered.results(indices.len())? {
-            (values, vectors) if parts == 2 => {
-                doubled = real_form::pairs(cx.workspace, values, vectors)?;
-                doubled.arrays(count)?
-            }
-            pairs => pairs,
+        let (values, vectors) = if parts == 2 {
+            doubled = real_form::pairs(cx.workspace, values, vectors)?;
+            doubled.arrays(count)?
+        } else {
+            (values, vectors)
         };
         let ratios = cx.scope(|cx| {
             let metric = || b.map(|(matrix, form)| Metric { matrix, form, factor: None });
@@ -214,7 +222,7 @@ impl<'a, R: Float> OneCall<'a, R> {
 }
 
 /// The check of TRIDMX, which must keep a copy of the matrix.
-pub struct Reduction<'a, R> {
+pub struct Reduction<'a, R: Float> {
     cx: &'a Context<'a>,
     routine: &'static str,
     matrix: Result<Problem<'a, R>>,

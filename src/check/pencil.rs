@@ -10,8 +10,8 @@ use super::ratios::{Dense, Ratios, component, element, one_norm, scale_of, worst
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
+use crate::problem::{Metric, Problem, Vectors};
 use crate::scale::Scale;
-use crate::solve::{Metric, Problem, Vectors};
 use crate::view::MatRef;
 
 /// A matrix that has been scaled so that no product overflows.

@@ -4,10 +4,10 @@
 use crate::cpu::Kernel;
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::{Simd, double, vector, vectorized, with_simd};
+use crate::kernel::{double, vector, vectorized, with_simd};
+use crate::problem::{Problem, Vectors};
 use crate::runtime::{Context, Workspace};
 use crate::scale::Scale;
-use crate::solve::{Problem, Vectors};
 use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
 use std::ops::Range;
 
@@ -49,7 +49,6 @@ pub fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
         Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].wide(),
         Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].wide(),
         Problem::Tridiagonal { .. } => 0.0,
-        Problem::Hermitian(_) => unreachable!("a complex matrix is measured in its real form"),
     }
 }
 

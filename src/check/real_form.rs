@@ -4,26 +4,34 @@
 
 use crate::error::Result;
 use crate::float::Float;
+use crate::problem::{Arrays, Problem, Vectors};
 use crate::runtime::Workspace;
-use crate::solve::{Arrays, Problem, Vectors};
+use crate::scalar::{Field, Scalar};
 use crate::view::Symmetric;
 
 /// A real matrix is returned as it is.
-pub fn matrix<'w, R: Float>(
+pub fn matrix<'w, E: Scalar>(
     workspace: &'w Workspace,
-    matrix: Problem<'w, R>,
-) -> Result<Problem<'w, R>> {
-    let Problem::Hermitian(matrix) = matrix else { return Ok(matrix) };
+    matrix: Problem<'w, E>,
+) -> Result<Problem<'w, E::Real>> {
+    let matrix = match matrix {
+        Problem::Tridiagonal { diagonal, off_diagonal } => {
+            return Ok(Problem::Tridiagonal { diagonal, off_diagonal });
+        }
+        Problem::Dense(matrix) if E::PARTS == 1 => return Ok(Problem::Dense(matrix.cast())),
+        Problem::Dense(matrix) => matrix,
+    };
     let order = 2 * matrix.order();
     let packed = workspace.zeros(order * (order + 1) / 2)?;
     let places = (0..order).flat_map(|j| (j..order).map(move |i| (i, j)));
     for (target, (i, j)) in packed.iter_mut().zip(places) {
-        let z = matrix.element(i / 2, j / 2);
-        *target = R::of([[z.re, -z.im], [z.im, z.re]][i % 2][j % 2]);
+        let z = matrix.get(i / 2, j / 2);
+        *target = E::Real::of([[z.re(), -z.im()], [z.im(), z.re()]][i % 2][j % 2]);
     }
     Ok(Problem::Dense(Symmetric::packed(order, packed, false)))
 }
 
+/// For complex `vectors`, which are given with a row for each real.
 pub fn pairs<'w, R: Float>(
     workspace: &'w Workspace,
     values: &[R],

@@ -9,11 +9,12 @@ use super::ratios::{Dense, element, rows_in, worst};
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
+use crate::problem::{Arrays, Metric, Operands, Problem, Request, Wanted};
 use crate::runtime::Context;
 use crate::scale::Scale;
-use crate::solve::{self, Arrays, Metric, Operands, Problem, Request, Wanted};
+use crate::solve;
 use crate::tolerance::{CONDITION, enough_digits};
-use crate::view::{MatMut, MatRef, Unaligned};
+use crate::view::{MatMut, MatRef, Symmetric, Unaligned};
 use std::ops::Range;
 
 /// The largest element is scaled to 2 to this power, which leaves room for the smallest and for every product.
@@ -41,8 +42,29 @@ pub struct Spectrum<'w> {
     pub has_promise: bool,
 }
 
+/// A copy in 8-byte reals.
+fn in_f64<'w, R: Float>(cx: &Context<'w>, matrix: Problem<R>) -> Result<Problem<'w, Unaligned>> {
+    let copy = |source: &[R]| {
+        let copy = cx.workspace.zeros(source.len())?;
+        copy.iter_mut().zip(source).for_each(|(to, x)| *to = Unaligned::of(x.wide()));
+        Ok(&*copy)
+    };
+    Ok(match matrix {
+        Problem::Tridiagonal { diagonal, off_diagonal } => {
+            Problem::Tridiagonal { diagonal: copy(diagonal)?, off_diagonal: copy(off_diagonal)? }
+        }
+        Problem::Dense(matrix) => {
+            let order = matrix.order();
+            let packed = cx.workspace.zeros(order * (order + 1) / 2)?;
+            let elements = (0..order).flat_map(|j| matrix.stored_column(j));
+            packed.iter_mut().zip(elements).for_each(|(to, x)| *to = Unaligned::of(x.wide()));
+            Problem::Dense(Symmetric::packed(order, packed, matrix.is_upper()))
+        }
+    })
+}
+
 /// The problem in `f64`, scaled by powers of 2: `B` to a diagonal near 1, and then `A`.
-struct Scaled<'a, R> {
+struct Scaled<'a, R: Float> {
     a: Problem<'a, R>,
     b: Option<Problem<'a, R>>,
     /// Whether it is `A B` or `B A`. Both have the eigenvalues of `A x = λ inv(B) x`.
@@ -94,9 +116,8 @@ impl<'a, R: Float> Scaled<'a, R> {
         let mut x = dense.build(self.a.order(), count, |_, _| 0.0)?;
         cx.scope(|cx| {
             let form = if self.is_product { Form::BAx } else { Form::AxBx };
-            let b =
-                self.b.map(|b| Ok(Metric { matrix: b.copy(cx.workspace)?, form, factor: None }));
-            let a = self.a.copy(cx.workspace)?;
+            let b = self.b.map(|b| Ok(Metric { matrix: in_f64(cx, b)?, form, factor: None }));
+            let a = in_f64(cx, self.a)?;
             let request = Request::new(a, Wanted::Indices(indices), true);
             let vectors = x.as_type::<Unaligned>();
             let arrays = &mut Arrays { values: cx.workspace.zeros(count)?, vectors };

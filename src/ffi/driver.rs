@@ -9,8 +9,9 @@ use crate::checked;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::pencil::Form;
+use crate::problem::{Arrays, Metric, Operands, Request, Wanted};
 use crate::runtime::{Context, Line, settings::Settings};
-use crate::solve::{Arrays, Metric, Operands, Request, Wanted};
+use crate::scalar::Scalar;
 use crate::view::{LowerMut, MatMut, TriangleMut};
 use std::ffi::c_int;
 use std::slice;
@@ -26,25 +27,30 @@ pub struct AsLapack {
     pub is_guess: bool,
 }
 
-pub struct Eigenproblem<R> {
+pub struct Eigenproblem<E: Scalar> {
     pub routine: &'static str,
     pub order: c_int,
-    pub matrix: Storage<R>,
-    pub metric: Option<(Storage<R>, Form)>,
+    pub matrix: Storage<E>,
+    pub metric: Option<(Storage<E>, Form)>,
     pub lapack: Option<AsLapack>,
     /// `None` for all. Indices are within the order.
     pub wanted: Option<Wanted>,
     /// LAPACK's ABSTOL, or 0.
     pub abstol: f64,
     /// May be where an input is, as may the vectors.
-    pub values: *mut R,
+    pub values: *mut E::Real,
     /// With their leading dimension.
-    pub vectors: Option<(*mut R, c_int)>,
+    pub vectors: Option<(*mut E, c_int)>,
 }
 
-impl<R: Float> Eigenproblem<R> {
+impl<E: Scalar> Eigenproblem<E> {
     /// A standard problem, for all its eigenvalues.
-    pub fn new(routine: &'static str, order: c_int, matrix: Storage<R>, values: *mut R) -> Self {
+    pub fn new(
+        routine: &'static str,
+        order: c_int,
+        matrix: Storage<E>,
+        values: *mut E::Real,
+    ) -> Self {
         let (metric, wanted, vectors) = (None, None, None);
         Self { routine, order, matrix, metric, lapack: None, wanted, abstol: 0.0, values, vectors }
     }
@@ -65,7 +71,7 @@ impl<R: Float> Eigenproblem<R> {
     #[inline]
     pub unsafe fn run(&self) -> Result<usize> {
         let (routine, max_order, mut found) = (self.routine, self.matrix.max_order(), 0);
-        let call = Call { routine, bits: R::BITS, order: self.order.into(), max_order };
+        let call = Call { routine, bits: E::Real::BITS, order: self.order.into(), max_order };
         let adjust = |settings: &mut Settings| {
             let Some(lapack) = self.lapack else { return };
             settings.heed_other_lapacks();
@@ -88,8 +94,8 @@ impl<R: Float> Eigenproblem<R> {
     }
 
     #[inline(always)]
-    fn is_input(&self, order: usize, output: *mut R, length: usize) -> bool {
-        let overlaps = |input: Storage<R>| input.overlaps(order, output, length);
+    fn is_input<T>(&self, order: usize, output: *mut T, length: usize) -> bool {
+        let overlaps = |input: Storage<E>| input.overlaps(order, output, length);
         overlaps(self.matrix) || self.metric.is_some_and(|(b, _)| overlaps(b))
     }
 
@@ -104,23 +110,26 @@ impl<R: Float> Eigenproblem<R> {
             return;
         }
         let (order, count) = (self.order as usize, self.known_count());
-        let is_spared = |output, length| {
-            matches!(fault, Fault::NoMemory { .. }) && self.is_input(order, output, length)
-        };
+        let is_short = matches!(fault, Fault::NoMemory { .. });
         // SAFETY: as the caller promises.
         unsafe {
-            if !is_spared(self.values, count) {
+            if !(is_short && self.is_input(order, self.values, count)) {
                 poison(self.values, count);
             }
-            if self.vectors.is_some_and(|(vectors, _)| !is_spared(vectors, order)) {
-                self.columns(count).iter_mut().for_each(|all| all.fill(R::of(f64::NAN)));
+            if self
+                .vectors
+                .is_some_and(|(vectors, _)| !(is_short && self.is_input(order, vectors, order)))
+            {
+                self.columns(count)
+                    .into_iter()
+                    .for_each(|all| all.into_reals().fill(E::Real::of(f64::NAN)));
             }
         }
     }
 
     /// # Safety
     /// As for [`Self::run`].
-    unsafe fn metric<'a>(&self, b: Storage<R>, form: Form, order: usize) -> Result<Metric<'a, R>> {
+    unsafe fn metric<'a>(&self, b: Storage<E>, form: Form, order: usize) -> Result<Metric<'a, E>> {
         // SAFETY: as the caller promises. The view checks the stride, and B is read before its
         // factor is written.
         unsafe {
@@ -132,24 +141,16 @@ impl<R: Float> Eigenproblem<R> {
                     false => TriangleMut::Lower(LowerMut::from_raw(start, order, stride)),
                 });
             }
-            if let (Storage::Hermitian { a, stride: Some(stride), is_upper }, Some(_)) =
-                (b, self.lapack)
-            {
-                let matrix = MatMut::from_raw(a.cast_mut(), 2 * order, order, 2 * stride as usize);
-                factor = Some(TriangleMut::Complex { matrix, is_upper });
-            }
             Ok(Metric { matrix, form, factor })
         }
     }
 
     /// # Safety
     /// The vectors' pointer and stride are valid, and only columns that exist are used.
-    pub unsafe fn columns<'a>(&self, count: usize) -> Option<MatMut<'a, R>> {
-        let ((vectors, stride), parts) = (self.vectors?, self.matrix.parts());
+    pub unsafe fn columns<'a>(&self, count: usize) -> Option<MatMut<'a, E>> {
+        let (vectors, stride) = self.vectors?;
         // SAFETY: as the caller promises.
-        Some(unsafe {
-            MatMut::from_raw(vectors, parts * self.order as usize, count, parts * stride as usize)
-        })
+        Some(unsafe { MatMut::from_raw(vectors, self.order as usize, count, stride as usize) })
     }
 
     /// # Safety
@@ -169,15 +170,8 @@ impl<R: Float> Eigenproblem<R> {
         };
         // A dense view forms a reference only while a column is read. The others are references already.
         if let Some((vectors, stride)) = self.vectors
-            && !matches!(
-                self.matrix,
-                Storage::Dense { .. } | Storage::Hermitian { stride: Some(_), .. }
-            )
-            && self.is_input(
-                order,
-                vectors,
-                (most * self.matrix.parts()).saturating_mul(stride as usize),
-            )
+            && !matches!(self.matrix, Storage::Dense { .. })
+            && self.is_input(order, vectors, most.saturating_mul(stride as usize))
         {
             problem = problem.copy(cx.workspace)?;
         }
@@ -186,7 +180,7 @@ impl<R: Float> Eigenproblem<R> {
             ..Request::new(problem, wanted, self.vectors.is_some())
         };
         let signs = (self.lapack)
-            .filter(|_| problem.height() == 2 && order == 2 && request.with_vectors)
+            .filter(|_| E::PARTS == 1 && order == 2 && request.with_vectors)
             .map(|lapack| Signs::new(lapack.vectors_from, problem, metric.as_ref()));
         // If they overlap an input, as in STEV's D, the values wait in the workspace until the call has succeeded.
         let waits = self.is_input(order, self.values, most);
@@ -198,13 +192,17 @@ impl<R: Float> Eigenproblem<R> {
             };
             let mut arrays = Arrays { values, vectors: self.columns(most) };
             let operands = &mut Operands::new(problem, metric, &mut arrays);
-            let count =
-                checked::real_or_complex(cx, self.routine, &request, operands)?.indices.len();
+            let count = checked::one_call(cx, self.routine, &request, operands)?.indices.len();
             if waits {
                 self.values.copy_from_nonoverlapping(arrays.values.as_ptr(), count);
             }
             if let Some((signs, vectors)) = signs.zip(arrays.vectors) {
-                vectors.split_columns(count).0.into_columns().for_each(|x| signs.apply(x));
+                vectors
+                    .split_columns(count)
+                    .0
+                    .into_reals()
+                    .into_columns()
+                    .for_each(|x| signs.apply(x));
             }
             Ok(count)
         }

@@ -7,7 +7,8 @@ use crate::call::Call;
 use crate::error::{Fault, MAX_ORDER, Result};
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::solve::{Destination, Metric, Vectors};
+use crate::problem::{Destination, Metric, Vectors};
+use crate::scalar::Scalar;
 use crate::view::{MatMut, Storable};
 use std::ffi::c_int;
 use std::slice;
@@ -297,8 +298,6 @@ fn packed<R: Storable>(a: *const R, triangle: c_int) -> Result<Storage<R::Stored
 /// The output arguments. Whoever makes one promises that they are as documented.
 pub(super) struct Outputs<R> {
     order: usize,
-    /// The reals in a vector's component.
-    parts: usize,
     capacity: usize,
     count: *mut usize,
     values: *mut R,
@@ -314,20 +313,12 @@ impl<R> Outputs<R> {
         [values, vectors]: [*mut T; 2],
         ldv: usize,
     ) -> Self {
-        Self {
-            order,
-            parts: 1,
-            capacity,
-            count,
-            values: values.cast(),
-            vectors: vectors.cast(),
-            ldv,
-        }
+        Self { order, capacity, count, values: values.cast(), vectors: vectors.cast(), ldv }
     }
 }
 
-impl<R: Float> Destination<R> for Outputs<R> {
-    fn arrays(&mut self, count: usize) -> Result<(&mut [R], Option<Vectors<'_, R>>)> {
+impl<E: Scalar> Destination<E> for Outputs<E::Real> {
+    fn arrays(&mut self, count: usize) -> Result<(&mut [E::Real], Option<Vectors<'_, E>>)> {
         if count > self.capacity {
             return Err(Fault::NoRoom { needed: count });
         }
@@ -337,12 +328,7 @@ impl<R: Float> Destination<R> for Outputs<R> {
         // SAFETY: `solve` checked the pointers and `ldv`, and `count` is within the capacity.
         unsafe {
             let vectors = (!self.vectors.is_null()).then(|| {
-                Vectors::Columns(MatMut::from_raw(
-                    self.vectors,
-                    self.parts * self.order,
-                    count,
-                    self.parts * self.ldv,
-                ))
+                Vectors::Columns(MatMut::from_raw(self.vectors.cast(), self.order, count, self.ldv))
             });
             Ok((slice::from_raw_parts_mut(self.values, count), vectors))
         }
@@ -351,20 +337,19 @@ impl<R: Float> Destination<R> for Outputs<R> {
 
 /// # Safety
 /// The arguments are as for [`mathpack_generalized_f64`].
-pub(super) unsafe fn solve<R: Float>(
+pub(super) unsafe fn solve<E: Scalar>(
     routine: &'static str,
-    matrix: Result<Storage<R>>,
-    metric: Option<(Result<Storage<R>>, c_int)>,
+    matrix: Result<Storage<E>>,
+    metric: Option<(Result<Storage<E>>, c_int)>,
     selection: *const RawSelection,
-    mut outputs: Outputs<R>,
+    mut outputs: Outputs<E::Real>,
 ) -> c_int {
     let mut found = 0;
     let max_order = matrix.map_or(MAX_ORDER, Storage::max_order);
-    outputs.parts = matrix.map_or(1, Storage::parts);
-    let call = Call { routine, bits: R::BITS, order: outputs.order as i64, max_order };
+    let call = Call { routine, bits: E::Real::BITS, order: outputs.order as i64, max_order };
     let outcome = call.run(|cx, order| {
         // SAFETY: as the caller promises.
-        let view = |matrix: Result<Storage<R>>| unsafe { matrix?.view(order) };
+        let view = |matrix: Result<Storage<E>>| unsafe { matrix?.view(order) };
         let (problem, with_vectors) = (view(matrix)?, !outputs.vectors.is_null());
         let metric = metric.map(|(b, form)| {
             let form = numbered_form(form).ok_or(Fault::Constant("form"))?;

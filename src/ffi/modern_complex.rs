@@ -4,6 +4,7 @@ use super::modern::{Outputs, RawSelection, is_upper, solve};
 use super::storage::Storage;
 use crate::error::Result;
 use crate::view::Storable;
+use num_complex::Complex;
 use std::ffi::{c_int, c_void};
 
 /// Solves a dense complex Hermitian matrix. The diagonal's imaginary parts are not read.
@@ -157,7 +158,11 @@ fn hermitian<R: Storable>(
     a: *const c_void,
     stride: Option<usize>,
     triangle: c_int,
-) -> Result<Storage<R::Stored>> {
-    let stride = stride.map(|stride| stride as i64);
-    Ok(Storage::Hermitian { a: a.cast(), stride, is_upper: is_upper(triangle)? })
+) -> Result<Storage<Complex<R::Stored>>> {
+    let (a, is_upper) = (a.cast(), is_upper(triangle)?);
+    Ok(stride.map_or(Storage::Packed { a, is_upper }, |stride| Storage::Dense {
+        a,
+        stride: stride as i64,
+        is_upper,
+    }))
 }

@@ -6,7 +6,7 @@ use crate::check;
 use crate::checked;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
-use crate::solve::{Destination, Operands, Problem, Request, Vectors, Wanted};
+use crate::problem::{Destination, Operands, Problem, Request, Vectors, Wanted};
 use crate::view::{MatMut, Storable, Symmetric};
 use std::ffi::c_int;
 use std::slice;

@@ -7,7 +7,8 @@
 
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::solve::{Metric, Problem};
+use crate::problem::{Metric, Problem};
+use crate::scalar::{Field, Scalar};
 
 /// The routine in which LAPACK's driver would find the vectors.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,17 +30,13 @@ pub struct Signs {
     factor: Option<(Triangle, Form)>,
 }
 
-fn triangle<R: Float>(problem: Problem<R>) -> Triangle {
+fn triangle<E: Scalar>(problem: Problem<E>) -> Triangle {
     match problem {
-        Problem::Dense(matrix) => {
-            [matrix.element(0, 0), matrix.element(1, 0), matrix.element(1, 1)]
-        }
-        Problem::Hermitian(_) => unreachable!("only real vectors get these signs"),
+        Problem::Dense(matrix) => [matrix.diagonal(0), matrix.get(1, 0).re(), matrix.diagonal(1)],
         Problem::Tridiagonal { diagonal, off_diagonal } => {
-            [diagonal[0], off_diagonal[0], diagonal[1]]
+            [diagonal[0], off_diagonal[0], diagonal[1]].map(E::Real::wide)
         }
     }
-    .map(R::wide)
 }
 
 /// `inv(L) A inv(L)'` or `L' A L`.
@@ -54,18 +51,19 @@ fn standard([a, b, c]: Triangle, [p, q, r]: Triangle, form: Form) -> Triangle {
 }
 
 impl Signs {
-    /// The matrices need not be finite, or definite.
+    /// The matrices are real, and need not be finite or definite.
     #[inline]
-    pub fn new<R: Float>(from: VectorsFrom, a: Problem<R>, metric: Option<&Metric<R>>) -> Self {
+    pub fn new<E: Scalar>(from: VectorsFrom, a: Problem<E>, metric: Option<&Metric<E>>) -> Self {
         let factor = metric.map(|metric| {
             let [a, b, c] = triangle(metric.matrix);
             let q = b / a.sqrt();
             ([a.sqrt(), q, (c - q * q).sqrt()], metric.form)
         });
         let [a, b, c] = factor.map_or(triangle(a), |(l, form)| standard(triangle(a), l, form));
-        let rounding = R::ULP / 2.0;
+        let rounding = E::Real::ULP / 2.0;
         // DSTEQR also drops a `b` whose square underflows, once it has scaled a tiny matrix up.
-        let underflow = R::SMALLEST_NORMAL.sqrt().min(rounding * rounding * a.abs().max(c.abs()));
+        let underflow =
+            E::Real::SMALLEST_NORMAL.sqrt().min(rounding * rounding * a.abs().max(c.abs()));
         let is_split = || b.abs() <= underflow.max(rounding * a.abs().sqrt() * c.abs().sqrt());
         if from == VectorsFrom::Stein || from == VectorsFrom::Steqr && is_split() {
             return Self { directions: [[1.0, 0.0], [0.0, 1.0]], factor };

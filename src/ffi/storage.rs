@@ -4,32 +4,17 @@ use super::{leading_dimension, require};
 use crate::check;
 use crate::error::{MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::float::Float;
+use crate::problem::Problem;
 use crate::runtime::Context;
-use crate::solve::Problem;
-use crate::view::{Hermitian, LowerRef, MatRef, Storable, Symmetric};
+use crate::scalar::Scalar;
+use crate::view::{LowerRef, MatRef, Storable, Symmetric};
 use std::slice;
 
 #[derive(Clone, Copy)]
-pub enum Storage<R> {
-    Dense {
-        a: *const R,
-        stride: i64,
-        is_upper: bool,
-    },
-    Packed {
-        a: *const R,
-        is_upper: bool,
-    },
-    Tridiagonal {
-        diagonal: *const R,
-        off_diagonal: *const R,
-    },
-    /// Complex, and packed if it has no stride.
-    Hermitian {
-        a: *const R,
-        stride: Option<i64>,
-        is_upper: bool,
-    },
+pub enum Storage<E: Scalar> {
+    Dense { a: *const E, stride: i64, is_upper: bool },
+    Packed { a: *const E, is_upper: bool },
+    Tridiagonal { diagonal: *const E::Real, off_diagonal: *const E::Real },
 }
 
 impl<R: Float> Storage<R> {
@@ -44,38 +29,26 @@ impl<R: Float> Storage<R> {
     pub fn tridiagonal<T: Storable<Stored = R>>(on: *const T, off: *const T) -> Self {
         Self::Tridiagonal { diagonal: on.cast(), off_diagonal: off.cast() }
     }
+}
 
-    /// Whether so many reals from `start` have a byte in common with a matrix of this order, which is not 0.
+impl<E: Scalar> Storage<E> {
+    /// Whether so many elements from `start` have a byte in common with a matrix of this order, which is not 0.
     #[inline(always)]
-    pub fn overlaps(self, order: usize, start: *const R, length: usize) -> bool {
-        let meets = |array: *const R, count: usize| {
-            let (before, count) = if array <= start { (array, count) } else { (start, length) };
-            array.max(start).addr() - before.addr() < count.saturating_mul(size_of::<R>())
+    pub fn overlaps<T>(self, order: usize, start: *const T, length: usize) -> bool {
+        let (start, length) = (start.addr(), length.saturating_mul(size_of::<T>()));
+        let meets = |array: usize, count: usize| match array <= start {
+            true => start - array < count.saturating_mul(size_of::<E>()),
+            false => array - start < length,
         };
         match self {
             Self::Dense { a, stride, .. } => {
-                meets(a, (stride as usize).saturating_mul(order - 1).saturating_add(order))
+                meets(a.addr(), (stride as usize).saturating_mul(order - 1).saturating_add(order))
             }
-            Self::Packed { a, .. } => meets(a, order * (order + 1) / 2),
-            Self::Hermitian { a, stride, .. } => {
-                let dense = |stride| {
-                    (stride as usize)
-                        .saturating_mul(order - 1)
-                        .saturating_add(order)
-                        .saturating_mul(2)
-                };
-                meets(a, stride.map_or(order * (order + 1), dense))
-            }
+            Self::Packed { a, .. } => meets(a.addr(), order * (order + 1) / 2),
             Self::Tridiagonal { diagonal, off_diagonal } => {
-                meets(diagonal, order) || meets(off_diagonal, order - 1)
+                meets(diagonal.addr(), order) || meets(off_diagonal.addr(), order - 1)
             }
         }
-    }
-
-    /// The reals in an element.
-    #[inline(always)]
-    pub fn parts(self) -> usize {
-        if let Self::Hermitian { .. } = self { 2 } else { 1 }
     }
 
     pub fn max_order(self) -> usize {
@@ -86,7 +59,7 @@ impl<R: Float> Storage<R> {
     /// Each pointer is null or holds its part of a matrix of this order, which is not 0, during
     /// `'a`. A dense matrix may be overwritten once it has been read.
     #[inline(always)]
-    pub unsafe fn view<'a>(self, order: usize) -> Result<Problem<'a, R>> {
+    pub unsafe fn view<'a>(self, order: usize) -> Result<Problem<'a, E>> {
         // SAFETY: as the caller promises. Only the named triangle is ever asked for.
         unsafe {
             match self {
@@ -97,23 +70,6 @@ impl<R: Float> Storage<R> {
                         Symmetric::Upper(MatRef::from_raw(a, order, order, stride))
                     } else {
                         Symmetric::Lower(LowerRef::from_raw(a, order, stride))
-                    }))
-                }
-                Self::Hermitian { a, stride, is_upper } => {
-                    require!("a matrix" => a);
-                    Ok(Problem::Hermitian(match stride {
-                        Some(stride) => {
-                            let stride = leading_dimension(stride, order)?.saturating_mul(2);
-                            Hermitian::dense(
-                                MatRef::from_raw(a, 2 * order, order, stride),
-                                is_upper,
-                            )
-                        }
-                        None => Hermitian::packed(
-                            order,
-                            slice::from_raw_parts(a, order * (order + 1)),
-                            is_upper,
-                        ),
                     }))
                 }
                 Self::Packed { a, is_upper } => {
@@ -133,14 +89,14 @@ impl<R: Float> Storage<R> {
         }
     }
 
-    /// With `MATHPACK_CHECK`, looks for reals of the other size.
+    /// With `MATHPACK_CHECK`, looks in a real matrix for reals of the other size.
     ///
     /// # Safety
     /// As for [`Self::view`]. A dense array is read whole, with its other triangle and spare rows.
     #[inline(always)]
     pub unsafe fn inspect(&self, cx: &Context, routine: &str, order: usize) {
         // SAFETY: as the caller promises.
-        cx.checking(|| unsafe { self.inspect_width(routine, order) });
+        cx.checking(|| (E::PARTS == 1).then(|| unsafe { self.inspect_width(routine, order) }));
     }
 
     #[cold]
@@ -149,13 +105,16 @@ impl<R: Float> Storage<R> {
         unsafe {
             match (*self, self.view(order)) {
                 (Self::Dense { a, stride, .. }, Ok(Problem::Dense(matrix))) => {
-                    let array = slice::from_raw_parts(a, (order - 1) * stride as usize + order);
-                    check::inspect_dense(routine, array, matrix, stride as usize);
+                    let array = slice::from_raw_parts(
+                        a.cast::<E::Real>(),
+                        (order - 1) * stride as usize + order,
+                    );
+                    check::inspect_dense(routine, array, matrix.cast(), stride as usize);
                 }
                 (Self::Packed { a, .. }, Ok(_)) => {
                     check::inspect_packed(
                         routine,
-                        slice::from_raw_parts(a, order * (order + 1) / 2),
+                        slice::from_raw_parts(a.cast::<E::Real>(), order * (order + 1) / 2),
                     );
                 }
                 (_, Ok(Problem::Tridiagonal { diagonal, off_diagonal })) => {

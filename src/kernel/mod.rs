@@ -5,6 +5,7 @@
 pub mod column;
 pub mod double;
 pub mod hermitian;
+pub mod multiply;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -18,12 +19,10 @@ pub mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-#[cfg(target_arch = "aarch64")]
-pub use neon::Neon;
 pub use portable::Portable;
 pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
-#[cfg(target_arch = "x86_64")]
-pub use x86::{Avx2, Avx512};
+
+use crate::float::Float;
 
 /// The most terms that are added one after another; a longer sum is made of such runs. Equal terms
 /// all round the same way, so the error of a single run would grow as fast as its length. Ending a
@@ -32,27 +31,65 @@ pub const fn longest_sum<S: Simd>() -> usize {
     16 * S::LANES
 }
 
+/// A type that kernels compute in, `f32` or `f64`, with its [`Simd`] for each instruction set.
+pub trait Working: Float {
+    fn portable() -> impl Simd<Real = Self>;
+    #[cfg(target_arch = "x86_64")]
+    fn avx2(proof: pulp::x86::V3) -> impl Simd<Real = Self>;
+    #[cfg(target_arch = "x86_64")]
+    fn avx512(proof: pulp::x86::V4) -> impl Simd<Real = Self>;
+    #[cfg(target_arch = "aarch64")]
+    fn neon() -> impl Simd<Real = Self>;
+}
+
+macro_rules! impl_working {
+    ($($real:ty),+) => {$(
+        impl Working for $real {
+            #[inline(always)]
+            fn portable() -> impl Simd<Real = Self> {
+                Portable::<$real>::new()
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[inline(always)]
+            fn avx2(proof: pulp::x86::V3) -> impl Simd<Real = Self> {
+                x86::Avx2::<$real>::new(proof)
+            }
+            #[cfg(target_arch = "x86_64")]
+            #[inline(always)]
+            fn avx512(proof: pulp::x86::V4) -> impl Simd<Real = Self> {
+                x86::Avx512::<$real>::new(proof)
+            }
+            #[cfg(target_arch = "aarch64")]
+            #[inline(always)]
+            fn neon() -> impl Simd<Real = Self> {
+                neon::Neon::<$real>::new()
+            }
+        }
+    )+};
+}
+impl_working!(f32, f64);
+
 /// Evaluates `$body` with `$simd` bound to the [`Simd`] for `$kernel` and the type `$real`.
 macro_rules! with_simd {
     ($kernel:expr, $real:ty, |$simd:ident| $body:expr) => {
         match $kernel {
             $crate::cpu::Kernel::Scalar if const { $crate::cpu::is_built("scalar") } => {
-                let $simd = $crate::kernel::Portable::<$real>::new();
+                let $simd = <$real as $crate::kernel::Working>::portable();
                 $body
             }
             #[cfg(target_arch = "x86_64")]
             $crate::cpu::Kernel::Avx2(proof) if const { $crate::cpu::is_built("avx2") } => {
-                let $simd = $crate::kernel::Avx2::<$real>::new(proof);
+                let $simd = <$real as $crate::kernel::Working>::avx2(proof);
                 $body
             }
             #[cfg(target_arch = "x86_64")]
             $crate::cpu::Kernel::Avx512(proof) if const { $crate::cpu::is_built("avx512") } => {
-                let $simd = $crate::kernel::Avx512::<$real>::new(proof);
+                let $simd = <$real as $crate::kernel::Working>::avx512(proof);
                 $body
             }
             #[cfg(target_arch = "aarch64")]
             $crate::cpu::Kernel::Neon if const { $crate::cpu::is_built("neon") } => {
-                let $simd = $crate::kernel::Neon::<$real>::new();
+                let $simd = <$real as $crate::kernel::Working>::neon();
                 $body
             }
             _ => unreachable!("this build lacks the kernel"),
@@ -66,7 +103,8 @@ macro_rules! with_simd {
 /// either `#[inline(always)]` or wraps its own body in this macro.
 macro_rules! vectorized {
     ($simd:expr, $body:expr) => {
-        $simd.vectorize(
+        $crate::kernel::Simd::vectorize(
+            $simd,
             #[inline(always)]
             move || $body,
         )
@@ -125,7 +163,9 @@ pub(crate) use {inlined, unroll, vectorized, with_constant, with_simd};
 macro_rules! on_each_kernel {
     ($order:expr, |$cx:ident, $simd:ident| $body:expr) => {
         for kernel in $crate::cpu::Kernel::available() {
-            $crate::runtime::Context::with(&$crate::runtime::settings::get(), $order, |$cx| {
+            let mut settings = $crate::runtime::settings::get();
+            settings.kernel = kernel;
+            $crate::runtime::Context::with(&settings, $order, |$cx| {
                 $crate::kernel::with_simd!(kernel, f64, |$simd| $body)
             })
         }

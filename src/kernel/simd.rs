@@ -46,7 +46,7 @@ pub trait Vector<T>:
 }
 
 /// Proof that the CPU has an instruction set, together with the precision to compute in.
-pub trait Simd: Copy + Send + Sync {
+pub trait Simd: Copy + Send + Sync + 'static {
     type Real: Float;
     type Vector: Vector<Self::Real>;
     /// The same instruction set in `f64`.

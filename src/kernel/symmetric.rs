@@ -187,6 +187,7 @@ fn multiply_triangle<S: Simd>(
 
 /// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
 /// The group that starts at `next` is likely to follow.
+#[inline(never)]
 pub fn multiply_vector<S: Simd>(
     simd: S,
     matrix: LowerRef<S::Real>,
@@ -244,6 +245,7 @@ pub fn multiply_vector<S: Simd>(
 }
 
 /// As [`multiply_vector`], for strips `x` and `y` with a row for each row of the matrix.
+#[inline(never)]
 pub fn multiply_strip<S: Simd, const W: usize>(
     simd: S,
     matrix: LowerRef<S::Real>,

@@ -22,6 +22,7 @@ pub fn transposed<S: Simd>(mut square: Square<S>) -> Square<S> {
 
 /// Fills the strip, whose rows are `width` long, from `count` columns and zeros after them.
 /// `column(j)` gives column `j`, as long as the strip is high, and a factor to multiply it by.
+#[inline(never)]
 pub fn columns_to_strip<'a, S: Simd, R: Float>(
     simd: S,
     strip: &mut [S::Real],
@@ -61,6 +62,7 @@ pub fn columns_to_strip<'a, S: Simd, R: Float>(
 }
 
 /// Fills `target` with `factor` times the leading rows and columns of the strip.
+#[inline(never)]
 pub fn strip_to_columns<S: Simd, R: Float>(
     simd: S,
     mut target: MatMut<R>,

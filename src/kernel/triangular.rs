@@ -16,6 +16,7 @@ pub enum Operator {
 
 /// `L` is the diagonal block of `triangle` that starts at `first` and is as high as the strip, which
 /// has whole groups of rows.
+#[inline(never)]
 pub fn apply<S: Simd>(
     simd: S,
     operator: Operator,

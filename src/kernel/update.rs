@@ -53,6 +53,7 @@ pub fn update_block<S: Simd>(
 }
 
 /// The same with `own` in place of the first strip, as the transposed factor of each product.
+#[inline(never)]
 pub fn update_block_by<S: Simd>(
     simd: S,
     update: Update,

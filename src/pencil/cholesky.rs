@@ -17,26 +17,32 @@ use crate::runtime::{Context, Method};
 use crate::view::{LowerMut, LowerRef, Symmetric};
 use std::ops::Range;
 
-/// `L`, padded with the identity to whole groups of columns.
-pub struct Factor<'w, S: Simd>(pub(super) Panels<'w, S>);
-
-impl<'w, S: Simd> Factor<'w, S> {
-    pub fn new<R: Float>(cx: &Context<'w>, simd: S, matrix: Symmetric<R>) -> Result<Self> {
-        cx.record(Method::Cholesky);
-        let (order, padded_order) = (matrix.order(), matrix.order().next_multiple_of(S::GROUP));
-        let mut panels = Panels::zeros(cx, padded_order)?;
-        let mut lower = panels.lower_mut();
-        matrix.copy_to(&mut lower);
-        (order..padded_order).for_each(|j| lower.column_mut(j)[0] = S::Real::ONE);
-        cx.scope(|cx| factorize(cx, simd, lower))?;
-        Ok(Self(panels))
-    }
-
-    pub fn lower(&self) -> LowerRef<'_, S::Real> {
-        self.0.lower()
-    }
+/// The `L` of `B = L L'`.
+pub struct Factor<'w, T> {
+    /// Padded with the identity to whole groups of columns. Each element `a + ib` of a complex one is the real
+    /// block `[a, -b; b, a]`.
+    pub lower: LowerRef<'w, T>,
+    /// A complex `L` also as two packed parts, until the standard matrix takes their place.
+    pub(super) parts: &'w mut [T],
 }
 
+#[inline(never)]
+pub fn cholesky<'w, S: Simd, R: Float>(
+    cx: &Context<'w>,
+    simd: S,
+    b: Symmetric<R>,
+) -> Result<Factor<'w, S::Real>> {
+    cx.record(Method::Cholesky);
+    let (order, padded_order) = (b.order(), b.order().next_multiple_of(S::GROUP));
+    let mut panels = Panels::<S>::zeros(cx, padded_order)?;
+    let mut lower = panels.lower_mut();
+    b.copy_to(&mut lower);
+    (order..padded_order).for_each(|j| lower.column_mut(j)[0] = S::Real::ONE);
+    cx.scope(|cx| factorize(cx, simd, lower))?;
+    Ok(Factor { lower: panels.into_lower(), parts: &mut [] })
+}
+
+#[inline(never)]
 fn factorize<S: Simd>(cx: &Context, simd: S, mut matrix: LowerMut<S::Real>) -> Result<()> {
     let order = matrix.order();
     let strips = cx.workspace.zeros(strips_length::<S>(order, CHOLESKY_BLOCK))?;

@@ -4,7 +4,8 @@
 //! block, and a real diagonal, `L` is a real triangle. The real kernels then apply it to complex columns,
 //! with no more arithmetic than complex ones would need. Only the diagonal blocks have code of their own.
 
-use super::{Factor, Form, cholesky, inverse};
+use super::cholesky::{Factor, eliminate, strips_length};
+use super::{Form, inverse};
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::Simd;
@@ -14,153 +15,178 @@ use crate::kernel::triangular::{self, Operator};
 use crate::panels::Panels;
 use crate::runtime::tuning::{CHOLESKY_BLOCK, TRANSPOSED_COLUMNS};
 use crate::runtime::{Context, Method, bytes};
-use crate::view::{Hermitian, Layout, LowerMut, LowerRef, MatMut, MatRef};
+use crate::scalar::{Field, Scalar};
+use crate::view::{Layout, LowerMut, LowerRef, MatMut, Symmetric};
 use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use std::ops::Range;
 
 /// The rows of a factor of this order, and so of a strip that it multiplies.
-pub fn padded_height<S: Simd>(order: usize) -> usize {
+fn padded_height<S: Simd>(order: usize) -> usize {
     (2 * order).next_multiple_of(S::GROUP)
 }
 
-/// A factor that is yet to be found.
-pub fn identity<'w, S: Simd>(cx: &Context<'w>, order: usize) -> Result<Factor<'w, S>> {
-    let mut panels = Panels::zeros(cx, padded_height::<S>(order))?;
-    panels.lower_mut().columns_mut().for_each(|column| column[0] = S::Real::ONE);
-    Ok(Factor(panels))
-}
-
-/// What [`Parts::factorize`] and [`Parts::standard_matrix`] take.
-pub fn workspace<S: Simd>(order: usize, form: Form, threads: usize) -> usize {
+/// What [`cholesky`] and [`standard_matrix`] take: what they keep, and what they give back.
+pub fn workspace<S: Simd>(order: usize, form: Form, threads: usize) -> [usize; 2] {
     let triangle = bytes::<S::Real>(order * (order + 1));
     // Cholesky's strips are smaller than the congruence's, but for a whole block's.
     let strips = inverse::workspace::<S>(order + CHOLESKY_BLOCK, 2, threads);
-    strips + triangle * if form == Form::AxBx { 2 } else { 5 }
+    let borrowed = (triangle + strips) * if form == Form::AxBx { 1 } else { 2 };
+    [Panels::<S>::workspace(padded_height::<S>(order)) + triangle, borrowed]
+}
+
+#[inline(never)]
+pub fn cholesky<'w, S: Simd, E: Scalar>(
+    cx: &Context<'w>,
+    simd: S,
+    b: Symmetric<E>,
+) -> Result<Factor<'w, S::Real>> {
+    cx.record(Method::Cholesky);
+    let mut embedded = Panels::<S>::zeros(cx, padded_height::<S>(b.order()))?;
+    embedded.lower_mut().columns_mut().for_each(|column| column[0] = S::Real::ONE);
+    let mut parts = Parts::new(cx, b)?;
+    cx.scope(|cx| factorize(cx, simd, parts.lower_mut(), embedded.lower_mut()))?;
+    Ok(Factor { lower: embedded.into_lower(), parts: parts.data })
+}
+
+/// The standard matrix, as a packed lower triangle.
+#[inline(never)]
+pub fn standard_matrix<'w, S: Simd, E: Scalar>(
+    cx: &Context,
+    simd: S,
+    form: Form,
+    factor: &mut Factor<'w, S::Real>,
+    a: Symmetric<E>,
+) -> Result<&'w mut [S::Real]> {
+    let mut parts = Parts { data: std::mem::take(&mut factor.parts), order: a.order() };
+    cx.scope(|cx| match form {
+        Form::AxBx => inverse_congruence(cx, simd, factor.lower, Parts::new(cx, a)?, &mut parts),
+        _ => congruence(cx, simd, factor.lower, a, parts.data),
+    })?;
+    Ok(parts.data)
 }
 
 /// A lower triangle in two packed parts, as `strips` has a complex one.
-pub struct Parts<'w, S: Simd> {
-    data: &'w mut [S::Real],
+struct Parts<'w, T> {
+    data: &'w mut [T],
     order: usize,
 }
 
-impl<'w, S: Simd> Parts<'w, S> {
-    fn new<R: Float>(cx: &Context<'w>, source: Hermitian<R>) -> Result<Self> {
+impl<'w, T: Float> Parts<'w, T> {
+    fn new<E: Scalar>(cx: &Context<'w>, source: Symmetric<E>) -> Result<Self> {
         let (order, layout) = (source.order(), Layout::packed(source.order()));
         let data = cx.workspace.shared_zeros(cx.team, order * (order + 1))?;
         let (re, im) = data.split_at_mut(data.len() / 2);
-        let mut set = |at: usize, z: &[R], sign: f64| {
-            (re[at], im[at]) = (S::Real::of(z[0].wide()), S::Real::of(sign * z[1].wide()))
+        let mut set = |at: usize, z: &E, sign: f64| {
+            (re[at], im[at]) = (T::of(z.to_double().re()), T::of(sign * z.to_double().im()))
         };
-        if source.is_upper {
+        if source.is_upper() {
             for first in (0..order).step_by(TRANSPOSED_COLUMNS) {
                 for i in first..order {
-                    let row = source.stored_column(i)[2 * first..]
-                        .chunks_exact(2)
-                        .take(TRANSPOSED_COLUMNS);
+                    let row = source.stored_column(i)[first..].iter().take(TRANSPOSED_COLUMNS);
                     (first..).zip(row).for_each(|(j, z)| set(layout.diagonal(j) + i - j, z, 1.0));
                 }
             }
         } else {
             for j in 0..order {
                 (layout.diagonal(j)..)
-                    .zip(source.stored_column(j).chunks_exact(2))
+                    .zip(source.stored_column(j))
                     .for_each(|(at, z)| set(at, z, -1.0));
             }
         }
-        (0..order).for_each(|j| im[layout.diagonal(j)] = S::Real::ZERO);
+        (0..order).for_each(|j| im[layout.diagonal(j)] = T::ZERO);
         Ok(Self { data, order })
     }
 
-    fn lower_mut(&mut self) -> [LowerMut<'_, S::Real>; 2] {
+    fn lower_mut(&mut self) -> [LowerMut<'_, T>; 2] {
         let (re, im) = self.data.split_at_mut(self.data.len() / 2);
         [re, im].map(|part| LowerMut::new(part, self.order, Layout::packed(self.order)))
     }
+}
 
-    /// Finds the factor of `b`, and leaves it in `factor` too.
-    pub fn factorize<R: Float>(
-        cx: &Context<'w>,
-        simd: S,
-        b: Hermitian<R>,
-        factor: &mut Factor<S>,
-    ) -> Result<Self> {
-        const BLOCK: usize = CHOLESKY_BLOCK / 2;
-        cx.record(Method::Cholesky);
-        let (order, mut parts, mut embedded) = (b.order(), Self::new(cx, b)?, factor.0.lower_mut());
-        let mut matrix = parts.lower_mut();
-        cx.scope(|cx| {
-            let strips = cx.workspace.zeros(cholesky::strips_length::<S>(order, BLOCK))?;
-            let threads = if order > BLOCK { cx.team.threads() } else { 0 };
-            let scratch = cx.workspace.zeros(threads * CHOLESKY_BLOCK * strip_width::<S>())?;
-            for first in (0..order).step_by(BLOCK) {
-                let columns = first..order.min(first + BLOCK);
-                factorize_corner(&mut matrix, columns.clone())?;
-                if columns.end < order {
-                    embed(&matrix, columns.clone(), columns.end, &mut embedded);
-                    cholesky::eliminate(
-                        cx,
-                        simd,
-                        &mut matrix,
-                        Some(embedded.as_ref()),
-                        columns.clone(),
-                        strips,
-                        scratch,
-                    );
-                }
-                embed(&matrix, columns, order, &mut embedded);
-            }
-            Ok(())
-        })?;
-        Ok(parts)
-    }
-
-    /// The standard matrix, by this factor.
-    pub fn standard_matrix<R: Float>(
-        mut self,
-        cx: &Context<'w>,
-        simd: S,
-        (form, factor): (Form, &Factor<S>),
-        a: Hermitian<R>,
-    ) -> Result<Hermitian<'w, S::Real>> {
-        let (order, factor, width) = (self.order, factor.lower(), strip_width::<S>());
-        if form != Form::AxBx {
-            let strips = cx.workspace.zeros(cx.team.threads() * factor.order() * width)?;
-            let mut multiply = |element: &(dyn Fn(usize, usize) -> [S::Real; 2] + Sync)| {
-                let product = cx.workspace.zeros(order * order)?;
-                let blocks = (0..).step_by(width).zip(product.chunks_mut(order * width));
-                cx.team.drain_with(blocks, strips, |(start, block), strip| {
-                    let element = |i, j| element(i, start + j);
-                    multiply(simd, Operator::Transpose, (factor, 0), order, element, block, strip);
-                });
-                Ok(&*product)
-            };
-            let half = multiply(&|i, j| [a.element(i, j).re, a.element(i, j).im].map(S::Real::of))?;
-            let whole = multiply(&|i, j| conjugate(half[j + i * order]))?;
-            return Ok(Hermitian::dense(
-                MatRef::new(cast_slice(whole), 2 * order, order, 2 * order),
-                true,
-            ));
-        }
-        let (mut matrix, of_factor) = (Self::new(cx, a)?, self.lower_mut());
-        cx.scope(|cx| {
-            let factors = (factor, of_factor.each_ref().map(LowerMut::as_ref));
-            inverse::transform(
+/// Replaces `matrix` by its factor, and leaves that in the real triangle `embedded` too.
+#[inline(never)]
+fn factorize<S: Simd>(
+    cx: &Context,
+    simd: S,
+    mut matrix: [LowerMut<S::Real>; 2],
+    mut embedded: LowerMut<S::Real>,
+) -> Result<()> {
+    const BLOCK: usize = CHOLESKY_BLOCK / 2;
+    let order = matrix[0].order();
+    let strips = cx.workspace.zeros(strips_length::<S>(order, BLOCK))?;
+    let threads = if order > BLOCK { cx.team.threads() } else { 0 };
+    let scratch = cx.workspace.zeros(threads * CHOLESKY_BLOCK * strip_width::<S>())?;
+    for first in (0..order).step_by(BLOCK) {
+        let columns = first..order.min(first + BLOCK);
+        factorize_corner(&mut matrix, columns.clone())?;
+        if columns.end < order {
+            embed(&matrix, columns.clone(), columns.end, &mut embedded);
+            eliminate(
                 cx,
                 simd,
-                factors,
-                matrix.lower_mut(),
-                |matrix, first, square, spare| {
-                    transform_corner(simd, factor, matrix, first, square, spare)
-                },
-            )
-        })?;
-        let (re, im) = matrix.data.split_at(matrix.data.len() / 2);
-        for (z, (&re, &im)) in self.data.as_chunks_mut().0.iter_mut().zip(re.iter().zip(im)) {
-            *z = [re, -im];
+                &mut matrix,
+                Some(embedded.as_ref()),
+                columns.clone(),
+                strips,
+                scratch,
+            );
         }
-        Ok(Hermitian::packed(order, self.data, false))
+        embed(&matrix, columns, order, &mut embedded);
     }
+    Ok(())
+}
+
+/// Leaves `inv(L) A inv(L)'`, packed, in place of the `parts` of `L`.
+#[inline(never)]
+fn inverse_congruence<S: Simd>(
+    cx: &Context,
+    simd: S,
+    factor: LowerRef<S::Real>,
+    mut a: Parts<S::Real>,
+    parts: &mut Parts<S::Real>,
+) -> Result<()> {
+    let of_factor = parts.lower_mut();
+    let factors = (factor, of_factor.each_ref().map(LowerMut::as_ref));
+    inverse::transform(cx, simd, factors, a.lower_mut(), |matrix, first, square, spare| {
+        transform_corner(simd, factor, matrix, first, square, spare)
+    })?;
+    let (re, im) = a.data.split_at(a.data.len() / 2);
+    for (z, (&re, &im)) in parts.data.as_chunks_mut().0.iter_mut().zip(re.iter().zip(im)) {
+        *z = [re, -im];
+    }
+    Ok(())
+}
+
+/// Fills `packed` with `L' A L`, which is `L' H'` for `H = L' A`.
+fn congruence<S: Simd, E: Scalar>(
+    cx: &Context,
+    simd: S,
+    factor: LowerRef<S::Real>,
+    a: Symmetric<E>,
+    packed: &mut [S::Real],
+) -> Result<()> {
+    let (order, width) = (a.order(), strip_width::<S>());
+    let half = cx.workspace.zeros(order * order)?;
+    let scratch = cx.workspace.zeros(cx.team.threads() * 2 * factor.order() * width)?;
+    let blocks = (0..).step_by(width).zip(half.chunks_mut(order * width));
+    cx.team.drain_with(blocks, scratch, |(start, block), strip| {
+        let element = |i, j| [a.get(i, start + j).re(), a.get(i, start + j).im()].map(S::Real::of);
+        multiply(simd, Operator::Transpose, (factor, 0), order, element, block, strip);
+    });
+    let mut result =
+        LowerMut::<Complex<S::Real>>::new(cast_slice_mut(packed), order, Layout::packed(order));
+    cx.team.drain_with(result.column_blocks(0, width), scratch, |mut target, scratch| {
+        let (columns, (strip, block)) =
+            (target.column_range(), scratch.split_at_mut(factor.order() * width));
+        let block = &mut block.as_chunks_mut().0[..order * columns.len()];
+        let element = |i: usize, j: usize| conjugate(half[columns.start + j + i * order]);
+        multiply(simd, Operator::Transpose, (factor, 0), order, element, block, strip);
+        for (column, whole) in target.columns_mut().zip(block.chunks_exact(order)) {
+            column.copy_from_slice(cast_slice(&whole[order - column.len()..]));
+        }
+    });
+    Ok(())
 }
 
 fn conjugate<T: Float>([re, im]: [T; 2]) -> [T; 2] {

@@ -31,6 +31,19 @@ pub fn workspace<S: Simd>(order: usize, parts: usize, threads: usize) -> usize {
         .sum()
 }
 
+/// [`transform`] for a real matrix.
+#[inline(never)]
+pub fn transform_real<S: Simd>(
+    cx: &Context,
+    simd: S,
+    factor: LowerRef<S::Real>,
+    matrix: LowerMut<S::Real>,
+) -> Result<()> {
+    transform(cx, simd, (factor, [factor]), [matrix], |[matrix], first, square, spare| {
+        transform_corner(simd, factor, matrix, first, square, spare)
+    })
+}
+
 /// Replaces the matrix. `factor` is the real triangle that multiplies strips, and `of_factor` has its parts.
 /// `transform_corner` is as the function of that name.
 pub fn transform<S: Simd, const P: usize>(
@@ -130,7 +143,7 @@ fn solve_under_corner<S: Simd, const P: usize>(
 }
 
 /// Transforms the diagonal block that starts at `first`, and leaves it whole in `square` too.
-pub fn transform_corner<S: Simd>(
+fn transform_corner<S: Simd>(
     simd: S,
     factor: LowerRef<S::Real>,
     matrix: &mut LowerMut<S::Real>,
@@ -177,6 +190,7 @@ pub fn transform_corner<S: Simd>(
 
 /// For the strip of rows from `top` under the corner `C` at `first`, with `M = A inv(L)'` in the corner's
 /// columns: fills `update` with `M - L C / 2` and then `L`, and `result` with `M - L C`.
+#[inline(never)]
 fn transform_rows<S: Simd, const P: usize>(
     simd: S,
     factor: LowerRef<S::Real>,

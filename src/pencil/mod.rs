@@ -17,8 +17,8 @@ mod inverse;
 mod small;
 mod strips;
 
-pub use cholesky::Factor;
-pub use congruence::{standard_matrix, strips_for_vectors, transform_back, workspace};
+pub use cholesky::{Factor, cholesky};
+pub use congruence::{standard_matrix, workspace};
 pub use small::SmallFactor;
 
 /// A generalised problem, in which `B` is positive definite.

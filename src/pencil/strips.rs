@@ -15,6 +15,7 @@ use std::ops::Range;
 
 /// Fills a strip with these columns of a symmetric matrix, from row `top` on, and then with zeros.
 /// Its rows take in the columns' diagonal block.
+#[inline(never)]
 pub fn load<S: Simd, R: Float>(
     simd: S,
     matrix: Symmetric<R>,
@@ -81,6 +82,7 @@ pub fn load_rows<S: Simd, const P: usize>(
 }
 
 /// Fills a block of columns, under its corner, from this part of strips that are as [`load_rows`] leaves them.
+#[inline(never)]
 fn store_under_corner<S: Simd, const P: usize>(
     simd: S,
     block: &mut LowerMut<S::Real>,

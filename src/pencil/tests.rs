@@ -40,10 +40,11 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, form: Form) {
     let plain = plain_half(form, &l, &plain_half(form, &l, &a));
     let [a, b] =
         [&a, &b].map(|x| Symmetric::Upper(MatRef::new(x.as_flattened(), ORDER, ORDER, ORDER)));
-    let factor = Factor::new(cx, simd, b).unwrap();
-    let standard = standard_matrix::<S, f64, f64>(cx, simd, form, &factor, a).unwrap();
+    let factor = cholesky(cx, simd, b).unwrap().lower;
+    let standard =
+        Symmetric::packed(ORDER, standard_matrix(cx, simd, form, factor, a).unwrap(), false);
     for (i, j) in (0..ORDER).flat_map(|i| (0..=i).map(move |j| (i, j))) {
-        assert!((factor.lower().column(j)[i - j] - l[i][j]).abs() < 1e-14, "L({i},{j})");
+        assert!((factor.column(j)[i - j] - l[i][j]).abs() < 1e-14, "L({i},{j})");
         assert!((standard.element(i, j) - plain[i][j]).abs() < 1e-13, "({i},{j})");
     }
 }

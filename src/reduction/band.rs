@@ -87,6 +87,7 @@ struct Reflectors<'w, S: Simd> {
 
 impl<S: Simd> Reflectors<'_, S> {
     /// Clears the block of columns from `first` below the band, and copies what is left to `band`.
+    #[inline(never)]
     fn clear(&mut self, matrix: &mut LowerMut<S::Real>, first: usize, band: &mut Band<S>) {
         let (simd, order, width) = (self.simd, matrix.order(), width::<S>());
         let (top, mut count) = (first + width, 0);

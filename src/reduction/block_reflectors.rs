@@ -34,7 +34,7 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
         bytes::<S::Real>((2 + S::GROUP) * order)
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn new(
         cx: &Context<'a>,
         simd: S,
@@ -79,6 +79,7 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
     }
 
     /// Multiplies a strip, whose rows are `width` long, by the product of the reflectors.
+    #[inline(never)]
     pub fn apply(&self, strip: &mut [S::Real], width: usize) {
         with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
             for j in (self.grouped..self.factors.len()).rev() {
@@ -91,6 +92,7 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
     }
 
     /// The same by its transpose.
+    #[inline(never)]
     pub fn apply_transposed(&self, strip: &mut [S::Real], width: usize) {
         with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
             for first in (0..self.grouped).step_by(S::GROUP) {

@@ -6,8 +6,10 @@
 //! is `BlockReflectors`, with no more arithmetic than a complex one would need.
 
 use super::hermitian_delayed::DelayedUpdates;
+use super::orthogonal::Reflections;
 use super::parts::{self, Product};
 use super::reflector::{Negligible, Reflector};
+use super::{Options, Reduced, Stages};
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::hermitian::{Planar, get, set, update_and_multiply};
@@ -15,41 +17,55 @@ use crate::kernel::vector::CarefulSum;
 use crate::kernel::{Simd, Vector, vectorized};
 use crate::panels::Panels;
 use crate::runtime::{Context, Method, Team, Underflow, bytes, float_env, tuning};
+use crate::scalar::{Field, Scalar};
 use crate::tridiagonal::Tridiagonal;
-use crate::view::Hermitian;
+use crate::view::Symmetric;
 use num_complex::Complex64;
 
 /// As `Panels`, with each column planar (see `kernel::hermitian`).
-pub struct HermitianPanels<'w, S: Simd> {
+struct HermitianPanels<'w, S: Simd> {
     data: &'w mut [S::Real],
     order: usize,
 }
 
-/// The magnitude of a number and its phase, which for zero is 1.
-#[inline(always)]
-pub fn polar(z: Complex64) -> (f64, Complex64) {
-    let squared = z.norm_sqr();
-    if squared.is_normal() && squared > f64::MIN_POSITIVE / f64::EPSILON {
-        return (squared.sqrt(), z / squared.sqrt());
-    }
-    let larger = z.re.abs().max(z.im.abs());
-    let length = (z / larger).norm_sqr().sqrt();
-    if larger > 0.0 { (larger * length, z / larger / length) } else { (0.0, Complex64::ONE) }
+/// What [`reduce`] takes: what it keeps, and what it gives back.
+pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> [usize; 2] {
+    let q = Panels::<S>::workspace(2 * order) + Reflections::<S>::workspace(2 * order);
+    let kept = bytes::<f64>(2 * order) + bytes::<Complex64>(order) + if keeps_q { q } else { 0 };
+    let delayed = if stages == (Stages::One { blocked_columns: 0 }) { 0 } else { order };
+    let vectors = bytes::<S::Real>(6 * order.next_multiple_of(S::LANES))
+        + bytes::<S::Real>(Product::<S>::length(order, 2));
+    [kept, 2 * Panels::<S>::workspace(order) + vectors + DelayedUpdates::<S>::workspace(delayed)]
+}
+
+/// The twin of [`super::reduce`].
+#[inline(never)]
+pub fn reduce<'w, S: Simd, E: Scalar>(
+    cx: &Context<'w>,
+    simd: S,
+    a: Symmetric<E>,
+    options: Options,
+) -> Result<Reduced<'w, S::Real>> {
+    let (order, Stages::One { blocked_columns }) = (a.order(), options.stages) else {
+        unreachable!("a complex matrix is reduced in one stage")
+    };
+    let (mut t, phases) = (Tridiagonal::zeros(cx.workspace, order)?, cx.workspace.zeros(order)?);
+    let mut real = options.keeps_q.then(|| Panels::<S>::zeros(cx, 2 * order)).transpose()?;
+    cx.scope(|cx| {
+        let mut panels = HermitianPanels::zeros(cx, order)?;
+        panels.fill(a, options.factor, options.from_last_row);
+        panels.reduce(cx, simd, options.negligible, blocked_columns, t.tail(0), phases)?;
+        real.iter_mut().for_each(|real| panels.copy_reflectors(real));
+        Ok(())
+    })?;
+    let q = real.map(|real| {
+        Reflections::place(cx, simd, real.into_lower(), None, phases, options.from_last_row)
+    });
+    Ok((t, q.transpose()?))
 }
 
 impl<'w, S: Simd> HermitianPanels<'w, S> {
-    /// With that of [`Self::reduce`].
-    pub fn workspace(order: usize, blocked_columns: usize) -> usize {
-        let vectors = bytes::<S::Real>(6 * order.next_multiple_of(S::LANES))
-            + bytes::<S::Real>(Product::<S>::length(order, 2));
-        2 * Panels::<S>::workspace(order)
-            + vectors
-            + DelayedUpdates::<S>::workspace(if blocked_columns > 0 { order } else { 0 })
-            + bytes::<f64>(2 * order)
-            + bytes::<Complex64>(order)
-    }
-
-    pub fn zeros(cx: &Context<'w>, order: usize) -> Result<Self> {
+    fn zeros(cx: &Context<'w>, order: usize) -> Result<Self> {
         let padded_order = order.next_multiple_of(S::LANES);
         let length = 2 * Panels::<S>::elements_in(padded_order, 0..padded_order);
         Ok(Self { data: cx.workspace.shared_zeros(cx.team, length)?, order })
@@ -65,19 +81,19 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
     }
 
     /// Takes `factor` times the matrix. With its indices reversed, an upper triangle is read as it is stored.
-    pub fn fill<R: Float>(&mut self, source: Hermitian<R>, factor: f64, is_reversed: bool) {
+    fn fill<E: Scalar>(&mut self, source: Symmetric<E>, factor: f64, is_reversed: bool) {
         let order = self.order;
         let index = |i: usize| if is_reversed { order - 1 - i } else { i };
+        let scaled = |z: E::Double| Complex64::new(z.re(), z.im()) * factor;
         for j in 0..order {
             let (top, column) = (j - j % S::LANES, self.column_mut(j));
-            let one_by_one = if is_reversed == source.is_upper { j + 1 } else { order };
-            (top..one_by_one).for_each(|i| {
-                set::<S>(column, i - top, source.element(index(i), index(j)) * factor)
-            });
-            let stored = source.off_diagonal(index(j)).as_chunks::<2>().0;
+            let one_by_one = if is_reversed == source.is_upper() { j + 1 } else { order };
+            (top..one_by_one)
+                .for_each(|i| set::<S>(column, i - top, scaled(source.get(index(i), index(j)))));
+            let stored = source.off_diagonal(index(j));
             for i in one_by_one..order {
-                let [re, im] = stored[if is_reversed { order - 1 - i } else { i - j - 1 }];
-                set::<S>(column, i - top, Complex64::new(re.wide(), im.wide()) * factor);
+                let element = stored[if is_reversed { order - 1 - i } else { i - j - 1 }];
+                set::<S>(column, i - top, scaled(element.to_double()));
             }
         }
     }
@@ -93,15 +109,18 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
         delayed.clear();
     }
 
-    /// Returns the real form and the phases, and leaves each reflector in its column. The updates of the
+    /// Fills the real tridiagonal `t` and the phases, and leaves each reflector in its column. The updates of the
     /// first `blocked_columns`, which are whole blocks, are delayed.
-    pub fn reduce<'a>(
+    #[inline(never)]
+    fn reduce(
         &mut self,
-        cx: &Context<'a>,
+        cx: &Context,
         simd: S,
         mut negligible: Negligible,
         blocked_columns: usize,
-    ) -> Result<(Tridiagonal<'a>, &'a mut [Complex64])> {
+        t: Tridiagonal,
+        phases: &mut [Complex64],
+    ) -> Result<()> {
         let (order, length) = (self.order, 2 * self.order.next_multiple_of(S::LANES));
         let mut delayed = None;
         if blocked_columns > 0 {
@@ -109,12 +128,10 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
             delayed = Some(DelayedUpdates::new(cx, simd, order)?);
         }
         cx.record(Method::FusedReduction);
-        let (form, phases) = (Tridiagonal::zeros(cx.workspace, order)?, cx.workspace.zeros(order)?);
         let (u, rest) = cx.workspace.zeros(3 * length)?.split_at_mut(length);
         let (w, v) = rest.split_at_mut(length);
         let mut step = Step { simd, u, w, v, product: Product::new(cx, simd, order, 2)? };
-        let (diagonal, off_diagonal, turns) =
-            (&mut *form.diagonal, &mut *form.off_diagonal, &mut *phases);
+        let Tridiagonal { diagonal, off_diagonal } = t;
         float_env::with(Underflow::Flush, || {
             vectorized!(simd, {
                 let (mut is_update_due, mut phase) = (false, Complex64::ONE);
@@ -127,12 +144,12 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                         delayed.take_if(|_| k == blocked_columns);
                     }
                     let tail_squared = step.take_column(self.column_mut(k), k);
-                    (diagonal[k], turns[k]) = (get::<S>(step.v, k).re, phase);
+                    (diagonal[k], phases[k]) = (get::<S>(step.v, k).re, phase);
                     if k + 1 == order {
                         break;
                     }
                     negligible.observe(diagonal[k]);
-                    let (size, turn) = polar(get::<S>(step.v, k + 1));
+                    let (size, turn) = get::<S>(step.v, k + 1).polar();
                     let reflector = Reflector::new(
                         S::Real::of(size),
                         tail_squared,
@@ -165,13 +182,12 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                 }
             })
         });
-        Ok((form, phases))
+        Ok(())
     }
 
     /// The real reflectors, for `BlockReflectors` with a gap of 1.
-    pub fn real_reflectors<'a>(&mut self, cx: &Context<'a>) -> Result<Panels<'a, S>> {
-        let (order, mut real) = (self.order, Panels::zeros(cx, 2 * self.order)?);
-        let mut lower = real.lower_mut();
+    fn copy_reflectors(&mut self, real: &mut Panels<S>) {
+        let (order, mut lower) = (self.order, real.lower_mut());
         for k in 0..order.saturating_sub(2) {
             let (above, column) = (k % S::LANES + 1, &*self.column_mut(k));
             for (i, parts) in (above..).zip(lower.column_mut(2 * k)[2..].as_chunks_mut().0) {
@@ -181,7 +197,6 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                 *parts = [-get::<S>(column, i).im, get::<S>(column, i).re].map(S::Real::of);
             }
         }
-        Ok(real)
     }
 }
 

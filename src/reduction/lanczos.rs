@@ -17,6 +17,7 @@ use crate::tridiagonal::{Tridiagonal, qr};
 use crate::view::LowerRef;
 
 /// About how many eigenvalues are in `(above, up_to]`.
+#[inline(never)]
 pub fn estimate_count<S: Simd>(
     workspace: &Workspace,
     simd: S,

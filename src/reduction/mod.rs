@@ -20,6 +20,7 @@ pub mod graded;
 pub mod hermitian;
 mod hermitian_delayed;
 mod lanczos;
+mod orthogonal;
 mod parts;
 mod reflector;
 mod small;
@@ -29,6 +30,7 @@ mod unrolled;
 
 pub use block_reflectors::BlockReflectors;
 pub use lanczos::estimate_count;
+pub use orthogonal::Orthogonal;
 pub use reflector::{Negligible, reflector_factor};
 pub use small::SmallReduced;
 pub use unrolled::Unrolled;
@@ -43,10 +45,10 @@ use crate::view::LowerMut;
 use blocked::Blocked;
 use delayed::Delayed;
 use fused::Fused;
+use orthogonal::Reflections;
 use sweeps::Sweeps;
 
 /// Reduces the matrix with one reflector per column, of which the `first` are taken in blocks.
-#[inline]
 pub fn one_stage<'w, S: Simd>(
     cx: &Context<'w>,
     simd: S,
@@ -100,93 +102,73 @@ pub fn one_stage_in_place<'w, S: Simd>(
     })
 }
 
-/// A matrix of our own after its reduction.
-pub struct Reduced<'w, S: Simd> {
-    reflectors: Panels<'w, S>,
-    /// The reflectors of the second stage, if there was one.
-    sweeps: Option<Sweeps<'w, S>>,
-}
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stages {
     One {
         blocked_columns: usize,
     },
-    /// By way of a band. The second stage's reflectors are kept only for vectors.
-    Two {
-        with_vectors: bool,
-    },
+    /// By way of a band. Only real matrices have this.
+    Two,
 }
 
-impl<'w, S: Simd> Reduced<'w, S> {
-    /// With the matrix's own copy.
-    pub fn workspace(order: usize, stages: Stages) -> usize {
-        let steps = match stages {
-            Stages::One { blocked_columns: 0 } => Fused::<S>::workspace(order),
-            Stages::One { .. } => Fused::<S>::workspace(order) + Delayed::<S>::workspace(order),
-            // The second stage's reflectors take the memory that the first has given back.
-            Stages::Two { with_vectors } => {
-                let sweeps = bytes::<S::Real>(Sweeps::<S>::length(order, with_vectors));
-                bulge::Band::<S>::workspace(order) + band::workspace::<S>(order).max(sweeps)
-            }
-        };
-        Panels::<S>::workspace(order) + bytes::<f64>(2 * order) + steps
-    }
-
-    #[inline]
-    pub fn new(
-        cx: &Context<'w>,
-        simd: S,
-        mut matrix: Panels<'w, S>,
-        negligible: Negligible,
-        stages: Stages,
-    ) -> Result<(Self, Tridiagonal<'w>)> {
-        let with_vectors = match stages {
-            Stages::One { blocked_columns } => {
-                let result = one_stage(cx, simd, &mut matrix, blocked_columns, negligible)?;
-                return Ok((Self { reflectors: matrix, sweeps: None }, result));
-            }
-            Stages::Two { with_vectors } => with_vectors,
-        };
-        let order = matrix.order();
-        let mut band = bulge::Band::zeros(cx, simd, order)?;
-        let mut result = Tridiagonal::zeros(cx.workspace, order)?;
-        let sweeps = float_env::with(Underflow::Flush, || {
-            cx.scope(|cx| band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band))?;
-            let mut sweeps = Sweeps::new(cx, simd, order, with_vectors)?;
-            band.chase(cx, &mut sweeps, &mut result).map(|()| sweeps)
-        })?;
-        Ok((Self { reflectors: matrix, sweeps: Some(sweeps) }, result))
-    }
-
-    /// The `Q` for which `Q' A Q` is the tridiagonal form.
-    #[inline]
-    pub fn transformation<'a>(
-        &'a self,
-        cx: &Context<'a>,
-        simd: S,
-    ) -> Result<Transformation<'a, S>> {
-        let gap = if self.sweeps.is_some() { bandwidth::width::<S>() } else { 1 };
-        Ok(Transformation {
-            block_reflectors: BlockReflectors::new(cx, simd, self.reflectors.lower(), gap)?,
-            sweeps: self.sweeps.as_ref(),
-        })
-    }
+/// How a matrix is to be reduced.
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// The matrix is multiplied by this first.
+    pub factor: f64,
+    pub negligible: Negligible,
+    pub stages: Stages,
+    /// Whether the reflectors start from the last row, and so leave that one unchanged, instead of the first.
+    pub from_last_row: bool,
+    pub keeps_q: bool,
 }
 
-pub struct Transformation<'a, S: Simd> {
-    block_reflectors: BlockReflectors<'a, S>,
-    sweeps: Option<&'a Sweeps<'a, S>>,
-}
+/// `A = Q T Q'`, with `Q` only if it was asked for.
+pub type Reduced<'w, T> = (Tridiagonal<'w>, Option<&'w dyn Orthogonal<T>>);
 
-impl<S: Simd> Transformation<'_, S> {
-    /// Multiplies a strip, whose rows are `width` long, by `Q`.
-    pub fn apply(&self, strip: &mut [S::Real], width: usize) {
-        if let Some(sweeps) = self.sweeps {
-            sweeps.apply(strip, width);
+/// What [`reduce`] takes.
+pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> usize {
+    let steps = match stages {
+        Stages::One { blocked_columns: 0 } => Fused::<S>::workspace(order),
+        Stages::One { .. } => Fused::<S>::workspace(order) + Delayed::<S>::workspace(order),
+        // The second stage's reflectors take the memory that the first has given back.
+        Stages::Two => {
+            let sweeps = bytes::<S::Real>(Sweeps::<S>::length(order, keeps_q));
+            bulge::Band::<S>::workspace(order) + band::workspace::<S>(order).max(sweeps)
         }
-        self.block_reflectors.apply(strip, width);
-    }
+    };
+    let q = if keeps_q { Reflections::<S>::workspace(order) } else { 0 };
+    Panels::<S>::workspace(order) + bytes::<f64>(2 * order) + steps + q
+}
+
+/// Reduces a real matrix, which has been copied as the options say.
+#[inline(never)]
+pub fn reduce<'w, S: Simd>(
+    cx: &Context<'w>,
+    simd: S,
+    mut matrix: Panels<'w, S>,
+    options: Options,
+) -> Result<Reduced<'w, S::Real>> {
+    let (order, Options { negligible, keeps_q, .. }) = (matrix.order(), options);
+    let (t, sweeps) = match options.stages {
+        Stages::One { blocked_columns } => {
+            (one_stage(cx, simd, &mut matrix, blocked_columns, negligible)?, None)
+        }
+        Stages::Two => {
+            let mut band = bulge::Band::zeros(cx, simd, order)?;
+            let mut t = Tridiagonal::zeros(cx.workspace, order)?;
+            let sweeps = float_env::with(Underflow::Flush, || {
+                cx.scope(|cx| band::reduce(cx, simd, matrix.lower_mut(), negligible, &mut band))?;
+                let mut sweeps = Sweeps::new(cx, simd, order, keeps_q)?;
+                band.chase(cx, &mut sweeps, &mut t).map(|()| sweeps)
+            })?;
+            (t, Some(sweeps))
+        }
+    };
+    let q = keeps_q.then(|| {
+        Reflections::place(cx, simd, matrix.into_lower(), sweeps, &[], options.from_last_row)
+    });
+    Ok((t, q.transpose()?))
 }
 
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! The reduction of `hermitian` for a small matrix, real or complex, by operations on whole columns (see
 //! `kernel::column`). Both triangles are stored and updated.
 
-use super::hermitian::polar;
 use super::reflector::{Negligible, Reflector};
 use crate::kernel::Simd;
 use crate::kernel::column::{Column, Stored, get};
+use crate::scalar::Field;
 use crate::tridiagonal::Tridiagonal;
 use num_complex::Complex64;
 
@@ -28,7 +28,7 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
         let (order, mut factors, mut turns) = (a.len(), [0.0; H], [Complex64::ONE; H]);
         for k in 0..order - 1 {
             let head = get(&a[k], k + 1);
-            let (size, turn) = if P == 2 { polar(head) } else { (head.re, Complex64::ONE) };
+            let (size, turn) = if P == 2 { head.polar() } else { (head.re, Complex64::ONE) };
             (form.diagonal[k], form.off_diagonal[k], turns[k + 1]) = (a[k][0][k], size, turn);
             let tail = Column::load(simd, &a[k]).starting_with(k + 1, Complex64::ZERO);
             let Some(reflector) = Reflector::new(size, tail.dot(tail), negligible.length_squared())

@@ -50,6 +50,7 @@ impl<'w, S: Simd> Sweeps<'w, S> {
     }
 
     /// Multiplies a strip by the product of the reflectors.
+    #[inline(never)]
     pub fn apply(&self, strip: &mut [S::Real], row_length: usize) {
         let rows = &mut strip[..self.order * row_length];
         let (simd, order) = (self.simd, self.order);

@@ -42,9 +42,10 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
         (a[j][i], a[i][j], panels.lower_mut().column_mut(j)[i - j]) = (x, x, x);
     }
     let reflectors = plain_reduction(&mut a);
-    let (reduced, form) = Reduced::new(cx, simd, panels, Negligible::beside(1.0), stages).unwrap();
+    let negligible = Negligible::beside(1.0);
+    let options = Options { factor: 1.0, negligible, stages, from_last_row: false, keeps_q: true };
+    let (form, q) = reduce(cx, simd, panels, options).unwrap();
     let mut strip = vec![0.0; order * S::LANES];
-    let transformation = reduced.transformation(cx, simd).unwrap();
 
     // With its first column given, Q is unique but for its columns' signs.
     let mut sign = 1.0;
@@ -53,7 +54,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
         reflectors.iter().rev().for_each(|w| reflect(w, &mut column));
         strip.fill(0.0);
         strip[j * S::LANES] = 1.0;
-        transformation.apply(&mut strip, S::LANES);
+        q.unwrap().apply(&mut strip, S::LANES);
         let below = a[j].get(j + 1).unwrap_or(&0.0);
         let errors = [form.diagonal[j] - a[j][j], form.off_diagonal[j].abs() - below.abs()];
         let in_q = (0..order).map(|i| strip[i * S::LANES] - column[i]);
@@ -65,9 +66,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
 #[test]
 fn each_reduction_is_the_plain_one() {
     let one = |blocked_columns| Stages::One { blocked_columns };
-    for (order, stages) in
-        [(11, one(0)), (61, one(0)), (61, one(32)), (61, Stages::Two { with_vectors: true })]
-    {
+    for (order, stages) in [(11, one(0)), (61, one(0)), (61, one(32)), (61, Stages::Two)] {
         on_each_kernel!(order, |cx, simd| check(cx, simd, order, stages));
     }
 }

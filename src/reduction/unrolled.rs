@@ -5,7 +5,7 @@
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
 use crate::kernel::unroll;
-use crate::runtime::tuning::UNROLLED_UP_TO;
+use crate::runtime::tuning::{TINY_UP_TO, UNROLLED_UP_TO};
 use crate::view::{LowerMut, Symmetric};
 
 /// Evaluates `$body` with the constant `$name` equal to `$order`, from 1 to [`UNROLLED_UP_TO`].
@@ -41,11 +41,6 @@ impl<const N: usize> Unrolled<N> {
         Self(columns)
     }
 
-    #[inline(always)]
-    pub fn scale(&mut self, factor: f64) {
-        unroll!(N, |j| self.0[j][j..].iter_mut().for_each(|element| *element *= factor));
-    }
-
     /// An element of the lower triangle.
     #[inline(always)]
     pub fn element(&self, row: usize, column: usize) -> f64 {
@@ -66,9 +61,25 @@ impl<const N: usize> Unrolled<N> {
         });
     }
 
-    /// Returns the diagonal and the off-diagonal, and leaves the reflectors in the triangle.
+    /// Reduces `factor` times the matrix. Returns the diagonal and the off-diagonal, and leaves the reflectors in the triangle.
     #[inline(always)]
-    pub fn reduce(&mut self, mut negligible: Negligible) -> [[f64; N]; 2] {
+    pub fn reduce(&mut self, factor: f64, negligible: Negligible) -> [[f64; N]; 2] {
+        // A larger triangle does not fit the registers anyway, so its callers share one copy of the code.
+        if N <= TINY_UP_TO {
+            self.reduce_inline(factor, negligible)
+        } else {
+            self.reduce_shared(factor, negligible)
+        }
+    }
+
+    #[inline(never)]
+    fn reduce_shared(&mut self, factor: f64, negligible: Negligible) -> [[f64; N]; 2] {
+        self.reduce_inline(factor, negligible)
+    }
+
+    #[inline(always)]
+    fn reduce_inline(&mut self, factor: f64, mut negligible: Negligible) -> [[f64; N]; 2] {
+        unroll!(N, |j| self.0[j][j..].iter_mut().for_each(|element| *element *= factor));
         let (mut diagonal, mut off_diagonal) = ([0.0; N], [0.0; N]);
         unroll!(N, |k| {
             diagonal[k] = self.0[k][k];

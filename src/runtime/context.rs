@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use super::settings::Settings;
-use super::tuning::{STACK_BYTES, TINY_STACK_BYTES, TINY_UP_TO};
+use super::tuning::{STACK_BYTES, THREADS_FROM, TINY_STACK_BYTES, TINY_UP_TO};
 use super::{Team, Workspace};
 use std::cell::Cell;
 use std::fmt;
@@ -12,6 +12,8 @@ use std::time::{Duration, Instant};
 pub enum Method {
     /// Not a method, but the kind of problem.
     Complex,
+    /// Nor is this: the matrix is solved one uncoupled block at a time.
+    Blocks,
     Cholesky,
     /// Not a method, but the reason for those that follow.
     Graded,
@@ -32,8 +34,9 @@ pub enum Method {
     Product,
 }
 
-const METHOD_NAMES: [&str; 18] = [
+const METHOD_NAMES: [&str; 19] = [
     "complex",
+    "blocks",
     "cholesky",
     "graded",
     "jacobi",
@@ -136,6 +139,12 @@ impl Context<'_> {
     /// As [`Self::scope`], for work that is no part of the call's method.
     pub fn aside<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
         Context { log: &Log::default(), ..*self }.scope(body)
+    }
+
+    /// As [`Self::scope`], for a smaller problem of this order, which may not gain from threads.
+    pub fn for_order<T>(&self, order: usize, body: impl FnOnce(&Context) -> T) -> T {
+        let solo = Team::solo();
+        Context { team: if order < THREADS_FROM { &solo } else { self.team }, ..*self }.scope(body)
     }
 
     /// With `MATHPACK_CHECK`, runs a check, and keeps its methods and its time out of the log.

@@ -17,6 +17,8 @@ pub struct Settings {
     pub widen_up_to: usize,
     /// Whether the small eigenvalues of a graded matrix keep their digits.
     pub keeps_graded: bool,
+    /// Tests divide the largest crossovers by this, so that small orders reach the routes of large ones.
+    pub crossover_divisor: NonZero<u8>,
     pub verbose: bool,
     pub check: bool,
     own_threads: Option<Count>,
@@ -51,6 +53,10 @@ fn read(warns: bool) -> Settings {
             .unwrap_or(DEFAULT_WIDEN_UP_TO),
         keeps_graded: variable(warns, c"MATHPACK_ACCURACY", "graded or norm", accuracy)
             .unwrap_or(true),
+        crossover_divisor: variable(warns, c"MATHPACK_TEST_DIVISOR", "a positive number", |text| {
+            text.parse().ok()
+        })
+        .unwrap_or(NonZero::<u8>::MIN),
         verbose: variable(warns, c"MATHPACK_VERBOSE", "0 or 1", switch).unwrap_or(false),
         check: variable(warns, c"MATHPACK_CHECK", "0 or 1", switch).unwrap_or(false),
         own_threads: variable(warns, c"MATHPACK_NUM_THREADS", "a positive number", count),

@@ -47,6 +47,12 @@ impl Team {
     /// so finds its data in its own cache.
     #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn split<I: Send>(&self, items: &mut [I], work: impl Fn(&mut [I]) + Sync) {
+        self.split_by_reference(items, &work)
+    }
+
+    #[inline(never)]
+    #[cfg_attr(mathpack_timeline, track_caller)]
+    fn split_by_reference<I: Send>(&self, items: &mut [I], work: &(dyn Fn(&mut [I]) + Sync)) {
         struct Start<I>(*mut I);
         // SAFETY: threads use the pointer only for disjoint runs of items that are `Send`.
         unsafe impl<I: Send> Sync for Start<I> {}
@@ -97,7 +103,21 @@ impl Team {
         scratch: &mut [T],
         work: impl Fn(I, &mut [T]) + Sync,
     ) {
-        let useful = items.size_hint().1.map_or(threads, |most| most.min(threads));
+        // Behind references, the caller's closure and iterator are compiled once, and the hand-out is shared.
+        let (useful, mut items) =
+            (items.size_hint().1.map_or(threads, |most| most.min(threads)), items);
+        self.hand_out([threads, useful], &mut items, scratch, &work);
+    }
+
+    #[inline(never)]
+    #[cfg_attr(mathpack_timeline, track_caller)]
+    fn hand_out<I, T: Send>(
+        &self,
+        [threads, useful]: [usize; 2],
+        items: &mut (dyn Iterator<Item = I> + Send),
+        scratch: &mut [T],
+        work: &(dyn Fn(I, &mut [T]) + Sync),
+    ) {
         if useful <= 1 {
             return items.for_each(|item| work(item, scratch));
         }
@@ -110,11 +130,17 @@ impl Team {
         }
         let items = Mutex::new(items);
         let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.split(&mut pieces[..useful], |own| {
+        self.with_pieces(&mut pieces[..useful], &|own| {
             while let Some(item) = next() {
-                work(item, own[0]);
+                work(item, own);
             }
         });
+    }
+
+    /// Runs `work` once on each piece, each on a thread of its own.
+    #[inline(never)]
+    fn with_pieces<T: Send>(&self, pieces: &mut [&mut [T]], work: &(dyn Fn(&mut [T]) + Sync)) {
+        self.split(pieces, |own| work(own[0]));
     }
 }
 

@@ -10,6 +10,9 @@ pub const UNROLLED_UP_TO: usize = 8;
 /// The largest pencil or complex matrix that is solved with each column in registers.
 pub const COLUMNS_UP_TO: usize = 32;
 
+/// The same for the portable kernel, whose registers hold only two numbers.
+pub const PORTABLE_COLUMNS_UP_TO: usize = 12;
+
 /// The same for a complex one, unless a register has eight lanes. A longer column would not fit.
 pub const COMPLEX_COLUMNS_UP_TO: usize = 28;
 
@@ -185,7 +188,10 @@ pub const GAP_PROMINENCE: f64 = 3.5;
 /// The square of the steps that Riccati's equation takes, times the share of large rows, at which refinement costs as much.
 pub const DECOUPLING_COST: f64 = 2.5;
 
-/// The vectors of a graded matrix that one task gives the caller.
+/// The columns of the small part that decoupling updates at once. It is a whole number of strips.
+pub const UPDATE_BLOCK: usize = 48;
+
+/// The finished vectors that one task gives the caller.
 pub const DELIVERY_BLOCK: usize = 16;
 
 /// The highest rank that is looked for. The rows of a random matrix of higher rank are all of one size.

@@ -5,7 +5,8 @@
 use super::Team;
 use super::tuning;
 use crate::error::{Fault, Result};
-use crate::float::Float;
+use crate::float::sort_positions;
+use crate::scalar::Scalar;
 use crate::view::MatMut;
 use std::alloc::{Layout, alloc, dealloc};
 use std::cell::Cell;
@@ -96,11 +97,7 @@ impl Workspace {
     pub fn shared_zeros<T: Default + Send>(&self, team: &Team, count: usize) -> Result<&mut [T]> {
         self.filled(count, |array| {
             let threads = team.threads().min(size_of_val(array) / tuning::ZEROED_SHARE_BYTES);
-            if threads < 2 {
-                return zero(array);
-            }
-            let shares = array.chunks_mut(count.div_ceil(threads));
-            team.drain_among(threads, shares, &mut [(); 0], |share, _| zero(share));
+            if threads < 2 { zero(array) } else { zero_together(team, threads, array) }
         })
     }
 
@@ -135,6 +132,12 @@ impl Workspace {
         Ok(copy)
     }
 
+    /// Moves a value here, so that a reference to it can outlive the function that made it.
+    #[inline]
+    pub fn place<T>(&self, value: T) -> Result<&mut T> {
+        Ok(&mut self.filled(1, |slot| slot[0] = MaybeUninit::new(value))?[0])
+    }
+
     /// A new array that counts up from 0.
     #[inline]
     pub fn indices(&self, count: usize) -> Result<&mut [u32]> {
@@ -143,15 +146,23 @@ impl Workspace {
         Ok(indices)
     }
 
+    /// The positions of `keys` in ascending order. Equal keys keep their order.
+    #[inline(never)]
+    pub fn ascending(&self, keys: &[f64]) -> Result<&mut [u32]> {
+        let positions = self.indices(keys.len())?;
+        sort_positions(positions, keys);
+        Ok(positions)
+    }
+
     /// A new matrix of zeros, each column of which starts on a cache line.
     #[inline]
-    pub fn matrix<T: Float>(&self, rows: usize, columns: usize) -> Result<MatMut<'_, T>> {
+    pub fn matrix<T: Scalar>(&self, rows: usize, columns: usize) -> Result<MatMut<'_, T>> {
         self.shared_matrix(&Team::solo(), rows, columns)
     }
 
     /// The same by [`Self::shared_zeros`].
     #[inline]
-    pub fn shared_matrix<T: Float>(
+    pub fn shared_matrix<T: Scalar>(
         &self,
         team: &Team,
         rows: usize,
@@ -189,6 +200,12 @@ impl Workspace {
 #[inline]
 fn zero<T: Default>(array: &mut [MaybeUninit<T>]) {
     array.iter_mut().for_each(|element| *element = MaybeUninit::new(T::default()));
+}
+
+#[inline(never)]
+fn zero_together<T: Default + Send>(team: &Team, threads: usize, array: &mut [MaybeUninit<T>]) {
+    let shares = array.chunks_mut(array.len().div_ceil(threads));
+    team.drain_among(threads, shares, &mut [(); 0], |share, _| zero(share));
 }
 
 impl Drop for Workspace {

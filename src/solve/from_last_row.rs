@@ -1,11 +1,11 @@
 //! TRED2's job: the tridiagonal form from the last row up, and its orthogonal matrix in full.
 //! With the indices reversed that is TRIDMX's reduction.
 
-use super::request::Problem;
 use super::transform::transform;
 use super::tridiagonalize::tridiagonalize;
 use crate::error::{Fault, Result};
 use crate::float::Float;
+use crate::problem::Problem;
 use crate::runtime::Context;
 use crate::view::{Layout, LowerMut, MatMut};
 

@@ -1,39 +1,128 @@
-//! The jobs that every interface is built on. Start at `plan`, which chooses the methods, and at
-//! `standard`, which carries a plan out by the steps in `form`.
+//! The drivers, which every interface is built on. Start at [`one_call`], which solves a whole problem.
+//!
+//! | file | job |
+//! |---|---|
+//! | `standard`, `generalized` | `A x = λ x` and the pencils, for a full matrix |
+//! | `tridiagonal` | a matrix that is tridiagonal as it comes, which is also QR's job |
+//! | `blocks`, `real_data` | problems that reduce to smaller ones, or to a real one |
+//! | `small`, `unrolled` | the shortcuts for small orders |
+//! | `tridiagonalize`, `transform` | TRIDMX's job and TRANSF's |
+//! | `from_last_row`, `accumulate` | TRED2's job and TQL2's |
 //!
 //! None of them writes to an input before it is sure to succeed.
 #![forbid(unsafe_code)]
 
 mod accumulate;
-mod by_modulus;
-mod deliver;
-mod doubt;
-mod form;
+mod blocks;
 mod from_last_row;
-mod gather;
 mod generalized;
-mod graded;
-pub mod hermitian;
-mod input;
-mod low_rank;
-mod matching;
-mod one_call;
-mod plan;
-mod request;
-mod shape;
+mod precision;
+mod real_data;
 mod small;
 mod standard;
 mod transform;
+mod tridiagonal;
 mod tridiagonalize;
-mod unreduced;
 mod unrolled;
 
 pub use accumulate::{accumulate, is_identity};
-pub use by_modulus::by_modulus;
 pub use from_last_row::from_last_row;
-pub use one_call::{complex_call, one_call};
-pub use request::{
-    Arrays, Destination, Metric, Operands, Problem, Request, Solution, Vectors, Wanted,
-};
 pub use transform::transform;
+pub use tridiagonal::by_modulus;
 pub use tridiagonalize::tridiagonalize;
+
+use crate::classify::{FiniteTridiagonal, Structure};
+use crate::error::{Fault, Result};
+use crate::float::Float;
+use crate::problem::{Destination, Operands, Request, Solution, Wanted};
+use crate::runtime::{Context, Method};
+use crate::scalar::Scalar;
+
+/// Solves a problem of order at least 1: real or complex, standard or generalised. The eigenvalues ascend, and
+/// those of an interval lie in it, whatever their rounding errors.
+///
+/// In a standard problem, each vector's last component is real and not negative if the matrix is stored as an upper
+/// triangle. Otherwise its first is.
+#[inline]
+pub fn one_call<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Solution> {
+    let Wanted::Interval { above, up_to } = request.wanted else {
+        return execute(cx, request, operands);
+    };
+    // Rounded down, the bounds hold the same numbers of the caller's type.
+    let [above, up_to] = [above, up_to].map(|bound| {
+        let near = E::Real::of(bound);
+        if near.wide() > bound { -(-near).next_up() } else { near }
+    });
+    let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
+    let solution = execute(cx, &Request { wanted, ..*request }, operands)?;
+    for value in operands.arrays(solution.indices.len())?.0 {
+        *value = E::Real::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
+    }
+    Ok(solution)
+}
+
+/// Gives the problem to the driver that suits its structure.
+fn execute<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Solution> {
+    if E::PARTS == 2 {
+        cx.record(Method::Complex);
+    }
+    if const { E::PARTS == 1 }
+        && let (Some(diagonals), None) = (operands.diagonals(), operands.b())
+    {
+        return tridiagonal::solve(
+            cx,
+            FiniteTridiagonal::new(diagonals)?,
+            false,
+            request,
+            operands,
+        );
+    }
+    let operands = &mut operands.densified(cx.workspace)?;
+    match Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))? {
+        Structure::Tridiagonal if const { E::PARTS == 1 } => {
+            let a = operands.dense();
+            let (band, is_upper) =
+                (FiniteTridiagonal::copy_of(cx, a.cast::<E::Real>())?, a.is_upper());
+            return tridiagonal::solve(cx, band, is_upper, request, operands);
+        }
+        Structure::Tridiagonal if const { E::PARTS == 2 } => {
+            return real_data::solve_tridiagonal(cx, request, operands);
+        }
+        Structure::Real if const { E::PARTS == 2 } => {
+            if let Some(solution) = cx.scope(|cx| real_data::solve(cx, request, operands))? {
+                return Ok(solution);
+            }
+        }
+        Structure::Uncoupled(blocks) => {
+            if let Some(solution) = cx.scope(|cx| blocks::solve(cx, &blocks, request, operands))? {
+                return Ok(solution);
+            }
+        }
+        _ => {}
+    }
+    match operands.b() {
+        None => standard::solve(cx, request, operands),
+        Some(_) => generalized::solve(cx, request, operands),
+    }
+}
+
+/// Solves a problem that was derived from the caller's. If that is refused for its data, the result is `None`: the
+/// caller's own problem must then be refused, so that the message names the caller's rows.
+fn execute_derived<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Option<Solution>> {
+    match execute(cx, request, operands) {
+        Err(fault @ Fault::NoMemory { .. }) => Err(fault),
+        outcome => Ok(outcome.ok()),
+    }
+}

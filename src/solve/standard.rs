@@ -1,61 +1,64 @@
-//! Carries out the plan for a standard problem: chosen eigenvalues, and their vectors if they are wanted.
+//! `A x = λ x` for a full matrix, real or complex: LAPACK's DSYEV and ZHEEV, and their kin.
 
-use super::form::TridiagonalForm;
-use super::input::Input;
-use super::plan::{Plan, Reduction, Task, with_precision};
-use super::request::{Operands, Problem, Request, Solution};
-use super::{graded, unrolled};
+use super::precision::{is_in_f64, with_precision};
+use super::{small, unrolled};
+use crate::classify::{self, Grading, Profile};
 use crate::error::Result;
-use crate::float::Float;
-use crate::kernel::Simd;
-use crate::reduction::with_order;
-use crate::runtime::Context;
+use crate::kernel::{Working, with_constant};
+use crate::problem::{Operands, Request, Solution};
+use crate::runtime::{Context, tuning};
+use crate::scalar::Scalar;
+use crate::{normwise, relative};
 
-/// For an order of at least 1. Each vector's last component is not negative if the matrix is stored as an
-/// upper triangle; otherwise its first is not.
-pub fn standard<R: Float>(
+#[inline]
+pub fn solve<E: Scalar>(
     cx: &Context,
     request: &Request,
-    operands: &mut Operands<R>,
+    operands: &mut Operands<E>,
 ) -> Result<Solution> {
-    with_precision!(cx, R, request.order, |simd| execute(cx, simd, request, operands))
+    if const { E::PARTS == 1 }
+        && request.order <= tuning::UNROLLED_UP_TO
+        && is_in_f64::<E>(cx, request.order)
+    {
+        // Smaller matrices are tridiagonal.
+        return match with_constant!(
+            request.order,
+            [3, 4, 5, 6, 7, 8],
+            |N| unrolled::solve::<E, N>(cx, request, operands)
+        )? {
+            Some(solution) => Ok(solution),
+            None => relative::solve(cx, operands.dense(), request)?.store(cx, operands),
+        };
+    }
+    with_precision!(cx, E, request.order, |T| solve_in::<E, T>(cx, request, operands))
 }
 
-fn execute<S: Simd, R: Float>(
+fn solve_in<E: Scalar, T: Working>(
     cx: &Context,
-    simd: S,
     request: &Request,
-    operands: &mut Operands<R>,
+    operands: &mut Operands<E>,
 ) -> Result<Solution> {
-    let task = Task::of::<S, R>(request);
-    if let Problem::Dense(_) = operands.a()
-        && Plan::new(task).reduction == Reduction::Unrolled
+    let a = operands.dense();
+    let profile = Profile::of::<E::Real, T>(cx, a)?;
+    let mut is_graded = profile.grading == Grading::Graded;
+    if const { E::PARTS == 2 && T::BITS == 64 }
+        && !is_graded
+        && let Some(all) =
+            small::solve(cx, a, None, Some(profile.size.largest), request.with_vectors)?
     {
-        Plan::new(task).begin::<S>(cx, || 0);
-        let solution = with_order!(task.order, |N| unrolled::solve::<R, N>(cx, request, operands)?);
-        if let Some(solution) = solution {
-            return Ok(solution);
+        let ends = [all.values[0], all.values[request.order - 1]];
+        profile.clear_zero_eigenvalues::<f64>(request.order, || ends[1].max(-ends[0]), all.values);
+        if profile.grading == Grading::LowRank
+            || !classify::may_lack_digits(cx, a, None, all.values, all.scale.outward)
+        {
+            return all.store(cx, &request.wanted, operands);
         }
+        // At these orders the care costs less than a second norm-wise solve that confirms its values.
+        is_graded = request.order <= tuning::JACOBI_UP_TO;
     }
-
-    let mut form = match Input::examine(cx, simd, operands)? {
-        Input::Tridiagonal(matrix) => {
-            TridiagonalForm::given(cx, simd, matrix, operands.a(), request)?
-        }
-        Input::Dense(dense) => {
-            let plan = Plan::new(Task { shape: dense.shape, ..task });
-            plan.begin::<S>(cx, || 0);
-            if plan.reduction == Reduction::Graded {
-                return graded::solve(cx, request, operands);
-            }
-            TridiagonalForm::by_reduction(cx, simd, dense, plan, &request.wanted)?
-        }
-    };
-    let solution = form.select(simd);
-    match operands.results(solution.indices.len())? {
-        ([], _) => {}
-        (values, None) => form.eigenvalues(cx, simd, values)?,
-        (values, Some(vectors)) => form.eigenpairs(cx, simd, request, values, vectors)?,
+    if is_graded {
+        relative::solve(cx, a, request)?.store(cx, operands)
+    } else {
+        normwise::solve::<E, T>(cx, a, &profile, a.is_upper(), request)?.store(cx, operands)
     }
-    Ok(solution)
 }

@@ -1,12 +1,12 @@
 //! TRANSF's job: multiplying any square matrix by the reflectors in a triangle.
 
-use super::input::{largest_in_columns, to_panels};
-use super::plan::{Goal, Plan, Reduction, Task, with_precision};
+use super::precision::{is_in_f64, with_precision};
+use crate::classify::largest_in_columns;
 use crate::error::{Entry, Fault, Result};
 use crate::float::Float;
-use crate::kernel::Simd;
 use crate::kernel::product::strip_width;
 use crate::kernel::transpose::{columns_to_strip, strip_to_columns};
+use crate::kernel::{Simd, with_simd};
 use crate::panels::Panels;
 use crate::reduction::{BlockReflectors, Unrolled, reflector_factor, with_order};
 use crate::runtime::{Context, Method, bytes, tuning};
@@ -21,10 +21,25 @@ const LENGTH_TOLERANCE: f64 = 1e-3;
 const GROWTH_EXPONENT: i64 = 16;
 
 #[inline]
-pub fn transform<R: Float>(cx: &Context, triangle: LowerRef<R>, vectors: MatMut<R>) -> Result<()> {
-    with_precision!(cx, R, triangle.order(), |simd| run(cx, simd, triangle, vectors))
+pub fn transform<R: Float>(
+    cx: &Context,
+    triangle: LowerRef<R>,
+    mut vectors: MatMut<R>,
+) -> Result<()> {
+    let order = triangle.order();
+    if order <= tuning::UNROLLED_UP_TO
+        && is_in_f64::<R>(cx, order)
+        && with_order!(order, |N| try_unrolled::<R, N>(triangle, &mut vectors))
+    {
+        cx.record(Method::BackTransformation);
+        return Ok(());
+    }
+    with_precision!(cx, R, order, |T| with_simd!(cx.settings.kernel, T, |simd| run(
+        cx, simd, triangle, vectors
+    )))
 }
 
+#[inline(never)]
 fn run<S: Simd, R: Float>(
     cx: &Context,
     simd: S,
@@ -32,12 +47,6 @@ fn run<S: Simd, R: Float>(
     mut vectors: MatMut<R>,
 ) -> Result<()> {
     let (order, threads) = (triangle.order(), cx.team.threads());
-    if Plan::new(Task::new::<S, R>(order, Goal::Form, 0)).reduction == Reduction::Unrolled
-        && with_order!(order, |N| try_unrolled::<R, N>(triangle, &mut vectors))
-    {
-        cx.record(Method::BackTransformation);
-        return Ok(());
-    }
     // Many threads take narrower strips, so that together they hold under a quarter of a large matrix.
     let share = order.max(tuning::LARGE_FROM) * 2 / 9 / threads;
     let full_width = (share / S::LANES * S::LANES).clamp(S::LANES, strip_width::<S>());
@@ -50,7 +59,7 @@ fn run<S: Simd, R: Float>(
     let reflectors = match triangle.as_type() {
         Some(same) => same,
         None => {
-            widened = to_panels(cx, simd, Symmetric::Lower(triangle), 1.0)?;
+            widened = Panels::copy_of(cx, simd, Symmetric::Lower(triangle), 1.0)?;
             widened.lower()
         }
     };
@@ -63,7 +72,7 @@ fn run<S: Simd, R: Float>(
         }
     }
 
-    let largest = largest_element(cx, simd, vectors.as_ref())?;
+    let largest = largest_element(cx, vectors.as_ref())?;
     let headroom = Scale::power_of_two(GROWTH_EXPONENT);
     let may_overflow = largest > R::LARGEST * headroom.inward;
     // Scaling down by more than is needed would lose the columns that are small.
@@ -83,7 +92,7 @@ fn run<S: Simd, R: Float>(
         // A rehearsal, since a refusal must leave the vectors as they were.
         for block in vectors.reborrow().column_blocks(full_width) {
             let width = multiply(block.as_ref(), strips);
-            let excess = largest_element(cx, simd, MatRef::new(strips, width, order, width))?
+            let excess = largest_element(cx, MatRef::new(strips, width, order, width))?
                 / (R::LARGEST * scale.inward);
             if excess > 1.0 {
                 return Err(Fault::Overflow { excess });
@@ -136,9 +145,8 @@ fn not_a_reflector<R: Float>(triangle: LowerRef<R>, column: usize, squared_lengt
     )
 }
 
-#[inline]
-fn largest_element<S: Simd, R: Float>(cx: &Context, simd: S, vectors: MatRef<R>) -> Result<f64> {
-    let largest = largest_in_columns(cx, simd, vectors.columns(), |j| vectors.column(j));
+fn largest_element<R: Float>(cx: &Context, vectors: MatRef<R>) -> Result<f64> {
+    let largest = largest_in_columns(cx, vectors.columns(), |j| vectors.column(j));
     let entries = |column| {
         (0..)
             .map(move |row| Entry::Vectors { row, column })

@@ -1,14 +1,15 @@
 //! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
 
-use super::input::{Size, largest_of_few, measure, to_panels};
-use super::plan::{self, Goal, Plan, Reduction, Task, with_precision};
-use super::shape::{Shape, falls_steadily, is_tridiagonal, least_diagonal, spans_widely};
+use super::precision::with_precision;
+use crate::classify::grading::{falls_steadily, least_diagonal, spans_widely};
+use crate::classify::{Grading, Profile, Size, is_tridiagonal, largest_element, largest_of_few};
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::kernel::{Simd, vector, vectorized};
+use crate::kernel::{Simd, Working, vector, vectorized, with_simd};
+use crate::normwise::plan::{Goal, Plan, Task};
 use crate::panels::Panels;
 use crate::reduction::{self, Negligible, Unrolled, graded, with_order};
-use crate::runtime::{Context, Method};
+use crate::runtime::{Context, Method, tuning};
 use crate::scale::Scale;
 use crate::tridiagonal::Tridiagonal;
 use crate::view::{LowerMut, Symmetric};
@@ -26,7 +27,7 @@ pub fn tridiagonalize<'w, R: Float>(
         off_diagonal: &mut off_diagonal[1..],
         clears_noise: cx.settings.keeps_graded,
     };
-    with_precision!(cx, R, order, |simd| execute(cx, simd, matrix, form))?;
+    with_precision!(cx, R, order, |T| execute::<R, T>(cx, matrix, form))?;
     Ok((diagonal, off_diagonal))
 }
 
@@ -52,44 +53,72 @@ impl<R: Float> Diagonals<'_, R> {
     }
 }
 
-fn execute<S: Simd, R: Float>(
+fn execute<R: Float, T: Working>(
     cx: &Context,
-    simd: S,
     mut matrix: LowerMut<R>,
     mut form: Diagonals<R>,
 ) -> Result<()> {
     let order = matrix.order();
-    let task = Task::new::<S, R>(order, Goal::Form, 0);
-    if Plan::new(task).reduction == Reduction::Unrolled {
-        Plan::new(task).begin::<S>(cx, || 0);
-        if with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))? {
-            return Ok(());
-        }
+    if const { T::BITS == 64 }
+        && order <= tuning::UNROLLED_UP_TO
+        && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))?
+    {
+        cx.record_plan(["unrolled", "", ""], 0);
+        return Ok(());
     }
     let source = Symmetric::Lower(matrix.as_ref());
     if is_tridiagonal(source) {
         source.copy_band(form.diagonal, form.off_diagonal);
-        largest_of_few(form.diagonal)
-            .and(largest_of_few(form.off_diagonal))
+        largest_of_few(form.diagonal.iter().chain(&*form.off_diagonal).copied())
             .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
         clear_reflectors(&mut matrix, order);
         return Ok(());
     }
-    let mut size = measure(cx, simd, source)?;
-    if Shape::of_dense::<R, S::Real>(cx, source, size.largest) == Shape::Graded {
+    let mut size = Size::of::<T>(largest_element(cx, source)?);
+    if Grading::of::<R, T>(cx, source, size.largest) == Grading::Graded {
         form.clears_noise = false;
         // Unless the sizes fall nothing is promised. The graded route may still save digits, and is
         // worth its time where a plain reduction in `f64` would lose most of them.
-        let is_hopeful = || S::Real::BITS == 64 && spans_widely(source, size.largest);
+        let is_hopeful = || T::BITS == 64 && spans_widely(source, size.largest);
         if falls_steadily(source) || is_hopeful() {
-            Plan::new(Task { shape: Shape::Graded, ..task }).begin::<S>(cx, || 0);
-            return run_graded(cx, simd.wide(), matrix, size.largest, form);
+            cx.record_plan(["graded", "", ""], 0);
+            return with_simd!(cx.settings.kernel, f64, |simd| run_graded(
+                cx,
+                simd,
+                matrix,
+                size.largest,
+                form
+            ));
         }
         // Drop only what is a rounding of the smallest row, as far as squares stay in range.
-        let least = least_diagonal(source).clamp(S::Real::ULP * size.largest, size.largest);
+        let least = least_diagonal(source).clamp(T::ULP * size.largest, size.largest);
         size.negligible = Negligible::beside_row(least * size.scale.inward);
     }
-    run(cx, simd, matrix, size, form)
+    let plan = Plan::new(Task::dense::<R, T>(cx, order, Goal::Form, 0));
+    let blocked_columns = plan.task.blocked_columns();
+    // A result that may overflow must be seen before the input is given up.
+    let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
+    if let Some(matrix) = matrix.as_type::<T>().filter(|_| blocked_columns > 0 && cannot_overflow) {
+        // With no copy of the matrix, it needs far less than the plan's workspace.
+        cx.record_plan(plan.names(), 0);
+        let factor = T::of(size.scale.inward);
+        let result = with_simd!(cx.settings.kernel, T, |simd| reduction::one_stage_in_place(
+            cx,
+            simd,
+            matrix,
+            factor,
+            blocked_columns,
+            size.negligible
+        ))?;
+        return form.restore::<T>(result, size.scale);
+    }
+    plan.begin::<T>(cx, || [0; 2]);
+    with_simd!(cx.settings.kernel, T, |simd| {
+        let mut panels =
+            Panels::copy_of(cx, simd, Symmetric::Lower(matrix.as_ref()), size.scale.inward)?;
+        let result = reduction::one_stage(cx, simd, &mut panels, blocked_columns, size.negligible)?;
+        form.restore::<T>(result, size.scale).map(|()| copy_reflectors(simd, matrix, &panels))
+    })
 }
 
 /// For a matrix that was tridiagonal already.
@@ -108,13 +137,12 @@ fn run_graded<S: Simd<Real = f64>, R: Float>(
     cx.record(Method::Graded);
     let source = Symmetric::Lower(matrix.as_ref());
     let scale = Scale::raising::<f64>(largest, graded::HEIGHT);
-    let mut panels = to_panels(cx, simd, source, scale.inward)?;
+    let mut panels = Panels::copy_of(cx, simd, source, scale.inward)?;
     form.restore::<f64>(graded::reduce(cx, simd, &mut panels)?, scale)?;
     copy_reflectors(simd, matrix, &panels);
     Ok(())
 }
 
-#[inline(always)]
 fn copy_reflectors<S: Simd, R: Float>(simd: S, mut target: LowerMut<R>, source: &Panels<S>) {
     vectorized!(simd, {
         let reflectors = source.lower();
@@ -122,46 +150,6 @@ fn copy_reflectors<S: Simd, R: Float>(simd: S, mut target: LowerMut<R>, source: 
             vector::copy_scaled(simd, target.column_mut(j), S::Real::ONE, reflectors.column(j));
         }
     })
-}
-
-fn run<S: Simd, R: Float>(
-    cx: &Context,
-    simd: S,
-    mut matrix: LowerMut<R>,
-    size: Size,
-    mut form: Diagonals<R>,
-) -> Result<()> {
-    let order = matrix.order();
-    let (plan, blocked_columns) =
-        (Plan::new(Task::new::<S, R>(order, Goal::Form, 0)), plan::blocked_columns(order));
-    // A result that may overflow must be seen before the input is given up.
-    let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
-    match matrix.as_type().filter(|_| blocked_columns > 0 && cannot_overflow) {
-        Some(matrix) => {
-            // With no copy of the matrix, it needs far less than the plan's workspace.
-            cx.record_plan(plan.names(), 0);
-            let factor = S::Real::of(size.scale.inward);
-            let result = reduction::one_stage_in_place(
-                cx,
-                simd,
-                matrix,
-                factor,
-                blocked_columns,
-                size.negligible,
-            )?;
-            form.restore::<S::Real>(result, size.scale)?;
-        }
-        None => {
-            plan.begin::<S>(cx, || 0);
-            let mut panels =
-                to_panels(cx, simd, Symmetric::Lower(matrix.as_ref()), size.scale.inward)?;
-            let result =
-                reduction::one_stage(cx, simd, &mut panels, blocked_columns, size.negligible)?;
-            form.restore::<S::Real>(result, size.scale)?;
-            copy_reflectors(simd, matrix, &panels);
-        }
-    }
-    Ok(())
 }
 
 /// Does the job, or changes nothing and returns false if the matrix is graded.
@@ -173,25 +161,23 @@ fn try_unrolled<R: Float, const N: usize>(
 ) -> Result<bool> {
     let source = Symmetric::Lower(matrix.as_ref());
     let mut triangle = Unrolled::<N>::read(source);
-    let largest = largest_of_few(triangle.elements())
-        .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
+    let profile = Profile::of_unrolled(cx, source, &triangle)?;
     let mut form = Diagonals {
         diagonal: &mut form.diagonal[..N],
         off_diagonal: &mut form.off_diagonal[..N - 1],
         ..*form
     };
-    match Shape::of_unrolled(cx, source, &triangle, largest) {
-        Shape::Plain | Shape::LowRank => cx.record(Method::UnrolledReduction),
-        Shape::Graded | Shape::GradedTridiagonal => return Ok(false),
-        Shape::Tridiagonal => {
-            source.copy_band(form.diagonal, form.off_diagonal);
-            clear_reflectors(matrix, N);
-            return Ok(true);
-        }
+    if N < 3 || triangle.element(N - 1, 0) == 0.0 && is_tridiagonal(source) {
+        source.copy_band(form.diagonal, form.off_diagonal);
+        clear_reflectors(matrix, N);
+        return Ok(true);
     }
-    let Size { scale, negligible, .. } = Size::of::<f64>(largest);
-    triangle.scale(scale.inward);
-    let [diagonal, off_diagonal] = &mut triangle.reduce(negligible);
+    if profile.grading == Grading::Graded {
+        return Ok(false);
+    }
+    cx.record(Method::UnrolledReduction);
+    let Size { scale, negligible, .. } = profile.size;
+    let [diagonal, off_diagonal] = &mut triangle.reduce(scale.inward, negligible);
     form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, scale)?;
     triangle.write(matrix);
     Ok(true)

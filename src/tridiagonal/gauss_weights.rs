@@ -9,9 +9,10 @@
 //! stable in the direction in which its solution grows (Gautschi, 1967).
 
 use super::matrix::Pairs;
+use crate::cpu::Kernel;
 use crate::float::{Float, larger};
 use crate::kernel::vector::rotate;
-use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
+use crate::kernel::{MAX_LANES, Simd, Vector, Working, vectorized, with_simd};
 use crate::runtime::tuning;
 use crate::scale::Scale;
 
@@ -26,30 +27,30 @@ const MOST_RESIDUAL: f64 = 16.0;
 
 /// Whether a first component may have lost too many digits.
 #[inline(always)]
-pub fn is_short_of_digits<T: Float>(component: T) -> bool {
+fn is_short_of_digits<T: Float>(component: T) -> bool {
     component.abs().wide() < LARGE_ENOUGH
 }
 
 /// `pairs` belong to this matrix, whose off-diagonal is one shorter, and have the unit of `scale`.
 #[inline(always)]
-pub fn restore_first_components<S: Simd, R: Float>(
-    simd: S,
+pub fn restore_first_components<T: Working, R: Float>(
+    kernel: Kernel,
     [diagonal, off_diagonal]: [&[R]; 2],
     scale: Scale,
-    pairs: &mut Pairs<S::Real>,
+    pairs: &mut Pairs<T>,
 ) {
     let vectors = pairs.vectors.as_ref();
     if (0..vectors.columns()).any(|j| is_short_of_digits(vectors.column(j)[0])) {
-        restore(simd, [diagonal, off_diagonal], scale, pairs);
+        restore(kernel, [diagonal, off_diagonal], scale, pairs);
     }
 }
 
 #[inline(never)]
-fn restore<S: Simd, R: Float>(
-    simd: S,
+fn restore<T: Working, R: Float>(
+    kernel: Kernel,
     [diagonal, off_diagonal]: [&[R]; 2],
     scale: Scale,
-    pairs: &mut Pairs<S::Real>,
+    pairs: &mut Pairs<T>,
 ) {
     // The vectors of the rows beyond a zero rightly start with zeros.
     let joined = off_diagonal.iter().take_while(|&&element| element != R::ZERO).count();
@@ -62,7 +63,7 @@ fn restore<S: Simd, R: Float>(
             let start = pairs.supports.rows(columns[k] as usize, diagonal.len()).start;
             is_short_of_digits(vector(k)[0])
                 && (joined == off_diagonal.len()
-                    || vector(k).iter().skip(start).any(|&x| x != S::Real::ZERO))
+                    || vector(k).iter().skip(start).any(|&x| x != T::ZERO))
         };
         let (mut batch, mut count) = ([0; MAX_LANES], 0);
         for k in (&mut wanted).filter(is_due).take(MAX_LANES) {
@@ -72,9 +73,14 @@ fn restore<S: Simd, R: Float>(
             break;
         }
         let values = batch.map(|k| pairs.spectrum.values[k] * scale.outward);
-        let firsts = recur(simd.wide(), matrix, values, &batch.map(vector)[..count]);
+        let firsts = with_simd!(kernel, f64, |simd| recur(
+            simd,
+            matrix,
+            values,
+            &batch.map(vector)[..count]
+        ));
         for (&k, first) in batch[..count].iter().zip(firsts) {
-            set_first(simd, pairs, k, first);
+            set_first(kernel, pairs, k, first);
         }
     }
 }
@@ -143,9 +149,9 @@ fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
 /// An error beyond a rounding is a trace of a close eigenvalue's vector that is large in the first
 /// row. Rotating the two takes it out and keeps them orthogonal. Where that would raise the residual,
 /// or no small rotation will do, the eigenvalue is not separated and its component is not determined.
-fn set_first<S: Simd>(simd: S, pairs: &mut Pairs<S::Real>, k: usize, first: f64) {
+fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: f64) {
     let Pairs { spectrum, vectors, supports, .. } = pairs;
-    let (order, own, ulp) = (vectors.rows(), spectrum.columns[k] as usize, S::Real::ULP);
+    let (order, own, ulp) = (vectors.rows(), spectrum.columns[k] as usize, T::ULP);
     let change = first - vectors.column_mut(own)[0].wide();
     if change.abs() > HARMLESS * ulp {
         let radius = larger(-spectrum.values[0], spectrum.values[spectrum.values.len() - 1]);
@@ -171,14 +177,12 @@ fn set_first<S: Simd>(simd: S, pairs: &mut Pairs<S::Real>, k: usize, first: f64)
         let Some(partner) = partner else { return };
         let (x, y) = vectors.two_columns_mut(own, partner);
         let sine = change / y[0].wide();
-        vectorized!(
-            simd,
-            rotate(simd, x, y, S::Real::of(1.0 - sine * sine / 2.0), S::Real::of(sine))
-        );
+        let (cosine, sine) = (T::of(1.0 - sine * sine / 2.0), T::of(sine));
+        with_simd!(kernel, T, |simd| vectorized!(simd, rotate(simd, x, y, cosine, sine)));
         supports.extend(partner, supports.rows(own, order));
         supports.extend(own, supports.rows(partner, order));
     }
-    vectors.column_mut(own)[0] = S::Real::of(first);
+    vectors.column_mut(own)[0] = T::of(first);
     if first != 0.0 {
         supports.extend(own, 0..1);
     }

@@ -1,7 +1,7 @@
 //! A tridiagonal matrix, and the shape of its solution.
 
 use crate::error::Result;
-use crate::float::{Float, larger};
+use crate::float::{Float, larger, sort_positions};
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::Workspace;
 use crate::scale::Scale;
@@ -206,11 +206,11 @@ impl<'w> Spectrum<'w> {
 
     /// Sorts the columns by these eigenvalues of theirs, and takes those as its values.
     pub fn sort(&mut self, by_column: &[f64]) {
-        let value = |&column: &u32| by_column[column as usize];
-        // Adding zero makes a tie of zero and minus zero.
-        let key = |column: &u32| value(column) + 0.0;
-        self.columns.sort_unstable_by(|j, k| key(j).total_cmp(&key(k)).then(j.cmp(k)));
-        self.values.iter_mut().zip(&*self.columns).for_each(|(sorted, j)| *sorted = value(j));
+        sort_positions(self.columns, by_column);
+        self.values
+            .iter_mut()
+            .zip(&*self.columns)
+            .for_each(|(sorted, &j)| *sorted = by_column[j as usize]);
     }
 }
 

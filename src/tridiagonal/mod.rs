@@ -22,7 +22,7 @@ pub mod twisted;
 
 pub use bisection::confirm::Doubt;
 pub use bisection::sturm::{count_scaled_under, solve_shifted};
-pub use gauss_weights::{is_short_of_digits, restore_first_components};
+pub use gauss_weights::restore_first_components;
 pub use matrix::{Pairs, Spectrum, Supports, Tridiagonal, TridiagonalRef, copy_vectors};
 pub use qr::fixed_order::FixedOrderQr;
 pub use split::{Block, Split};

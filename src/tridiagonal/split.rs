@@ -2,9 +2,10 @@
 
 use super::bisection::sturm::{Counter, SHIFTS, count_scaled_under, count_under, ordinal_cut};
 use super::matrix::{Tridiagonal, TridiagonalRef};
+use crate::cpu::Kernel;
 use crate::error::Result;
 use crate::float::{Float, larger};
-use crate::kernel::{Simd, vectorized};
+use crate::kernel::{vectorized, with_simd};
 use crate::runtime::{Context, Method, Workspace, tuning};
 use crate::scale::Scale;
 use crate::tolerance::{Tolerance, small_fraction};
@@ -40,6 +41,7 @@ pub struct Split<'w> {
     pub scale: Scale,
     /// In that unit.
     pub tolerance: Tolerance,
+    kernel: Kernel,
 }
 
 /// Whether dropping an off-diagonal element changes neither of its rows by more than a rounding of
@@ -54,20 +56,19 @@ impl<'w> Split<'w> {
     /// One block, for a matrix that is not graded and is scaled already.
     #[inline]
     pub fn whole(
-        workspace: &'w Workspace,
+        cx: &Context<'w>,
         matrix: Tridiagonal<'w>,
         scale: Scale,
         tolerance: Tolerance,
     ) -> Result<Self> {
-        let blocks = workspace.zeros::<Block>(1)?;
+        let blocks = cx.workspace.zeros::<Block>(1)?;
         blocks[0].rows[1] = matrix.order() as u32;
-        Ok(Self { matrix, blocks, scale, tolerance })
+        Ok(Self { matrix, blocks, scale, tolerance, kernel: cx.settings.kernel })
     }
 
-    /// Cuts up any finite matrix, for a caller in `R` whose vectors are computed in `S::Real`.
-    pub fn new<S: Simd, R: Float>(
+    /// Cuts up any finite matrix, for a caller in `R` whose vectors are computed in `T`.
+    pub fn new<R: Float, T: Float>(
         cx: &Context<'w>,
-        simd: S,
         matrix: Tridiagonal<'w>,
         tolerance: Tolerance,
     ) -> Result<Self> {
@@ -75,26 +76,26 @@ impl<'w> Split<'w> {
         let has_small_rows =
             |rows: TridiagonalRef| rows.has_small_rows(rows.largest() * small_fraction::<R, f64>());
         // A penalty splits off, and the vectors of the rest are still promised more than `f32` has.
-        let needs_f64 = S::Real::BITS == 32 && keeps_digits && has_small_rows(matrix.as_ref());
+        let needs_f64 = T::BITS == 32 && keeps_digits && has_small_rows(matrix.as_ref());
         for (element, rows) in matrix.off_diagonal.iter_mut().zip(matrix.diagonal.windows(2)) {
             if is_negligible(*element, rows[0], rows[1]) {
                 *element = 0.0;
             }
         }
-        let mut split = Self::whole(cx.workspace, matrix, Scale::ONE, tolerance)?;
+        let mut split = Self::whole(cx, matrix, Scale::ONE, tolerance)?;
         split.cut_at_zeros(cx.workspace)?;
         for block in &mut *split.blocks {
             block.scale = split.matrix.block(block.rows()).normalize();
             let own = split.matrix.as_ref().block(block.rows());
-            let is_graded = || match S::Real::BITS {
-                32 => needs_f64 && !is_nearly_singular(simd.wide(), own),
+            let is_graded = || match T::BITS {
+                32 => needs_f64 && !is_nearly_singular(cx.settings.kernel, own),
                 _ => keeps_digits && has_small_rows(own),
             };
             // Rows may be small where no eigenvalue is. A small block is solved as quickly either way.
             let has_small_value = || {
-                let fraction =
-                    tolerance.doubtful_fraction::<S::Real>().max(small_fraction::<R, f64>());
-                own.order() <= tuning::QR_UP_TO || count_under(simd.wide(), own, fraction) > 0
+                let fraction = tolerance.doubtful_fraction::<T>().max(small_fraction::<R, f64>());
+                own.order() <= tuning::QR_UP_TO
+                    || count_under(cx.settings.kernel, own, fraction) > 0
             };
             if own.order() > 1 && is_graded() && has_small_value() {
                 cx.record(Method::Graded);
@@ -161,15 +162,11 @@ impl<'w> Split<'w> {
     }
 
     /// Asks for the eigenvalues in `(above, up_to]`, in the caller's unit. Returns their indices.
-    pub fn select_interval<S: Simd<Real = f64>>(
-        &mut self,
-        simd: S,
-        bounds: [f64; 2],
-    ) -> Range<usize> {
+    pub fn select_interval(&mut self, bounds: [f64; 2]) -> Range<usize> {
         let (shifts, mut indices) =
             (std::array::from_fn(|i| bounds[i % 2] * self.scale.inward), 0..0);
         for block in &mut *self.blocks {
-            let counts = count_blocks(simd, self.matrix.as_ref(), &[*block], &shifts);
+            let counts = count_blocks(self.kernel, self.matrix.as_ref(), &[*block], &shifts);
             block.wanted = [counts[0] as u32, counts[1].max(counts[0]) as u32];
             indices =
                 indices.start + block.wanted[0] as usize..indices.end + block.wanted[1] as usize;
@@ -177,27 +174,27 @@ impl<'w> Split<'w> {
         indices
     }
 
-    /// Whether another reduction in `S::Real` might put an eigenvalue on the other side of `bound`.
-    pub fn has_value_near<S: Simd>(&mut self, simd: S, bound: f64) -> bool {
-        let error = self.infinity_norm_times(self.order() as f64 * S::Real::ULP);
-        !self.select_interval(simd.wide(), [bound - error, bound + error]).is_empty()
+    /// Whether another reduction in `T` might put an eigenvalue on the other side of `bound`.
+    pub fn has_value_near<T: Float>(&mut self, bound: f64) -> bool {
+        let error = self.infinity_norm_times(self.order() as f64 * T::ULP);
+        !self.select_interval([bound - error, bound + error]).is_empty()
     }
 
     /// Asks for the eigenvalues with these indices.
     #[inline]
-    pub fn select_indices<S: Simd<Real = f64>>(&mut self, simd: S, indices: Range<usize>) {
+    pub fn select_indices(&mut self, indices: Range<usize>) {
         if let [block] = self.blocks {
             block.wanted = [indices.start as u32, indices.end as u32];
         } else if indices.len() == self.order() {
             self.blocks.iter_mut().for_each(|block| block.wanted = [0, block.rows().len() as u32]);
         } else {
-            self.share_indices(simd, [indices.start, indices.end]);
+            self.share_indices([indices.start, indices.end]);
         }
     }
 
     /// For each end of the range, finds a shift with just so many eigenvalues below it, and asks each
     /// block for its count there. Eigenvalues that no shift parts are dealt out in the blocks' order.
-    fn share_indices<S: Simd<Real = f64>>(&mut self, simd: S, ends: [usize; 2]) {
+    fn share_indices(&mut self, ends: [usize; 2]) {
         const CUTS: usize = SHIFTS / 2;
         let (matrix, order) = (self.matrix.as_ref(), self.order());
         let mut brackets = [[(f64::NEG_INFINITY, 0), (f64::INFINITY, order)]; 2];
@@ -208,7 +205,7 @@ impl<'w> Split<'w> {
         let mut shifts = std::array::from_fn(|i| [0.0_f64.next_down(), 0.0][i % 2]);
         loop {
             let totals =
-                count_blocks(simd, matrix, self.blocks, &shifts).map(|total| total as usize);
+                count_blocks(self.kernel, matrix, self.blocks, &shifts).map(|total| total as usize);
             for (i, (shift, total)) in shifts.into_iter().zip(totals).enumerate() {
                 let bracket = &mut brackets[i / CUTS];
                 if bracket[0].0 < shift && shift < bracket[1].0 {
@@ -226,7 +223,7 @@ impl<'w> Split<'w> {
         let shifts = std::array::from_fn(|i| brackets[i / 2 % 2][i % 2].0);
         let mut lacking = [0, 1].map(|end| (ends[end] - brackets[end][0].1) as u32);
         for block in &mut *self.blocks {
-            let counts = count_blocks(simd, matrix, &[*block], &shifts);
+            let counts = count_blocks(self.kernel, matrix, &[*block], &shifts);
             for end in 0..2 {
                 let dealt = lacking[end].min((counts[2 * end + 1] - counts[2 * end]) as u32);
                 block.wanted[end] = counts[2 * end] as u32 + dealt;
@@ -237,26 +234,27 @@ impl<'w> Split<'w> {
 }
 
 /// The counts of some blocks together.
-fn count_blocks<S: Simd<Real = f64>>(
-    simd: S,
+fn count_blocks(
+    kernel: Kernel,
     matrix: TridiagonalRef,
     blocks: &[Block],
     shifts: &[f64; SHIFTS],
 ) -> [f64; SHIFTS] {
-    vectorized!(simd, {
+    with_simd!(kernel, f64, |simd| vectorized!(simd, {
         let mut counter = Counter::new(simd, *shifts);
         for block in blocks {
             counter.include(matrix.block(block.rows()), block.scale.inward);
         }
         counter.counts()
-    })
+    }))
 }
 
 /// Rows are small in `f32` so easily that the form of a nearly singular matrix often has some. This
 /// tells whether cancellation, and not a grading, accounts for a block's tiny eigenvalues.
-fn is_nearly_singular<S: Simd<Real = f64>>(simd: S, matrix: TridiagonalRef) -> bool {
+fn is_nearly_singular(kernel: Kernel, matrix: TridiagonalRef) -> bool {
     /// Scaled to a diagonal of signs, a matrix with an eigenvalue this small is promised no relative error.
     const SINGULAR: f64 = 5e-6;
     let cancelled = count_scaled_under(matrix, SINGULAR);
-    cancelled > 0 && count_under(simd, matrix, SINGULAR * small_fraction::<f32, f64>()) <= cancelled
+    cancelled > 0
+        && count_under(kernel, matrix, SINGULAR * small_fraction::<f32, f64>()) <= cancelled
 }

@@ -88,12 +88,8 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize) {
     t.diagonal.fill_with(|| random.uniform());
     t.off_diagonal[..order - 1].fill_with(|| random.uniform());
     let values = Vec::from_iter((0..order).map(|k| plain_bisection(t.as_ref(), k)));
-    assert_near(
-        bisection::eigenvalues(cx, simd, t.as_ref(), 0..order).unwrap().to_vec(),
-        &values,
-        1e-15,
-    );
-    assert_near(qr::eigenvalues(cx, simd, &t).unwrap().to_vec(), &plain_qr(t.as_ref()), 2e-14);
+    assert_near(bisection::eigenvalues(cx, t.as_ref(), 0..order).unwrap().to_vec(), &values, 1e-15);
+    assert_near(qr::eigenvalues(cx, &t).unwrap().to_vec(), &plain_qr(t.as_ref()), 2e-14);
 
     let is_plain = |k: usize, found: &[f64]| {
         assert_near(

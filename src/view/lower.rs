@@ -1,6 +1,6 @@
 //! The lower triangle of a square matrix. Column `j` is a slice of its rows `j..order`.
 
-use crate::float::Float;
+use crate::scalar::Scalar;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::slice;
@@ -74,7 +74,7 @@ unsafe impl<T: Sync> Send for LowerRef<'_, T> {}
 // SAFETY: as above.
 unsafe impl<T: Sync> Sync for LowerRef<'_, T> {}
 
-impl<'a, T: Float> LowerRef<'a, T> {
+impl<'a, T: Scalar> LowerRef<'a, T> {
     pub fn new(data: &'a [T], order: usize, layout: Layout) -> Self {
         assert!(layout.fits(order, data.len()));
         Self { start: data.as_ptr(), order, layout, borrow: PhantomData }
@@ -106,9 +106,9 @@ impl<'a, T: Float> LowerRef<'a, T> {
 
     /// The same triangle, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
     #[inline(always)]
-    pub fn as_type<U: Float>(self) -> Option<LowerRef<'a, U>> {
+    pub fn as_type<U: Scalar>(self) -> Option<LowerRef<'a, U>> {
         let Self { start, order, layout, .. } = self;
-        (U::BITS == T::BITS && start.cast::<U>().is_aligned()).then_some(LowerRef {
+        (size_of::<U>() == size_of::<T>() && start.cast::<U>().is_aligned()).then_some(LowerRef {
             start: start.cast(),
             order,
             layout,
@@ -117,7 +117,7 @@ impl<'a, T: Float> LowerRef<'a, T> {
     }
 }
 
-impl<'a, T: Float> LowerMut<'a, T> {
+impl<'a, T: Scalar> LowerMut<'a, T> {
     pub fn new(data: &'a mut [T], order: usize, layout: Layout) -> Self {
         assert!(layout.fits(order, data.len()));
         let whole = LowerRef { start: data.as_mut_ptr(), order, layout, borrow: PhantomData };
@@ -157,7 +157,7 @@ impl<'a, T: Float> LowerMut<'a, T> {
     }
 
     /// The same triangle, if its elements can be seen as `U`s.
-    pub fn as_type<U: Float>(&mut self) -> Option<LowerMut<'_, U>> {
+    pub fn as_type<U: Scalar>(&mut self) -> Option<LowerMut<'_, U>> {
         Some(LowerMut {
             whole: self.whole.as_type()?,
             columns: self.column_range(),

@@ -1,7 +1,7 @@
 //! Column-major matrices with a leading dimension.
 
 use super::LowerMut;
-use crate::float::Float;
+use crate::scalar::Scalar;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::slice;
@@ -24,7 +24,7 @@ unsafe impl<T: Sync> Send for MatRef<'_, T> {}
 // SAFETY: as above.
 unsafe impl<T: Sync> Sync for MatRef<'_, T> {}
 
-impl<'a, T: Float> MatRef<'a, T> {
+impl<'a, T: Scalar> MatRef<'a, T> {
     /// # Panics
     /// If `data` is too short or the columns would overlap.
     #[inline]
@@ -73,10 +73,10 @@ impl<'a, T: Float> MatRef<'a, T> {
 
     /// The same matrix, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
     #[inline]
-    pub fn as_type<U: Float>(self) -> Option<MatRef<'a, U>> {
+    pub fn as_type<U: Scalar>(self) -> Option<MatRef<'a, U>> {
         let Self { start, rows, columns, stride, .. } = self;
-        // Two `Float`s of one size differ at most in alignment.
-        (U::BITS == T::BITS && start.cast::<U>().is_aligned()).then_some(MatRef {
+        // Any bits are a valid `Scalar`.
+        (size_of::<U>() == size_of::<T>() && start.cast::<U>().is_aligned()).then_some(MatRef {
             start: start.cast(),
             rows,
             columns,
@@ -96,7 +96,7 @@ impl<'a, T: Float> MatRef<'a, T> {
     }
 }
 
-impl<'a, T: Float> MatMut<'a, T> {
+impl<'a, T: Scalar> MatMut<'a, T> {
     /// # Panics
     /// If `data` is too short or the columns would overlap.
     #[inline]
@@ -142,13 +142,23 @@ impl<'a, T: Float> MatMut<'a, T> {
 
     /// The same matrix, if its elements can be seen as `U`s.
     #[inline]
-    pub fn as_type<U: Float>(&mut self) -> Option<MatMut<'_, U>> {
+    pub fn as_type<U: Scalar>(&mut self) -> Option<MatMut<'_, U>> {
         Some(MatMut(self.0.as_type()?, PhantomData))
+    }
+
+    /// The same matrix with a row for each real, and so two for each complex row.
+    #[inline]
+    pub fn into_reals(self) -> MatMut<'a, T::Real> {
+        let MatRef { start, rows, columns, stride, .. } = self.0;
+        // With one column the stride is not used, and may be any number.
+        let (rows, stride) = (T::PARTS * rows, stride.saturating_mul(T::PARTS));
+        // SAFETY: an element is an array of `PARTS` reals, and the matrix has been given up.
+        unsafe { MatMut::from_raw(start.cast_mut().cast(), rows, columns, stride) }
     }
 
     /// The same matrix if its elements can be seen as `U`s, and otherwise itself.
     #[inline]
-    pub fn into_type<U: Float>(self) -> Result<MatMut<'a, U>, Self> {
+    pub fn into_type<U: Scalar>(self) -> Result<MatMut<'a, U>, Self> {
         self.0.as_type().map(|same| MatMut(same, PhantomData)).ok_or(self)
     }
 

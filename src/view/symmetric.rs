@@ -1,9 +1,11 @@
-//! The four ways in which callers store one triangle of a symmetric matrix.
+//! The four ways in which callers store one triangle of a real symmetric or complex Hermitian matrix.
+//! The imaginary parts of the diagonal are never used.
 #![forbid(unsafe_code)]
 
 use super::{LowerMut, LowerRef, MatMut, MatRef};
 use crate::error::Entry;
 use crate::float::Float;
+use crate::scalar::{Field, Scalar};
 use std::array::from_fn;
 
 /// A transposing copy takes so many rows at once, which fill whole cache lines.
@@ -26,7 +28,7 @@ pub enum Symmetric<'a, T> {
     },
 }
 
-impl<'a, T: Float> Symmetric<'a, T> {
+impl<'a, T: Scalar> Symmetric<'a, T> {
     #[inline(always)]
     pub fn packed(order: usize, data: &'a [T], is_upper: bool) -> Self {
         if is_upper { Self::PackedUpper { order, data } } else { Self::PackedLower { order, data } }
@@ -41,8 +43,6 @@ impl<'a, T: Float> Symmetric<'a, T> {
         }
     }
 
-    /// An upper triangle is the lower one of the matrix with its indices reversed, and is solved
-    /// as that.
     #[inline(always)]
     pub fn is_upper(&self) -> bool {
         matches!(self, Self::Upper(_) | Self::PackedUpper { .. })
@@ -59,12 +59,74 @@ impl<'a, T: Float> Symmetric<'a, T> {
         }
     }
 
-    /// Element `(i, j)`, and so `(j, i)`, for `i >= j`.
+    /// The row in which [`Self::stored_column`] starts.
+    #[inline(always)]
+    pub fn top(&self, j: usize) -> usize {
+        if self.is_upper() { 0 } else { j }
+    }
+
+    /// [`Self::stored_column`] without its diagonal element.
+    #[inline(always)]
+    pub fn off_diagonal(&self, j: usize) -> &'a [T] {
+        let column = self.stored_column(j);
+        if self.is_upper() { &column[..j] } else { &column[1..] }
+    }
+
+    /// Whichever of `(i, j)` and `(j, i)` is stored, for `i >= j`.
     #[inline(always)]
     pub fn element(&self, i: usize, j: usize) -> T {
         if self.is_upper() { self.stored_column(i)[j] } else { self.stored_column(j)[i - j] }
     }
 
+    #[inline(always)]
+    pub fn diagonal(&self, i: usize) -> f64 {
+        self.element(i, i).to_double().re()
+    }
+
+    /// Any element, of either triangle.
+    #[inline(always)]
+    pub fn get(&self, i: usize, j: usize) -> T::Double {
+        let stored = self.element(i.max(j), i.min(j)).to_double();
+        match () {
+            _ if i == j => stored.re().into(),
+            _ if (i < j) == self.is_upper() => stored,
+            _ => stored.conj(),
+        }
+    }
+
+    /// The same matrix as `U`s, which are its own type under another name, or less strictly aligned.
+    #[inline(always)]
+    pub fn cast<U: Scalar>(self) -> Symmetric<'a, U> {
+        match self {
+            Self::Lower(matrix) => Symmetric::Lower(matrix.as_type().expect("the same layout")),
+            Self::Upper(matrix) => Symmetric::Upper(matrix.as_type().expect("the same layout")),
+            Self::PackedLower { order, data } | Self::PackedUpper { order, data } => {
+                Symmetric::packed(order, bytemuck::cast_slice(data), self.is_upper())
+            }
+        }
+    }
+
+    /// Every real that is used, with its element's place, column by column.
+    pub fn entries(self) -> impl Iterator<Item = (Entry, f64)> {
+        let places = (0..self.order()).flat_map(move |column| {
+            (self.top(column)..)
+                .take(self.stored_column(column).len())
+                .map(move |row| (row, column))
+        });
+        places.enumerate().flat_map(move |(index, (row, column))| {
+            let entry = match self {
+                Self::PackedLower { .. } | Self::PackedUpper { .. } if T::PARTS == 1 => {
+                    Entry::Packed(index)
+                }
+                _ => Entry::Matrix { row, column },
+            };
+            let element = self.get(row, column);
+            [(entry, element.re()), (entry, element.im())]
+        })
+    }
+}
+
+impl<T: Float> Symmetric<'_, T> {
     /// Copies the diagonal, and the off-diagonal, which is one shorter.
     #[inline(always)]
     pub fn copy_band(&self, diagonal: &mut [T], off_diagonal: &mut [T]) {
@@ -73,6 +135,7 @@ impl<'a, T: Float> Symmetric<'a, T> {
     }
 
     /// Copies the matrix, with its indices as they are, into a triangle that is at least as large.
+    #[inline(never)]
     pub fn copy_to<U: Float>(&self, target: &mut LowerMut<U>) {
         let (order, convert) = (self.order(), |x: &T| U::of(x.wide()));
         if !self.is_upper() {
@@ -91,106 +154,66 @@ impl<'a, T: Float> Symmetric<'a, T> {
             }
         }
     }
-
-    /// Every stored element with its place, column by column.
-    pub fn entries(self) -> impl Iterator<Item = (Entry, T)> {
-        let elements = (0..self.order()).flat_map(move |column| {
-            let top = if self.is_upper() { 0 } else { column };
-            (top..).zip(self.stored_column(column)).map(move |(row, &value)| (row, column, value))
-        });
-        elements.enumerate().map(move |(index, (row, column, value))| match self {
-            Self::Lower(_) | Self::Upper(_) => (Entry::Matrix { row, column }, value),
-            Self::PackedLower { .. } | Self::PackedUpper { .. } => (Entry::Packed(index), value),
-        })
-    }
 }
 
 /// One triangle of a square matrix, to be written. The other is not touched.
 pub enum TriangleMut<'a, T> {
     Lower(LowerMut<'a, T>),
     Upper(MatMut<'a, T>),
-    /// With two rows for each of a complex matrix's.
-    Complex {
-        matrix: MatMut<'a, T>,
-        is_upper: bool,
-    },
 }
 
-impl<T: Float> TriangleMut<'_, T> {
+impl<T: Scalar> TriangleMut<'_, T> {
     #[inline(always)]
     pub fn reborrow(&mut self) -> TriangleMut<'_, T> {
         match self {
             Self::Lower(lower) => TriangleMut::Lower(lower.reborrow()),
             Self::Upper(matrix) => TriangleMut::Upper(matrix.reborrow()),
-            Self::Complex { matrix, is_upper } => {
-                TriangleMut::Complex { matrix: matrix.reborrow(), is_upper: *is_upper }
-            }
         }
     }
 
-    /// `element(i, j, part)` gives the lower triangle, of which an upper one takes the conjugate transpose.
+    /// `element(i, j)` gives a lower triangle, of which an upper one takes the conjugate transpose.
     #[inline(always)]
-    pub fn fill_with(&mut self, element: impl Fn(usize, usize, usize) -> f64) {
+    pub fn fill_with(&mut self, element: impl Fn(usize, usize) -> T::Double) {
         match self {
             Self::Lower(target) => {
                 for (j, column) in target.columns_mut().enumerate() {
-                    (j..).zip(column).for_each(|(i, to)| *to = T::of(element(i, j, 0)));
+                    (j..).zip(column).for_each(|(i, to)| *to = T::from_double(element(i, j)));
                 }
             }
             Self::Upper(target) => {
                 for i in 0..target.columns() {
-                    (0..)
-                        .zip(target.part_of_column_mut(i, i + 1))
-                        .for_each(|(j, to)| *to = T::of(element(i, j, 0)));
-                }
-            }
-            Self::Complex { matrix, is_upper: true } => {
-                for i in 0..matrix.columns() {
-                    for (j, to) in matrix
-                        .part_of_column_mut(i, 2 * i + 2)
-                        .as_chunks_mut()
-                        .0
-                        .iter_mut()
-                        .enumerate()
-                    {
-                        *to = [element(i, j, 0), 0.0 - element(i, j, 1)].map(T::of);
-                    }
-                }
-            }
-            Self::Complex { matrix, is_upper: false } => {
-                let order = matrix.columns();
-                for j in 0..order {
-                    let mut below = matrix.reborrow().block(2 * j..2 * order, j..j + 1);
-                    for (i, to) in (j..).zip(below.column_mut(0).as_chunks_mut().0) {
-                        *to = [element(i, j, 0), element(i, j, 1)].map(T::of);
+                    for (j, to) in target.part_of_column_mut(i, i + 1).iter_mut().enumerate() {
+                        *to = T::from_double(element(i, j).conj());
                     }
                 }
             }
         }
     }
 
-    /// Takes the leading part of `source`, or for an upper triangle its transpose. A complex `source` has each
-    /// element as a block of order 2, whose first column is its real and imaginary parts.
+    /// The same from the leading part of `source`. That has each complex element `a + ib` as the real block
+    /// `[a, -b; b, a]`.
+    #[inline(never)]
     pub fn copy_from<U: Float>(&mut self, source: LowerRef<U>) {
-        let convert = |x: &U| T::of(x.wide());
+        let column_of = |j: usize| source.column(T::PARTS * j);
+        let element =
+            |parts: &[U]| T::Double::from_parts(parts[0].wide(), parts[T::PARTS - 1].wide());
         match self {
             Self::Lower(target) => {
                 for (j, column) in target.columns_mut().enumerate() {
-                    column.iter_mut().zip(source.column(j)).for_each(|(to, x)| *to = convert(x));
+                    for (to, parts) in column.iter_mut().zip(column_of(j).chunks_exact(T::PARTS)) {
+                        *to = T::from_double(element(parts));
+                    }
                 }
-            }
-            Self::Complex { .. } => {
-                self.fill_with(|i, j, part| source.column(2 * j)[2 * (i - j) + part].wide())
             }
             Self::Upper(target) => {
                 let order = target.rows();
                 for top in (0..order).step_by(TRANSPOSED_TOGETHER) {
                     let rows: [&[U]; TRANSPOSED_TOGETHER] =
-                        from_fn(|k| source.column((top + k).min(order - 1)));
+                        from_fn(|k| column_of((top + k).min(order - 1)));
                     for j in top..order {
                         let column = &mut target.part_of_column_mut(j, j + 1)[top..];
                         for (k, (to, row)) in column.iter_mut().zip(rows).enumerate() {
-                            *to = convert(&row[j - top - k]);
+                            *to = T::from_double(element(&row[T::PARTS * (j - top - k)..]).conj());
                         }
                     }
                 }

@@ -10,11 +10,11 @@ use crate::ffi::storage::Storage;
 use crate::ffi::{leading_dimension, poison, require};
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::reduction::hermitian::polar;
+use crate::problem::{Arrays, Operands, Problem, Request, Wanted};
 use crate::runtime::Context;
-use crate::solve::{Arrays, Operands, Problem, Request, Wanted};
-use crate::view::{Hermitian, LowerRef, MatMut, Unaligned};
-use num_complex::Complex64;
+use crate::scalar::{Field, Scalar};
+use crate::view::{LowerRef, MatMut, Symmetric, Unaligned};
+use num_complex::Complex;
 use std::ffi::c_int;
 use std::slice;
 
@@ -105,39 +105,22 @@ pub fn ch([nm, n, ar, ai, w, matz, zr, zi, _, _, _, ierr]: [Argument; 12]) {
         let solve = || {
             let [re, im] =
                 [ar, ai].map(|part| LowerRef::from_raw(part.reals().cast_const(), order, stride));
-            let packed = cx.workspace.zeros(order * (order + 1))?;
+            let packed = cx.workspace.zeros(order * (order + 1) / 2)?;
             let elements = (0..order).flat_map(|j| re.column(j).iter().zip(im.column(j)));
-            packed
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(elements)
-                .for_each(|(to, (&re, &im))| *to = [re, im]);
-            let problem = Problem::Hermitian(Hermitian::packed(order, packed, false));
+            packed.iter_mut().zip(elements).for_each(|(to, (&re, &im))| *to = Complex::new(re, im));
+            let problem = Problem::Dense(Symmetric::packed(order, packed, false));
             let request = Request::new(problem, Wanted::Indices(0..order), with_vectors);
             let mut pairs = Arrays::for_request(cx.workspace, &request)?;
-            checked::real_or_complex(
-                cx,
-                "CH",
-                &request,
-                &mut Operands::new(problem, None, &mut pairs),
-            )?;
+            checked::one_call(cx, "CH", &request, &mut Operands::new(problem, None, &mut pairs))?;
             w.reals().copy_from_nonoverlapping(pairs.values.as_ptr(), order);
             for (part, target) in outputs().enumerate() {
                 for (j, target) in target.into_columns().enumerate() {
-                    let vector = pairs
-                        .vectors
-                        .as_ref()
-                        .expect("they were requested")
-                        .as_ref()
-                        .column(j)
-                        .as_chunks()
-                        .0;
+                    let vector =
+                        pairs.vectors.as_ref().expect("they were requested").as_ref().column(j);
                     // As in EISPACK, the last component is real.
-                    let complex = |[re, im]: [Unaligned; 2]| Complex64::new(re.wide(), im.wide());
-                    let (size, phase) = polar(complex(vector[order - 1]));
-                    for (to, &z) in target.iter_mut().zip(vector) {
-                        let z = complex(z) * phase.conj();
+                    let (size, phase) = vector[order - 1].to_double().polar();
+                    for (to, z) in target.iter_mut().zip(vector) {
+                        let z = z.to_double() * phase.conj();
                         *to = Float::of([z.re, z.im][part]);
                     }
                     target[order - 1] = Float::of([size, 0.0][part]);

@@ -8,7 +8,7 @@ use crate::ffi::storage::Storage;
 use crate::ffi::{driver, leading_dimension, poison, report, require};
 use crate::float::{Float, larger};
 use crate::pencil::Form;
-use crate::solve::{Arrays, Metric, Operands, Request, Wanted};
+use crate::problem::{Arrays, Metric, Operands, Request, Wanted};
 use crate::status::MATHPACK_BAD_SELECTION;
 use crate::view::{MatMut, Unaligned};
 

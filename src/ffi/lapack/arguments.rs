@@ -8,7 +8,8 @@ use crate::ffi::signs::VectorsFrom;
 use crate::ffi::storage::Storage;
 use crate::float::Float;
 use crate::kernel::inlined;
-use crate::solve::Wanted;
+use crate::problem::Wanted;
+use crate::scalar::Scalar;
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
@@ -27,8 +28,8 @@ pub struct Arguments {
     is_guess: bool,
 }
 
-pub struct Parsed<R> {
-    pub problem: Eigenproblem<R>,
+pub struct Parsed<T: Scalar> {
+    pub problem: Eigenproblem<T>,
     pub workspace: Sizes,
     pub is_query: bool,
 }
@@ -146,7 +147,7 @@ impl Arguments {
     }
 
     #[inline(always)]
-    pub fn parse<R: Float>(&self, routine: &'static str) -> Checked<Parsed<R>> {
+    pub fn parse<T: Scalar>(&self, routine: &'static str) -> Checked<Parsed<T>> {
         let has = |argument| self.driver.has(argument);
         let form = || numbered_form(self.integer(ITYPE, 1, 3)?).ok_or(ITYPE);
         let form = has(ITYPE).then(form).transpose()?;
@@ -155,7 +156,7 @@ impl Arguments {
         let is_upper = self.letter(UPLO, b"LU")? == b'U';
         let order = self.integer(N, 0, c_int::MAX)?;
         let (lda, ldb) = (self.stride(LDA, order)?, self.stride(LDB, order)?);
-        let wanted = self.wanted::<R>(range, order)?;
+        let wanted = self.wanted::<T::Real>(range, order)?;
         let ldz = self.stride(LDZ, if with_vectors { order } else { 1 })?;
         // The largest INTEGER that a REAL holds.
         let limit = if self.is_wide { i64::MAX - (1 << 39) + 1 } else { (1 << 31) - (1 << 7) };
@@ -164,14 +165,13 @@ impl Arguments {
 
         // LAPACK would crash on a null array that it needs. One that it does not need may be null.
         let array = inlined!(|argument, is_needed: bool| {
-            let array = self.pointer::<R>(argument);
+            let array = self.pointer::<T::Real>(argument);
             legal(argument, !(array.is_null() && is_needed && order > 0 && !is_query))
                 .map(|()| array)
         });
         let triangle = inlined!(|argument, stride: Option<c_int>| {
-            let (a, stride) = (array(argument, true)?.cast_const(), stride.map(i64::from));
+            let (a, stride) = (array(argument, true)?.cast_const().cast(), stride.map(i64::from));
             Ok(match stride {
-                _ if self.driver.is_complex() => Storage::Hermitian { a, stride, is_upper },
                 Some(stride) => Storage::Dense { a, stride, is_upper },
                 None => Storage::Packed { a, is_upper },
             })
@@ -187,8 +187,8 @@ impl Arguments {
         let metric = ldb.map(|_| triangle(B, ldb)).transpose()?.zip(form);
         let values = array(if has(W) { W } else { D }, true)?;
         let vectors = array(if has(Z) { Z } else { A }, with_vectors)?;
-        let vectors = ldz.or(lda).filter(|_| with_vectors).map(|stride| (vectors, stride));
-        let abstol = self.read::<R>(ABSTOL).map_or(0.0, R::wide);
+        let vectors = ldz.or(lda).filter(|_| with_vectors).map(|stride| (vectors.cast(), stride));
+        let abstol = self.read::<T::Real>(ABSTOL).map_or(0.0, T::Real::wide);
         let is_all = match &wanted {
             Some(Wanted::Indices(indices)) => indices.len() == order as usize,
             wanted => wanted.is_none(),

@@ -7,11 +7,13 @@ use super::driver::{self, Eigenproblem};
 use super::report;
 use crate::error::{Fault, Result};
 use crate::float::Float;
+use crate::scalar::Scalar;
 use crate::status::{
     MATHPACK_BAD_CONSTANT, MATHPACK_BAD_DIMENSION, MATHPACK_BAD_SELECTION, MATHPACK_NULL_POINTER,
 };
 use crate::view::Unaligned;
 use arguments::{Arguments, Parsed};
+use num_complex::Complex;
 use std::ffi::{c_int, c_void};
 use table::Argument::{self, *};
 use table::Driver;
@@ -65,36 +67,38 @@ unsafe fn run(
             arguments = arguments.widened();
         }
         match name[0] {
-            b'S' | b'C' => answer::<f32>(driver.names[0], &arguments, has_xerbla),
-            _ => answer::<Unaligned>(driver.names[1], &arguments, has_xerbla),
+            b'S' => answer::<f32>(driver.names[0], &arguments, has_xerbla),
+            b'D' => answer::<Unaligned>(driver.names[1], &arguments, has_xerbla),
+            b'C' => answer::<Complex<f32>>(driver.names[0], &arguments, has_xerbla),
+            _ => answer::<Complex<Unaligned>>(driver.names[1], &arguments, has_xerbla),
         }
     }
 }
 
 /// # Safety
 /// The arguments' reals are `R`s.
-unsafe fn answer<R: Float>(
+unsafe fn answer<T: Scalar>(
     routine: &'static str,
     arguments: &Arguments,
     has_xerbla: bool,
 ) -> c_int {
     // SAFETY: as the caller promises.
     unsafe {
-        let Parsed { problem, workspace, is_query } = match arguments.parse::<R>(routine) {
+        let Parsed { problem, workspace, is_query } = match arguments.parse::<T>(routine) {
             Ok(parsed) => parsed,
             Err(argument) => return refuse(routine, arguments, argument, has_xerbla),
         };
         let outcome = if is_query { Ok(0) } else { problem.run() };
         let info = if is_query { 0 } else { write_counts(arguments, &problem, outcome) };
         let rounded_up = |size: i64| {
-            let near = R::of(size as f64);
+            let near = T::Real::of(size as f64);
             if (near.wide() as i64) < size { near.next_up() } else { near }
         };
         if arguments.driver.has(LWORK) {
             write(
                 arguments,
                 WORK,
-                [rounded_up(workspace.best), R::ZERO].into_iter().take(problem.matrix.parts()),
+                [rounded_up(workspace.best), T::Real::ZERO].into_iter().take(T::PARTS),
             );
         }
         if arguments.driver.has(LRWORK) {
@@ -146,9 +150,9 @@ unsafe fn write_integers(
 /// # Safety
 /// `outcome` is what the arguments' job gave.
 #[inline]
-unsafe fn write_counts<R: Float>(
+unsafe fn write_counts<T: Scalar>(
     arguments: &Arguments,
-    problem: &Eigenproblem<R>,
+    problem: &Eigenproblem<T>,
     outcome: Result<usize>,
 ) -> c_int {
     let (order, known) = (problem.order, problem.known_count() as c_int);
@@ -179,8 +183,8 @@ unsafe fn write_counts<R: Float>(
             && (known == order || order == 1)
             && let Some(vectors) = problem.columns(order as usize)
         {
-            let supports = (0..vectors.columns())
-                .flat_map(|j| support(vectors.as_ref().column(j), problem.matrix.parts()));
+            let supports =
+                vectors.into_reals().into_columns().flat_map(|vector| support(vector, T::PARTS));
             write_integers(arguments, ISUPPZ, supports);
         }
     }

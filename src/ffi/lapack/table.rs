@@ -76,11 +76,6 @@ impl Driver {
         self.positions[argument as usize].into()
     }
 
-    /// Only the complex drivers have a work array that is real by name.
-    pub fn is_complex(&self) -> bool {
-        self.has(RWORK)
-    }
-
     pub fn has(&self, argument: Argument) -> bool {
         self.position(argument) > 0
     }

@@ -6,7 +6,6 @@
 use super::sturm::{SHIFTS, count_up_to};
 use super::{RESOLUTION, find_some};
 use crate::float::Float;
-use crate::kernel::Simd;
 use crate::runtime::Context;
 use crate::tolerance::Tolerance;
 use crate::tridiagonal::matrix::{Pairs, TridiagonalRef};
@@ -41,26 +40,18 @@ impl Doubt {
 
     /// Mends `values`, which start at index `first`.
     #[inline]
-    pub fn settle<S: Simd<Real = f64>>(
-        self,
-        cx: &Context,
-        simd: S,
-        matrix: TridiagonalRef,
-        first: usize,
-        values: &mut [f64],
-    ) {
+    pub fn settle(self, cx: &Context, matrix: TridiagonalRef, first: usize, values: &mut [f64]) {
         let doubtful = self.among(values);
         if !doubtful.is_empty() {
-            self.mend(cx, simd, matrix, (first, values), doubtful, &|_| 0.0);
+            self.mend(cx, matrix, (first, values), doubtful, &|_| 0.0);
         }
     }
 
     /// Mends the wanted values. Their vectors show which have an own scale that leaves them no digits to lose.
     #[inline]
-    pub fn settle_pairs<S: Simd<Real = f64>, T: Float>(
+    pub fn settle_pairs<T: Float>(
         self,
         cx: &Context,
-        simd: S,
         matrix: TridiagonalRef,
         pairs: &mut Pairs<T>,
     ) {
@@ -72,15 +63,14 @@ impl Doubt {
         };
         if !doubtful.is_empty() {
             let values = &mut pairs.spectrum.values[pairs.wanted.clone()];
-            self.mend(cx, simd, matrix, (first, values), doubtful, &own_scale);
+            self.mend(cx, matrix, (first, values), doubtful, &own_scale);
         }
     }
 
     /// `own_scale` gives a lower bound, by place among the values.
-    fn mend<S: Simd<Real = f64>>(
+    fn mend(
         self,
         cx: &Context,
-        simd: S,
         matrix: TridiagonalRef,
         (first, values): (usize, &mut [f64]),
         doubtful: Range<usize>,
@@ -94,6 +84,7 @@ impl Doubt {
             // The spectrum is symmetric.
             return values[start] = 0.0;
         }
+        let kernel = cx.settings.kernel;
         let are_due = |k: usize, batch: &[f64]| {
             let (mut bounds, mut groups, mut count) = ([[0.0; 2]; SHIFTS], [0; SHIFTS], 0);
             for (i, &value) in batch.iter().enumerate() {
@@ -116,14 +107,14 @@ impl Doubt {
                 .iter_mut()
                 .take(count.div_ceil(SHIFTS / 2))
             {
-                *shifts = count_up_to(simd, matrix, *shifts);
+                *shifts = count_up_to(kernel, matrix, *shifts);
             }
             std::array::from_fn(|i| {
                 let [below, up_to] = bounds[groups[i]];
                 !(below as usize..up_to as usize).contains(&(first + k + i))
             })
         };
-        find_some(cx, simd, matrix, first, &mut values[doubtful], &are_due);
+        find_some(cx, matrix, first, &mut values[doubtful], &are_due);
         if !values.is_sorted() {
             values.sort_unstable_by(f64::total_cmp);
         }

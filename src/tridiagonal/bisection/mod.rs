@@ -13,7 +13,7 @@ pub mod sturm;
 use super::matrix::TridiagonalRef;
 use crate::error::Result;
 use crate::float::{larger, power_of_two};
-use crate::kernel::Simd;
+use crate::kernel::with_simd;
 use crate::runtime::tuning;
 use crate::runtime::{Context, Method};
 use std::ops::Range;
@@ -32,22 +32,20 @@ const CLEAR_CONTRACTION: f64 = 1.0 / 16.0;
 const LAST_STEP: [f64; 2] = [power_of_two(-20), power_of_two(-17)];
 
 /// The eigenvalues with these indices, ascending.
-pub fn eigenvalues<'w, S: Simd<Real = f64>>(
+pub fn eigenvalues<'w>(
     cx: &Context<'w>,
-    simd: S,
     matrix: TridiagonalRef,
     wanted: Range<usize>,
 ) -> Result<&'w mut [f64]> {
     let values = cx.workspace.zeros(wanted.len())?;
-    find_some(cx, simd, matrix, wanted.start, values, &|_, _| [true; SHIFTS]);
+    find_some(cx, matrix, wanted.start, values, &|_, _| [true; SHIFTS]);
     Ok(values)
 }
 
 /// Fills `values`, which start at index `first`, from `estimates` that err by roundings of the norm.
 /// Those that are close to another, or to zero, are found again: `twisted` must tell them apart.
-pub fn sharpen<S: Simd<Real = f64>>(
+pub fn sharpen(
     cx: &Context,
-    simd: S,
     matrix: TridiagonalRef,
     first: usize,
     estimates: &[f64],
@@ -61,27 +59,26 @@ pub fn sharpen<S: Simd<Real = f64>>(
     values.copy_from_slice(estimates);
     if (0..values.len()).any(is_due) {
         let are_due = |k: usize, batch: &[f64]| [(k..k + batch.len()).any(is_due); SHIFTS];
-        find_some(cx, simd, matrix, first, values, &are_due);
+        find_some(cx, matrix, first, values, &are_due);
     }
 }
 
 /// Finds those of `values` that are due. They start at index `first`, and `are_due` takes the place of a
 /// batch among them, and the batch.
-pub fn find_some<S: Simd<Real = f64>>(
+pub fn find_some(
     cx: &Context,
-    simd: S,
     matrix: TridiagonalRef,
     first: usize,
     values: &mut [f64],
     are_due: &(dyn Fn(usize, &[f64]) -> [bool; SHIFTS] + Sync),
 ) {
-    let is_used = AtomicBool::new(false);
+    let (kernel, is_used) = (cx.settings.kernel, AtomicBool::new(false));
     cx.team.drain(values.chunks_mut(SHIFTS).zip((0..).step_by(SHIFTS)), |(values, k)| {
         let are_due = &are_due(k, values)[..values.len()];
         if are_due.contains(&true) {
             is_used.store(true, Relaxed);
             find_batch(
-                &|shifts| sturm::evaluate(simd, matrix, shifts),
+                &|shifts| with_simd!(kernel, f64, |simd| sturm::evaluate(simd, matrix, shifts)),
                 whole(matrix),
                 first + k,
                 are_due,

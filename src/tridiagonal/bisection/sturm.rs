@@ -6,8 +6,9 @@
 //!
 //! LAPACK's counterpart is DLAEBZ.
 
+use crate::cpu::Kernel;
 use crate::float::power_of_two;
-use crate::kernel::{Simd, Vector, vectorized};
+use crate::kernel::{Simd, Vector, vectorized, with_simd};
 use crate::tridiagonal::matrix::TridiagonalRef;
 
 /// The shifts of one pass: enough to keep the divider busy.
@@ -61,23 +62,19 @@ impl<S: Simd<Real = f64>> Counter<S> {
 }
 
 /// The counts of one block.
-pub fn count_up_to<S: Simd<Real = f64>>(
-    simd: S,
-    matrix: TridiagonalRef,
-    shifts: [f64; SHIFTS],
-) -> [f64; SHIFTS] {
-    vectorized!(simd, {
+pub fn count_up_to(kernel: Kernel, matrix: TridiagonalRef, shifts: [f64; SHIFTS]) -> [f64; SHIFTS] {
+    with_simd!(kernel, f64, |simd| vectorized!(simd, {
         let mut counter = Counter::new(simd, shifts);
         counter.include(matrix, 1.0);
         counter.counts()
-    })
+    }))
 }
 
 /// The number of eigenvalues that are smaller in size than this fraction of the largest element.
-pub fn count_under<S: Simd<Real = f64>>(simd: S, matrix: TridiagonalRef, fraction: f64) -> usize {
+pub fn count_under(kernel: Kernel, matrix: TridiagonalRef, fraction: f64) -> usize {
     let bound = fraction * matrix.largest();
     let [below, up_to, ..] =
-        count_up_to(simd, matrix, std::array::from_fn(|i| [-bound, bound][i % 2]));
+        count_up_to(kernel, matrix, std::array::from_fn(|i| [-bound, bound][i % 2]));
     (up_to - below) as usize
 }
 

@@ -20,7 +20,7 @@ pub mod fixed_order;
 use super::matrix::{Spectrum, Tridiagonal};
 use crate::error::{Fault, Result};
 use crate::float::power_of_two;
-use crate::kernel::{Simd, Vector, vectorized, with_constant};
+use crate::kernel::{Simd, Vector, vectorized, with_constant, with_simd};
 use crate::runtime::{Context, Method, tuning};
 use crate::view::MatMut;
 
@@ -238,17 +238,14 @@ pub fn rank<S: Simd<Real = f64>>(simd: S, values: &[f64], ascending: &mut [u32])
 
 /// All the eigenvalues, ascending.
 #[inline]
-pub fn eigenvalues<'w, S: Simd<Real = f64>>(
-    cx: &Context<'w>,
-    simd: S,
-    matrix: &Tridiagonal,
-) -> Result<&'w mut [f64]> {
+pub fn eigenvalues<'w>(cx: &Context<'w>, matrix: &Tridiagonal) -> Result<&'w mut [f64]> {
     cx.record(Method::RootFreeQr);
-    eigenvalues_in(simd, matrix.as_ref().copy(cx.workspace)?, matrix.as_ref().size_for_qr())
+    let (copy, size) = (matrix.as_ref().copy(cx.workspace)?, matrix.as_ref().size_for_qr());
+    with_simd!(cx.settings.kernel, f64, |simd| eigenvalues_in(simd, copy, size))
 }
 
 /// The same, in the matrix's own arrays. Roundings of `size` may be dropped.
-#[inline]
+#[inline(never)]
 pub fn eigenvalues_in<'a, S: Simd<Real = f64>>(
     simd: S,
     Tridiagonal { diagonal: values, off_diagonal: squares }: Tridiagonal<'a>,
@@ -334,7 +331,15 @@ fn solve_in<S: Simd<Real = f64>, const HEIGHT: usize>(
 
 /// All the eigenpairs of a small matrix.
 #[inline]
-pub fn eigenpairs<'w, S: Simd<Real = f64>>(
+pub fn eigenpairs<'w>(
+    cx: &Context<'w>,
+    matrix: Tridiagonal,
+) -> Result<(Spectrum<'w>, MatMut<'w, f64>)> {
+    with_simd!(cx.settings.kernel, f64, |simd| eigenpairs_by(cx, simd, matrix))
+}
+
+#[inline(always)]
+fn eigenpairs_by<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     mut matrix: Tridiagonal,

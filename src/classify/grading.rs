@@ -1,0 +1,162 @@
+//! The screen that spares ordinary matrices the care that graded ones need. For most, it takes a look
+//! at one element and at the diagonal.
+//!
+//! If no row is small, then either each eigenvalue's own scale is a fair part of the norm, or no
+//! reduction would keep more than a rounding of the norm anyway.
+
+use super::low_rank::is_of_low_rank;
+use super::matching::has_small_combination;
+use crate::float::{Float, larger};
+use crate::kernel::inlined;
+use crate::runtime::Context;
+use crate::scalar::{Field, Scalar};
+use crate::tolerance::{Tolerance, small_fraction};
+use crate::view::Symmetric;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Grading {
+    None,
+    Graded,
+    /// It has small rows, but they only add zero eigenvalues.
+    LowRank,
+}
+
+/// Rows whose sizes are within this factor count as of one size, whatever the norm.
+pub const MILD_SPAN: f64 = 8.0;
+
+/// In a steady fall no diagonal element is more than this times the ones before it.
+const MOST_RISE: f64 = 100.0;
+
+impl Grading {
+    /// For a caller in `R`, and a finite matrix with this largest element that is solved in `T`.
+    #[inline(always)]
+    pub fn of<R: Float, T: Float>(
+        cx: &Context,
+        matrix: Symmetric<impl Scalar>,
+        largest: f64,
+    ) -> Self {
+        let element = inlined!(|i: usize, j: usize| matrix.get(i, j).max_norm());
+        let small = cx
+            .settings
+            .keeps_graded
+            .then(|| small_rows::<R, T>(cx, matrix.order(), &element, largest));
+        match small.flatten() {
+            None => Self::None,
+            Some(small) if !spans_widely(matrix, largest) && is_of_low_rank(cx, matrix, small) => {
+                Self::LowRank
+            }
+            Some(_) => Self::Graded,
+        }
+    }
+}
+
+/// Whether a matrix of order `N` in registers is plainly not graded, which settles nearly every case without a
+/// loop. `element` gives the magnitudes of its lower triangle.
+#[inline(always)]
+pub fn is_plainly_ungraded<R: Float, const N: usize>(
+    element: impl Fn(usize, usize) -> f64,
+    largest: f64,
+) -> bool {
+    let fraction = N as f64 * small_fraction::<R, f64>();
+    let is_large_or_empty = |i: usize| {
+        let most = (0..N).fold(0.0, |most, j| larger(most, element(i.max(j), i.min(j))));
+        most >= fraction.sqrt() * largest || element(i, i) >= fraction * largest || most == 0.0
+    };
+    let least = (0..N).fold(f64::MAX, |least, i| -larger(-least, -element(i, i)));
+    let is_small = |&i: &usize| 0.0 < element(i, i) && element(i, i) < fraction * largest;
+    // One diagonal element may be small by accident, if its row is not.
+    least >= fraction * largest
+        || (0..N).filter(is_small).count() < 2 && (0..N).all(is_large_or_empty)
+}
+
+/// The size under which a row is small, if one is. `element` gives magnitudes.
+#[inline(always)]
+pub fn small_rows<R: Float, T: Float>(
+    cx: &Context,
+    order: usize,
+    element: &impl Fn(usize, usize) -> f64,
+    largest: f64,
+) -> Option<f64> {
+    let beside = |norm: f64| {
+        let doubtful = Tolerance::above::<R>(0.0).doubtful_fraction::<T>() * norm;
+        larger(doubtful.min(largest / MILD_SPAN), small_fraction::<R, T>() * largest)
+    };
+    let bound = beside(order as f64 * largest);
+    if (0..order).all(|i| element(i, i) >= bound)
+        || !has_row_under(cx, order, element, largest, bound)
+    {
+        return None;
+    }
+    // The sum of the largest row stands for the norm.
+    let first = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j)))?;
+    let small = beside((0..order).map(|j| element(first, j)).sum());
+    has_row_under(cx, order, element, largest, small).then_some(small)
+}
+
+/// Whether a row that is not zero is smaller than `small`. A diagonal element may be so by accident: then
+/// eliminating even the largest row would add more to it. But rows that owe this to the same few rows have
+/// combinations that are small.
+#[inline(never)]
+pub fn has_row_under(
+    cx: &Context,
+    order: usize,
+    element: &impl Fn(usize, usize) -> f64,
+    largest: f64,
+    small: f64,
+) -> bool {
+    let (strong, mut excused) = (small.sqrt() * largest.sqrt(), 0);
+    'rows: for i in (0..order).filter(|&i| element(i, i) < small) {
+        let mut most = 0.0;
+        // The later rows, and then the earlier: in a band, the first that is tried settles it.
+        for step in 1..=order {
+            let j = if i + step < order { i + step } else { order - step };
+            most = larger(most, element(i, j));
+            if most >= strong {
+                excused += 1;
+                continue 'rows;
+            }
+        }
+        if most > 0.0 {
+            return true;
+        }
+    }
+    excused > 1 && has_small_combination(cx, order, element, small)
+}
+
+/// The least magnitude on the diagonal but for zeros, or infinity.
+#[inline(always)]
+pub fn least_diagonal(matrix: Symmetric<impl Scalar>) -> f64 {
+    let sizes = (0..matrix.order()).map(|i| matrix.diagonal(i).abs());
+    sizes.fold(f64::INFINITY, |least, size| if 0.0 < size && size < least { size } else { least })
+}
+
+/// No eigenvalue's own scale is less than this, the least magnitude on the diagonal.
+#[inline(always)]
+pub fn own_scale_floor(matrix: Symmetric<impl Scalar>) -> f64 {
+    (0..matrix.order()).fold(f64::MAX, |least, i| -larger(-least, -matrix.diagonal(i).abs()))
+}
+
+/// What a caller in `R` is promised for a graded matrix with this largest element.
+pub fn tolerance<R: Float>(matrix: Symmetric<impl Scalar>, largest: f64) -> Tolerance {
+    let tolerance = Tolerance::new::<R>(least_diagonal(matrix), largest);
+    Tolerance { floor: tolerance.floor.min(own_scale_floor(matrix)), ..tolerance }
+}
+
+/// Whether the diagonal spans so much that an ordinary method in `f64` would leave few digits.
+pub fn spans_widely(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
+    Tolerance::new::<f64>(least_diagonal(matrix), largest).is_relative()
+}
+
+/// Whether the rows' sizes fall from the first, give or take. A row counts as large as the next, so
+/// that one diagonal element may be small by accident.
+pub fn falls_steadily(matrix: Symmetric<impl Scalar>) -> bool {
+    let mut sizes =
+        (0..matrix.order()).map(|i| matrix.diagonal(i).abs()).filter(|&size| size > 0.0);
+    let first = sizes.next().unwrap_or_default();
+    let (mut last, mut least) = (first, first);
+    let is_steady = sizes.all(|size| {
+        least = least.min(larger(size, std::mem::replace(&mut last, size)));
+        size / MOST_RISE <= least
+    });
+    is_steady && last < first / MILD_SPAN.sqrt()
+}

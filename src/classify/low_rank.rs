@@ -1,0 +1,100 @@
+//! Tells a matrix of low rank from a graded one. Its rows differ as much in size, but it has no small
+//! eigenvalue to keep, and its ordinary reduction ends after a few columns.
+
+use crate::float::Float;
+use crate::kernel::{vectorized, with_simd};
+use crate::runtime::Context;
+use crate::runtime::tuning;
+use crate::scalar::{Field, Scalar};
+use crate::view::Symmetric;
+
+/// What is left of an element is zero under so many roundings of the terms that were taken from it.
+const ROUNDINGS: f64 = 32.0;
+
+/// Whether a few steps of symmetric elimination, on rows that are not under `small`, leave only rounding errors.
+/// The steps follow the diagonal alone, and every element of the Schur complement is tested at the end.
+#[cold]
+pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64) -> bool {
+    let (order, most) = (matrix.order(), (matrix.order() / 2).min(tuning::LOW_RANK_UP_TO));
+    cx.workspace.scope(|workspace| {
+        let (Ok(reals), Ok(columns)) =
+            (workspace.zeros::<f64>(2 * order), workspace.zeros::<E::Double>((most + 1) * order))
+        else {
+            return false;
+        };
+        // The Schur complement's diagonal, and the sum of the squares that have been taken from each element.
+        let (diagonal, terms) = reals.split_at_mut(order);
+        (0..order).for_each(|i| diagonal[i] = matrix.diagonal(i));
+        let mut signs = [0.0; tuning::LOW_RANK_UP_TO];
+        for step in 0..=most {
+            let (columns, column) = columns.split_at_mut(step * order);
+            let (factor, column) =
+                (Factor { columns, signs: &signs[..step] }, &mut column[..order]);
+            let is_zero = |i: usize| diagonal[i].abs() <= ROUNDINGS * E::Real::ULP * terms[i];
+            let pivot = (0..order)
+                .filter(|&i| !is_zero(i))
+                .max_by(|&i, &j| diagonal[i].abs().total_cmp(&diagonal[j].abs()));
+            let Some(row) = pivot else {
+                terms.iter_mut().for_each(|sum| *sum = sum.sqrt());
+                return step > 0 && factor.leaves_roundings(cx, matrix, terms, column);
+            };
+            if step == most || matrix.diagonal(row).abs() + terms[row] < small {
+                break;
+            }
+            (0..order).for_each(|i| column[i] = matrix.get(i, row));
+            factor.subtract(row, 0, column);
+            signs[step] = diagonal[row].signum();
+            let unit = 1.0 / diagonal[row].abs().sqrt();
+            for i in 0..order {
+                column[i] = column[i] * unit;
+                diagonal[i] -= signs[step] * column[i].norm_sqr();
+                terms[i] += column[i].norm_sqr();
+            }
+        }
+        false
+    })
+}
+
+/// `L S L'`, where `S` is a diagonal of signs.
+struct Factor<'a, C> {
+    columns: &'a [C],
+    signs: &'a [f64],
+}
+
+impl<C: Field> Factor<'_, C> {
+    /// Takes its column `j`, from row `top` on, from `target`.
+    #[inline(always)]
+    fn subtract(&self, j: usize, top: usize, target: &mut [C]) {
+        let order = self.columns.len() / self.signs.len().max(1);
+        for (k, sign) in self.signs.iter().enumerate() {
+            let column = &self.columns[k * order..][..order];
+            let multiple = column[j].conj() * *sign;
+            target.iter_mut().zip(&column[top..]).for_each(|(x, l)| *x -= multiple * *l);
+        }
+    }
+
+    /// Whether each element of `A - L S L'` is a rounding beside the `lengths` of its two rows of `L`.
+    fn leaves_roundings<E: Scalar<Double = C>>(
+        &self,
+        cx: &Context,
+        matrix: Symmetric<E>,
+        lengths: &[f64],
+        spare: &mut [C],
+    ) -> bool {
+        with_simd!(cx.settings.kernel, f64, |simd| vectorized!(simd, {
+            for j in 0..matrix.order() {
+                let (top, stored) = (matrix.top(j), matrix.stored_column(j));
+                let (left, noise) =
+                    (&mut spare[..stored.len()], ROUNDINGS * E::Real::ULP * lengths[j]);
+                left.iter_mut().zip(stored).for_each(|(to, x)| *to = x.to_double());
+                left[j - top] = matrix.diagonal(j).into();
+                self.subtract(j, top, left);
+                let elements = left.iter().zip(&lengths[top..]);
+                if !elements.fold(true, |all, (x, length)| all & (x.max_norm() <= noise * length)) {
+                    return false;
+                }
+            }
+            true
+        }))
+    }
+}

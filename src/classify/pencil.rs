@@ -1,0 +1,99 @@
+//! The sizes in a generalised problem. Its `A` is screened as it would be if `B` had a unit diagonal.
+
+use super::grading::{MILD_SPAN, has_row_under, small_rows};
+use super::size::largest_element;
+use crate::error::{Fault, Result};
+use crate::float::{Float, larger};
+use crate::kernel::inlined;
+use crate::pencil::Form;
+use crate::runtime::{Context, Underflow};
+use crate::scalar::{Field, Scalar};
+use crate::tolerance::small_fraction;
+use crate::view::Symmetric;
+
+/// The factor that row and column `i` of `A` take when `B` is scaled to a unit diagonal.
+#[inline(always)]
+pub fn row_factor<E: Scalar>(b: Symmetric<E>, form: Form, i: usize) -> f64 {
+    if form == Form::AxBx { b.diagonal(i).sqrt().recip() } else { b.diagonal(i).sqrt() }
+}
+
+/// An estimate of the norm of `B` once it has a unit diagonal: the sum of squares of its middle row. A pencil's
+/// own scales may be smaller than its diagonal elements by this factor.
+#[inline(always)]
+pub fn scaled_norm<E: Scalar>(b: Symmetric<E>) -> f64 {
+    let (k, unit) = (b.order() / 2, |i: usize| row_factor(b, Form::AxBx, i));
+    (0..b.order()).map(|j| (b.get(j, k) * unit(j) * unit(k)).norm_sqr()).sum()
+}
+
+/// What is known of a pencil whose `B` is finite.
+pub struct PencilProfile<'w> {
+    /// The refusal of an `A` that is not finite. As in LAPACK, that waits until `B` has been factorised.
+    pub fault: Option<Fault>,
+    /// The inverse of a banded factor decays through the subnormal numbers. Nothing is scaled on the way to the
+    /// standard matrix, so those may be flushed only if every matrix is far above them.
+    pub underflow: Underflow,
+    /// Each row's [`row_factor`], and the largest element that they leave in `A`, unless nothing is screened.
+    scaling: Option<(&'w [f64], f64)>,
+    /// [`scaled_norm`] for `A x = λ B x`, and otherwise 1.
+    b_norm: f64,
+}
+
+impl<'w> PencilProfile<'w> {
+    /// For a pencil that is to be solved in `T`.
+    pub fn new<E: Scalar, T: Float>(
+        cx: &Context<'w>,
+        [a, b]: [Symmetric<E>; 2],
+        form: Form,
+    ) -> Result<Self> {
+        let b_largest = largest_element(cx, b).map_err(Fault::in_metric)?;
+        let (a_largest, fault) =
+            largest_element(cx, a).map_or_else(|fault| (0.0, Some(fault)), |x| (x, None));
+        let factors = cx.workspace.zeros(a.order())?;
+        let (mut b_least, mut least_factor, mut largest) = (b_largest, f64::MAX, 0.0);
+        for (i, factor) in factors.iter_mut().enumerate() {
+            *factor = row_factor(b, form, i);
+            (b_least, least_factor) = (b_least.min(b.diagonal(i)), least_factor.min(*factor));
+            largest = larger(largest, a.diagonal(i).abs() * *factor * *factor);
+        }
+        let largest = larger(largest, a_largest * least_factor * least_factor);
+        let is_screened = cx.settings.keeps_graded && fault.is_none() && b_least > 0.0;
+        let standard = if form == Form::AxBx { a_largest / b_largest } else { a_largest * b_least };
+        let is_far_above = a_largest.min(b_least).min(standard) > T::SMALLEST_NORMAL.sqrt().sqrt();
+        Ok(Self {
+            fault,
+            underflow: if is_far_above { Underflow::Flush } else { Underflow::Gradual },
+            scaling: is_screened.then_some((factors, largest)),
+            b_norm: if is_screened && form == Form::AxBx { scaled_norm(b) } else { 1.0 },
+        })
+    }
+
+    /// Whether the scaled `A` has small rows.
+    pub fn is_graded<E: Scalar, T: Float>(&self, cx: &Context, a: Symmetric<E>) -> bool {
+        self.scaling.is_some_and(|(factors, largest)| {
+            small_rows::<E::Real, T>(cx, a.order(), &scaled(a, factors), largest).is_some()
+        })
+    }
+
+    /// Whether it has rows that are small beside the `standard` matrix. An ill-conditioned `B` makes that, and so
+    /// its rounding errors, much larger than `A`.
+    pub fn is_outgrown<E: Scalar, T: Float>(
+        &self,
+        cx: &Context,
+        a: Symmetric<E>,
+        standard: Symmetric<impl Scalar>,
+    ) -> bool {
+        self.scaling.is_some_and(|(factors, largest)| {
+            let grown =
+                self.b_norm * (0..a.order()).map(|i| standard.diagonal(i).abs()).fold(0.0, larger);
+            let small = grown * small_fraction::<E::Real, T>().min(1.0 / MILD_SPAN);
+            grown > 2.0 * largest
+                && has_row_under(cx, a.order(), &scaled(a, factors), largest, small)
+        })
+    }
+}
+
+/// The magnitudes of the scaled `A`.
+#[inline(always)]
+pub(super) fn scaled<E: Scalar>(a: Symmetric<E>, factors: &[f64]) -> impl Fn(usize, usize) -> f64 {
+    inlined!(move |i: usize, j: usize| a.get(i, j).max_norm() * factors[i] * factors[j])
+}

@@ -1,0 +1,146 @@
+//! The norm-wise solver: reduce `A` to tridiagonal form, solve that, and transform the vectors back, as LAPACK's
+//! DSYEVX and ZHEEVX do. Its results are exact for a matrix within a few roundings of the norm of `A`.
+//!
+//! | file | job |
+//! |---|---|
+//! | `plan` | chooses the methods from the order and the number of pairs |
+//! | `gather` | solves a tridiagonal matrix block by block, and merges the results |
+//! | `unreduced` | solves one block |
+#![forbid(unsafe_code)]
+
+pub mod gather;
+pub mod plan;
+mod unreduced;
+
+use crate::classify::{Grading, Profile};
+use crate::error::Result;
+use crate::kernel::Working;
+use crate::problem::{Destination, Request, Solution, Wanted};
+use crate::reduction::{Options, Orthogonal, Stages};
+use crate::runtime::{Context, tuning};
+use crate::scalar::Scalar;
+use crate::scale::Scale;
+use crate::steps::Steps;
+use crate::store::{Transformed, store};
+use crate::tridiagonal::{Pairs, Split};
+use crate::view::Symmetric;
+use plan::{Goal, Plan, Task};
+
+/// The wanted eigenvalues, and their vectors before the back-transformation.
+pub struct Solved<'w, T> {
+    pub solution: Solution,
+    order: usize,
+    /// They ascend, and are in the unit of `scale`.
+    values: &'w [f64],
+    scale: Scale,
+    pub vectors: Option<Transformed<'w, T>>,
+}
+
+impl<T: Working> Solved<'_, T> {
+    #[inline(always)]
+    pub fn store<E: Scalar>(
+        self,
+        cx: &Context,
+        destination: &mut dyn Destination<E>,
+    ) -> Result<Solution> {
+        store(cx, self.order, (self.values, self.scale), self.vectors, destination)?;
+        Ok(self.solution)
+    }
+}
+
+/// Solves a dense matrix in `T`. Each vector's first component is real and not negative, or its last if the
+/// reduction starts `from_last_row`.
+pub fn solve<'w, E: Scalar, T: Working>(
+    cx: &Context<'w>,
+    a: Symmetric<E>,
+    profile: &Profile,
+    from_last_row: bool,
+    request: &Request,
+) -> Result<Solved<'w, T>> {
+    let task = Task::of::<E, T>(cx, request);
+    let plan = Plan::new(task);
+    plan.begin::<T>(cx, || [0; 2]);
+    let stages_for = |task| Plan::new(task).stages.expect("a dense matrix is reduced");
+    let (mut stages, mut wanted) = (stages_for(task), request.wanted.clone());
+    if const { E::PARTS == 1 }
+        && let Wanted::Interval { above, up_to } = wanted
+        && request.with_vectors
+        && stages == Stages::Two
+    {
+        // Two stages pay only for a few vectors, so the interval's count is estimated first.
+        let (inward, real) = (profile.size.scale.inward, a.cast::<E::Real>());
+        let count = Steps::<T>::new(cx).estimate_count(
+            cx,
+            real,
+            inward,
+            [above * inward, up_to * inward],
+        )?;
+        stages = stages_for(Task { count, ..task });
+    }
+    let (mut split, q) =
+        reduce::<E, T>(cx, a, profile, from_last_row, stages, request.with_vectors)?;
+    // Near a bound the roundings decide the count, so it must come from the `T` that values alone get.
+    if let Wanted::Interval { above, up_to } = wanted
+        && Some(stages) != plan.stages
+        && [above, up_to].iter().any(|&bound| split.has_value_near::<T>(bound))
+    {
+        wanted = cx.scope(|cx| {
+            let for_values = stages_for(Task { goal: Goal::Values, ..task });
+            let (mut split, _) = reduce::<E, T>(cx, a, profile, from_last_row, for_values, false)?;
+            Ok(Wanted::Indices(split.select_interval([above, up_to])))
+        })?;
+    }
+
+    let solution = select(&mut split, &wanted);
+    let (values, vectors): (&mut [f64], _) = if solution.indices.is_empty() {
+        (&mut [], None)
+    } else if request.with_vectors {
+        let planned = gather::Planned::new::<T>(cx, &split, request.ends_in_f32)?;
+        let Pairs { spectrum, vectors, wanted, .. } = planned.eigenpairs::<T>(cx, &mut split)?;
+        let (z, columns) = (vectors.into_ref(), &spectrum.columns[wanted.clone()]);
+        (
+            &mut spectrum.values[wanted],
+            Some(Transformed { z, columns, positive_row: 0, q, factor: None }),
+        )
+    } else {
+        (gather::eigenvalues(cx, &mut split)?, None)
+    };
+    let norm = || solution.norm * split.scale.inward / Solution::NORM_UNIT;
+    profile.clear_zero_eigenvalues::<T>(a.order(), norm, values);
+    Ok(Solved { solution, order: a.order(), values, scale: split.scale, vectors })
+}
+
+/// `A = Q T Q'`, with `T` cut into blocks where its off-diagonal is a rounding error.
+pub fn reduce<'w, E: Scalar, T: Working>(
+    cx: &Context<'w>,
+    a: Symmetric<E>,
+    &Profile { size, grading, tolerance }: &Profile,
+    from_last_row: bool,
+    stages: Stages,
+    keeps_q: bool,
+) -> Result<(Split<'w>, Option<&'w dyn Orthogonal<T>>)> {
+    let (factor, negligible) = (size.scale.inward, size.negligible);
+    let options = Options { factor, negligible, stages, from_last_row, keeps_q };
+    let (mut t, q) = Steps::<T>::new(cx).tridiagonalize(cx, a, options)?;
+    if grading == Grading::LowRank {
+        t.clear_noise::<T>();
+    }
+    let mut split = Split::whole(cx, t, size.scale, tolerance.times(factor))?;
+    if a.order() > tuning::QR_UP_TO {
+        split.drop_roundings(cx.workspace, T::ULP / 2.0)?;
+    }
+    Ok((split, q))
+}
+
+/// Tells each block which of its eigenvalues are wanted.
+#[inline(always)]
+pub fn select(split: &mut Split, wanted: &Wanted) -> Solution {
+    let indices = match *wanted {
+        Wanted::Indices(ref indices) => {
+            split.select_indices(indices.clone());
+            indices.clone()
+        }
+        Wanted::Interval { above, up_to } => split.select_interval([above, up_to]),
+    };
+    Solution { indices, norm: split.infinity_norm_times(Solution::NORM_UNIT) }
+}

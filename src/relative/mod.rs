@@ -1,0 +1,122 @@
+//! A dense matrix whose rows differ much in size, so that a rounding of its norm may be every digit
+//! of a small eigenvalue. It is solved in `f64` by the ordinary methods, and the result is checked.
+//!
+//! | step | what it does |
+//! |---|---|
+//! | `sorted` | puts the rows in order of size |
+//! | `decouple` | at a wide gap in the sizes, splits the matrix in two, and each part starts again |
+//! | `reduction` | reduces it from its large end, and measures the error of that beside each row's size |
+//! | `reduced` | solves the form, and if that error is too large, finds the vectors that are in doubt |
+//! | `refine` | mends those pairs by the matrix's own elements |
+//! | `jacobi` | takes the place of all that at the smallest orders |
+//! | `pencil` | does the same for a generalised problem, and `selection` checks a few of its vectors |
+//!
+//! `C` is `f64` or `Complex64` throughout, and `'` conjugates as it transposes. LAPACK has no counterpart.
+#![forbid(unsafe_code)]
+
+mod decouple;
+mod found;
+mod jacobi;
+mod output;
+mod pencil;
+mod products;
+mod reduced;
+mod reduction;
+mod refine;
+mod selection;
+mod sorted;
+
+pub use pencil::solve_pencil;
+
+use crate::classify::grading::{MILD_SPAN, tolerance};
+use crate::classify::{Grading, Profile};
+use crate::error::Result;
+use crate::normwise;
+use crate::problem::{Arrays, Problem, Request, Solution, Wanted};
+use crate::runtime::{Context, Method, tuning};
+use crate::scalar::{Field, Scalar};
+use crate::tolerance::Tolerance;
+use crate::view::Symmetric;
+use decouple::Decoupled;
+use found::{Found, Phase};
+use output::Output;
+use sorted::Sorted;
+
+/// Solves a finite matrix. Each vector's last component is real and not negative if that is an upper triangle.
+/// Otherwise its first is.
+#[inline(never)]
+pub fn solve<'w, E: Scalar>(
+    cx: &Context<'w>,
+    a: Symmetric<E>,
+    request: &Request,
+) -> Result<Found<'w, E::Double>> {
+    cx.record(Method::Graded);
+    cx.record_plan(["graded", "", ""], 0);
+    let (order, wanted) = (request.order, &request.wanted);
+    let mut output = Output::new(cx, order, wanted, request.with_vectors)?;
+    let solution = match jacobi::solve(cx, a, wanted, output.reborrow())? {
+        Some(solution) => solution,
+        None => cx.scope(|cx| {
+            let sorted = Sorted::new(cx, a)?;
+            let tolerance = tolerance::<E::Real>(a, sorted.sizes[0] * sorted.scale.outward);
+            solve_sorted(cx, sorted, wanted, tolerance, output.reborrow())
+        })?,
+    };
+    let phase = Phase::Component(if a.is_upper() { order - 1 } else { 0 });
+    Ok(Found { order, solution, output, row_factors: None, phase })
+}
+
+/// `wanted`, `tolerance` and the results are in the unit of the matrix that was sorted, and the vectors
+/// have its order of rows.
+fn solve_sorted<C: Field>(
+    cx: &Context,
+    mut sorted: Sorted<C>,
+    wanted: &Wanted,
+    tolerance: Tolerance,
+    mut output: Output<C>,
+) -> Result<Solution> {
+    let scale = sorted.scale;
+    let (wanted, tolerance) = (&wanted.times(scale.inward), tolerance.times(scale.inward));
+    let solve_part = |cx: &Context, packed: &[C], wanted: &Wanted, output: Output<C>| {
+        cx.scope(|cx| solve_part(cx, packed, wanted, tolerance, output))
+    };
+    let solution =
+        cx.scope(|cx| match Decoupled::new(cx, &mut sorted, &solve_part, tolerance)? {
+            Some(parts) => parts.solve(cx, &solve_part, wanted, output.reborrow()),
+            None => reduced::solve(cx, &mut sorted, wanted, tolerance, output.reborrow()),
+        })?;
+    output.restore(cx, solution.indices.len(), scale, sorted.rows)?;
+    Ok(Solution { norm: solution.norm * scale.outward, ..solution })
+}
+
+/// Solves a packed lower triangle of our own, which may or may not be graded.
+fn solve_part<C: Field>(
+    cx: &Context,
+    packed: &[C],
+    wanted: &Wanted,
+    tolerance: Tolerance,
+    mut output: Output<C>,
+) -> Result<Solution> {
+    let part = sorted::as_stored(packed, false);
+    let sizes = || (0..part.order()).map(|i| part.diagonal(i).abs());
+    let is_even = sizes().fold(0.0, f64::max) <= MILD_SPAN * sizes().fold(f64::MAX, f64::min);
+    if is_even && part.order() > tuning::TINY_UP_TO {
+        let profile = Profile::of::<f64, f64>(cx, part)?;
+        if profile.grading != Grading::Graded {
+            let request =
+                Request::new(Problem::Dense(part), wanted.clone(), output.vectors.is_some());
+            let solved = normwise::solve::<_, f64>(cx, part, &profile, false, &request)?;
+            (0..).zip(&mut *output.columns).for_each(|(j, column)| *column = j);
+            let vectors =
+                output.vectors.as_mut().map(|vectors| vectors.as_type().expect("less aligned"));
+            return solved.store::<C::Stored>(
+                cx,
+                &mut Arrays { values: bytemuck::cast_slice_mut(output.values), vectors },
+            );
+        }
+    }
+    if let Some(solution) = jacobi::solve(cx, part, wanted, output.reborrow())? {
+        return Ok(solution);
+    }
+    solve_sorted(cx, Sorted::new(cx, part)?, wanted, tolerance, output)
+}

@@ -1,0 +1,206 @@
+//! A generalised problem whose `A` is graded once `B` is scaled to a unit diagonal, or whose standard
+//! matrix is much larger than that `A`.
+//!
+//! A triangular congruence adds multiples of each row to those on one side of it, so the rows are sorted
+//! to have the large ones on that side. The standard matrix is then graded like `A`, and is solved as
+//! such. If it has grown even so, `B` is ill conditioned, and the small pairs are mended by `A` itself:
+//! the vectors `Z = inv(L)' Y`, or `Z = L Y` where the standard matrix is `L' A L`, must make `Z' A Z` diagonal.
+
+use super::found::{Found, Phase};
+use super::output::Output;
+use super::products::multiply_by_factor;
+use super::refine::refine;
+use super::selection::accept_or_correct;
+use super::sorted::{HEIGHT, as_stored, permute};
+use crate::classify::grading::tolerance;
+use crate::classify::{largest_element, scaled_norm};
+use crate::error::{Fault, Result};
+use crate::float::{Float, larger};
+use crate::pencil::{Factor, Form};
+use crate::problem::{Request, Solution, Wanted};
+use crate::runtime::{Context, Method};
+use crate::scalar::{Field, Scalar};
+use crate::scale::Scale;
+use crate::steps::Steps;
+use crate::tolerance::Tolerance;
+use crate::view::{Layout, LowerRef, MatMut, Symmetric};
+
+/// The vectors of a `B` whose condition number is under this differ in length by a factor of 10 at most.
+const WELL_CONDITIONED: f64 = 100.0;
+
+/// Both matrices are finite, and the diagonal of `b` is positive.
+pub fn solve_pencil<'w, E: Scalar>(
+    cx: &Context<'w>,
+    matrices: [Symmetric<E>; 2],
+    form: Form,
+    request: &Request,
+) -> Result<Found<'w, E::Double>> {
+    cx.record(Method::Graded);
+    cx.record_plan(["graded", "", ""], 0);
+    let (mut found, condition) =
+        solve_sorted(cx, matrices, form, &request.wanted, request.with_vectors)?;
+    let is_selection = (1..request.order).contains(&found.solution.indices.len());
+    // A caller in `f32` cannot see these errors, which are roundings in `f64`.
+    if const { E::Real::BITS == 64 }
+        && request.with_vectors
+        && is_selection
+        && condition > WELL_CONDITIONED
+    {
+        let all_pairs =
+            || Ok(solve_sorted(cx, matrices, form, &Wanted::Indices(0..request.order), true)?.0);
+        accept_or_correct(cx, matrices, form, &mut found, all_pairs)?;
+    }
+    Ok(found)
+}
+
+/// Returns an estimate of the condition number of `B` too: its largest diagonal element over its least pivot.
+fn solve_sorted<'w, E: Scalar>(
+    cx: &Context<'w>,
+    [a, b]: [Symmetric<E>; 2],
+    form: Form,
+    wanted: &Wanted,
+    with_vectors: bool,
+) -> Result<(Found<'w, E::Double>, f64)> {
+    // Powers of 2 take the diagonal of `B` near 1.
+    let order = a.order();
+    let (for_b, for_a) = cx.workspace.zeros(2 * order)?.split_at_mut(order);
+    for i in 0..order {
+        let root = Scale::normalizing::<f64>(b.diagonal(i).sqrt());
+        (for_b[i], for_a[i]) =
+            (root.inward, if form == Form::AxBx { root.inward } else { root.outward });
+    }
+    let mut output = Output::new(cx, order, wanted, with_vectors)?;
+    let mut least_pivot = 0.0;
+    let mut solve_in_order = |cx: &Context, rows: &[u32]| {
+        let packed = cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?;
+        permute(cx, b, rows, &|j| for_b[j], Some(for_b), packed)?;
+        let b = as_stored(packed, false);
+        let (factor, b_norm) = (Steps::<f64>::new(cx).cholesky(cx, b)?, scaled_norm(b));
+        let root = |i: usize| factor.lower.column(E::PARTS * i)[0] / for_b[rows[i] as usize];
+        least_pivot = (0..order).map(root).fold(f64::MAX, f64::min).powi(2);
+        permute(cx, a, rows, &|j| for_a[j], Some(for_a), packed)?;
+        let pencil = Scaled { a: packed, factor, b_norm, form };
+        solve_scaled(
+            cx,
+            pencil,
+            wanted,
+            |standard, largest| tolerance::<E::Real>(standard, largest),
+            output.reborrow(),
+        )
+    };
+    let rows = by_size(cx, a, for_a, form)?;
+    let solution = match cx.scope(|cx| solve_in_order(cx, rows)) {
+        // A `B` that is singular to rounding may fail in another order than its own.
+        Err(Fault::NotDefinite { .. }) => {
+            (0..).zip(&mut *rows).for_each(|(i, row)| *row = i);
+            cx.scope(|cx| solve_in_order(cx, rows))
+        }
+        solution => solution,
+    }?;
+    output.restore(cx, solution.indices.len(), Scale::ONE, rows)?;
+    let row_factors = Some(if form == Form::BAx { &*for_a } else { &*for_b });
+    let condition = (0..order).map(|i| b.diagonal(i)).fold(0.0, larger) / least_pivot;
+    Ok((
+        Found { order, solution, output, row_factors, phase: Phase::Component(order - 1) },
+        condition,
+    ))
+}
+
+/// The order of the rows in which the congruence adds small ones to large.
+fn by_size<'w>(
+    cx: &Context<'w>,
+    a: Symmetric<impl Scalar>,
+    factors: &[f64],
+    form: Form,
+) -> Result<&'w mut [u32]> {
+    let (keys, sign) =
+        (cx.workspace.zeros(a.order())?, if form == Form::AxBx { 1.0 } else { -1.0 });
+    keys.iter_mut()
+        .enumerate()
+        .for_each(|(i, key)| *key = sign * a.diagonal(i).abs() * factors[i] * factors[i]);
+    cx.workspace.ascending(keys)
+}
+
+/// A pencil whose `B` has a diagonal near 1.
+struct Scaled<'w, C> {
+    /// The lower triangle, by columns.
+    a: &'w mut [C],
+    factor: Factor<'w, f64>,
+    /// See [`scaled_norm`].
+    b_norm: f64,
+    form: Form,
+}
+
+/// `tolerance` is given the standard matrix and its largest element.
+fn solve_scaled<'w, C: Field>(
+    cx: &Context<'w>,
+    Scaled { a, mut factor, b_norm, form }: Scaled<'w, C>,
+    wanted: &Wanted,
+    tolerance: fn(Symmetric<C::Stored>, f64) -> Tolerance,
+    mut output: Output<C>,
+) -> Result<Solution> {
+    let given = as_stored(a, false);
+    let packed: &[C] =
+        bytemuck::cast_slice(Steps::new(cx).standard_matrix(cx, form, &mut factor, given)?);
+    let (order, standard) = (given.order(), as_stored(packed, false));
+    let largest = largest_element(cx, standard).map_err(|_| Fault::OUT_OF_RANGE)?;
+    let tolerance = tolerance(standard, largest);
+    let back = |form: Form, vectors: MatMut<C>| {
+        multiply_by_factor(cx, factor.lower, form, vectors)?
+            .then_some(())
+            .ok_or(Fault::OUT_OF_RANGE)
+    };
+    let finish = |mut output: Output<C>, count: usize| {
+        output.vectors(count).map_or(Ok(()), |vectors| back(form, vectors))
+    };
+
+    // An eigenvalue under this level may have an own scale too small for the errors of the standard matrix.
+    let fraction = tolerance.doubtful_fraction::<f64>();
+    let sizes = (0..order).map(|i| given.diagonal(i).abs());
+    let grown = (0..order).map(|i| fraction * standard.diagonal(i).abs()).zip(sizes);
+    let level = grown
+        .filter(|(size, given)| size * b_norm > *given)
+        .fold(0.0, |level, (size, _)| larger(level, size));
+    if level == 0.0 {
+        let solution = super::solve_part(cx, packed, wanted, tolerance, output.reborrow())?;
+        return finish(output, solution.indices.len()).map(|()| solution);
+    }
+
+    let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, HEIGHT));
+    // `Y` cannot be found from `L Y` to full accuracy, so it is carried along in rows of its own.
+    let top = if form == Form::AxBx || output.vectors.is_none() { 0 } else { order };
+    let (mut vectors, values) =
+        (cx.workspace.shared_matrix(cx.team, top + order, order)?, cx.workspace.zeros(order)?);
+    let mut own = Output {
+        vectors: Some(vectors.reborrow().block(top..top + order, 0..order)),
+        ..Output::<C>::new(cx, order, &all, false)?
+    };
+    let norm = cx.scope(|cx| super::solve_part(cx, packed, &all, tolerance, own.reborrow()))?.norm;
+    own.values
+        .iter()
+        .zip(&*own.columns)
+        .for_each(|(value, &j)| values[j as usize] = value * scale.inward);
+    let ascending = cx.workspace.zeros(order)?;
+    vectors.reborrow().into_columns().for_each(|column| column.copy_within(top.., 0));
+    let to_z = if form == Form::AxBx { form } else { Form::BAx };
+    back(to_z, vectors.reborrow().block(0..order, 0..order))?;
+    a.iter_mut().for_each(|x| *x = *x * scale.inward);
+    let a = LowerRef::new(a, order, Layout::packed(order));
+    refine(cx, a, vectors.reborrow(), values, level * scale.inward, tolerance, None)?;
+
+    ascending.copy_from_slice(values);
+    ascending.sort_unstable_by(f64::total_cmp);
+    let indices = wanted.among(ascending, scale);
+    output.take(
+        cx,
+        &indices,
+        0,
+        values,
+        Some(vectors.block(top..top + order, 0..order).into_ref()),
+    )?;
+    scale.restore(order, &ascending[indices.clone()], output.values)?;
+    if form != Form::AxBx {
+        finish(output, indices.len())?;
+    }
+    Ok(Solution { indices, norm })
+}

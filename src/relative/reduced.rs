@@ -1,0 +1,215 @@
+//! Solves a sorted matrix by its reduction. If that is in doubt, it finds the vectors of the small
+//! eigenvalues that are wanted, and of as few others as `refine` needs to mend them.
+
+use super::output::Output;
+use super::products::Strips;
+use super::reduction::BorderedReduction;
+use super::refine::refine;
+use super::sorted::Sorted;
+use crate::error::Result;
+use crate::float::larger;
+use crate::normwise::gather;
+use crate::problem::{Solution, Wanted};
+use crate::runtime::{Context, tuning};
+use crate::scalar::Field;
+use crate::tolerance::{Tolerance, ordinary_error};
+use crate::tridiagonal::Split;
+use crate::view::MatMut;
+use std::ops::Range;
+
+/// The eigenvalues that the reduction may have spoilt.
+struct DoubtfulValues {
+    /// They are smaller than this, and have these indices.
+    level: f64,
+    indices: Range<usize>,
+    /// The backward error's norm.
+    noise: f64,
+}
+
+/// The pairs that are mended together.
+#[derive(Default)]
+struct Mended {
+    indices: Range<usize>,
+    /// Whether the other eigenvectors leave too large an error in them, unless they are removed.
+    needs_others: bool,
+}
+
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
+/// The least range that holds both.
+fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    match (a.is_empty(), b.is_empty()) {
+        (true, _) => b.clone(),
+        (_, true) => a.clone(),
+        _ => a.start.min(b.start)..a.end.max(b.end),
+    }
+}
+
+impl DoubtfulValues {
+    /// The number of eigenvalues up to `bound`, if the form can tell.
+    fn count(&self, split: &mut Split, bound: f64) -> Option<usize> {
+        let margin = if bound.abs() < self.level { 4.0 * self.noise } else { 0.0 };
+        let near = split.select_interval([bound - margin, bound + margin]);
+        near.is_empty().then_some(near.start)
+    }
+
+    /// What must be mended for the sake of `wanted`. A pair that is left out leaves an error of `noise^2`
+    /// over its distance in a value, and of `noise` over that in a vector.
+    fn neighbours<C: Field>(
+        &self,
+        cx: &Context,
+        split: &mut Split,
+        wanted: &Range<usize>,
+        sorted: &Sorted<C>,
+        tolerance: Tolerance,
+    ) -> Result<Mended> {
+        let wanted = overlap(wanted, &self.indices);
+        if wanted.is_empty() {
+            return Ok(Mended::default());
+        }
+        let radius = |value: f64| {
+            let own_scale = larger(sorted.least_diagonal(), value - self.noise);
+            let for_vectors =
+                Some(self.noise / tolerance.relative).filter(|&radius| value < radius);
+            larger(
+                self.noise / own_scale * self.noise / tolerance.scaled,
+                for_vectors.unwrap_or(0.0),
+            )
+        };
+        let (indices, radius) = if 4 * wanted.len() > self.indices.len() {
+            (self.indices.clone(), radius(0.0))
+        } else {
+            split.select_indices(wanted.clone());
+            let values = gather::eigenvalues(cx, split)?;
+            let [first, last] =
+                [values[0], values[values.len() - 1]].map(|x| x * split.scale.outward);
+            let radius = radius(larger(0.0, larger(first, -last)));
+            let near = split.select_interval([first - radius, last + radius]);
+            (hull(&overlap(&near, &self.indices), &wanted), radius)
+        };
+        Ok(match radius > self.level {
+            true if tuning::REFINED_ALONE_SHARE * indices.len() > sorted.order() => {
+                Mended { indices: 0..sorted.order(), needs_others: false }
+            }
+            needs_others => Mended { indices, needs_others },
+        })
+    }
+}
+
+/// What the norm-wise solve leaves.
+struct Unrefined<'w, C> {
+    /// The ends of the wanted range. Each is an index, or a bound too near an eigenvalue for `T` to place it.
+    ends: [std::result::Result<usize, f64>; 2],
+    /// The pairs that have vectors. Those are in the output, unless they have a matrix of their own.
+    paired: Range<usize>,
+    own: Option<MatMut<'w, C>>,
+    /// The size under which eigenvalues have yet to be refined, if any have.
+    level: Option<f64>,
+    norm: f64,
+}
+
+/// Everything is in the unit of `sorted`, and the vectors have its order of rows.
+pub fn solve<C: Field>(
+    cx: &Context,
+    sorted: &mut Sorted<C>,
+    wanted: &Wanted,
+    tolerance: Tolerance,
+    mut output: Output<C>,
+) -> Result<Solution> {
+    let values = cx.workspace.zeros(sorted.order())?;
+    // The reflectors give their memory back before a refinement of many pairs needs it.
+    let Unrefined { ends, paired, mut own, level, norm } = cx.scope(|inner| {
+        solve_normwise(cx, inner, sorted, wanted, tolerance, values, output.reborrow())
+    })?;
+    let values = &mut values[..paired.len()];
+    if let Some(level) = level {
+        let vectors = own.as_mut().map(MatMut::reborrow).or_else(|| output.vectors(paired.len()));
+        refine(
+            cx,
+            sorted.lower(),
+            vectors.expect("they are in one place"),
+            values,
+            level,
+            tolerance,
+            None,
+        )?;
+    }
+    let count_up_to = |bound: f64| values.iter().filter(|&&value| value <= bound).count();
+    let [start, end] = ends.map(|end| end.unwrap_or_else(count_up_to));
+    let indices = start..end.max(start);
+    output.take(cx, &indices, paired.start, values, own.map(MatMut::into_ref))?;
+    Ok(Solution { indices, norm })
+}
+
+/// Leaves the value of each vector in `values`, and the wanted values that have no vector in `output`. Vectors
+/// that need a matrix of their own take it from the `outer` workspace.
+fn solve_normwise<'w, C: Field>(
+    outer: &Context<'w>,
+    cx: &Context,
+    sorted: &mut Sorted<C>,
+    wanted: &Wanted,
+    tolerance: Tolerance,
+    values: &mut [f64],
+    mut output: Output<C>,
+) -> Result<Unrefined<'w, C>> {
+    let (order, reduction) = (sorted.order(), BorderedReduction::new(cx, sorted)?);
+    let t = reduction.t;
+    let level = tolerance.doubtful_under::<f64>(t.largest());
+    let certified =
+        if level.is_some() { reduction.certify(cx, sorted, tolerance)? } else { Some(tolerance) };
+    let level = level.filter(|_| certified.is_none());
+    // Values that will be replaced need no confirming.
+    let for_form = certified.unwrap_or(Tolerance { scaled: f64::INFINITY, ..tolerance });
+    let mut split = Split::new::<f64, f64>(cx, t.copy(cx.workspace)?, for_form)?;
+    let norm = split.infinity_norm_times(Solution::NORM_UNIT);
+    let doubt = DoubtfulValues {
+        indices: level.map_or(0..0, |level| split.select_interval([-level, level])),
+        level: level.unwrap_or(0.0),
+        noise: ordinary_error::<f64>() * t.largest(),
+    };
+
+    // Where a bound cannot be placed, every call refines all the pairs in the same way, and so finds the same count.
+    let ends = match *wanted {
+        Wanted::Indices(ref indices) => [Ok(indices.start), Ok(indices.end)],
+        Wanted::Interval { above, up_to } => {
+            [above, up_to].map(|bound| doubt.count(&mut split, bound).ok_or(bound))
+        }
+    };
+    let (known, mended) = match ends {
+        [Ok(start), Ok(end)] => {
+            let known = start..end.max(start);
+            (known.clone(), doubt.neighbours(cx, &mut split, &known, sorted, tolerance)?)
+        }
+        _ => (0..0, Mended { indices: 0..order, needs_others: false }),
+    };
+    let paired = if output.vectors.is_some() {
+        hull(&mended.indices, &known)
+    } else {
+        mended.indices.clone()
+    };
+    if !known.is_empty() && overlap(&known, &paired) != known {
+        split.select_indices(known.clone());
+        let values = gather::eigenvalues(cx, &mut split)?;
+        output.values.iter_mut().zip(values).for_each(|(to, x)| *to = *x * split.scale.outward);
+    }
+    if paired.is_empty() {
+        return Ok(Unrefined { ends, paired, own: None, level: None, norm });
+    }
+
+    let (mut own, values) = (None, &mut values[..paired.len()]);
+    let mut vectors = match output.vectors(known.len()) {
+        Some(given) if paired == known => given,
+        _ => own.insert(outer.workspace.shared_matrix(cx.team, order, paired.len())?).reborrow(),
+    };
+    split.select_indices(paired.clone());
+    cx.scope(|cx| reduction.pairs(cx, split, values, vectors.reborrow()))?;
+    let mut level = (!mended.indices.is_empty()).then_some(doubt.level);
+    if let Some(level) = level.take_if(|_| mended.needs_others && paired.len() < order) {
+        // The shift is far below the other eigenvalues, and keeps the solution within range.
+        let inverse = &|strips: &mut Strips| reduction.solve(1e-11 * level, strips);
+        refine(cx, sorted.lower(), vectors, values, level, tolerance, Some(inverse))?;
+    }
+    Ok(Unrefined { ends, paired, own, level, norm })
+}

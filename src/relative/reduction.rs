@@ -1,0 +1,237 @@
+//! Householder's reduction of a sorted matrix, and the test of whether it has kept the digits.
+//!
+//! The reduction follows the Krylov sequence of its first vector. From a random one that is graded like
+//! the rows, that meets the large eigenvalues first, and no reflector mixes a large row into a much
+//! smaller one. That fails after a run of rows of one size, and costs a little at large orders. So the
+//! backward error `A - Q T Q'` is applied to a few random vectors (Freivalds, 1977). If it is small
+//! beside each row's own diagonal element, then so is each eigenvalue's error beside its own scale.
+
+use super::products::{Left, Strips, list, map_columns};
+use super::sorted::{Sorted, as_stored};
+use crate::error::Result;
+use crate::float::larger;
+use crate::normwise::gather::Planned;
+use crate::normwise::plan::{Goal, Plan, Task};
+use crate::random::Random;
+use crate::reduction::{Negligible, Options, Orthogonal, Stages, graded};
+use crate::runtime::{Context, tuning};
+use crate::scalar::Field;
+use crate::scale::Scale;
+use crate::steps::Steps;
+use crate::tolerance::{CONDITION, Tolerance, ordinary_error};
+use crate::tridiagonal::{Split, TridiagonalRef, count_scaled_under, solve_shifted};
+use crate::view::{LowerRef, MatMut};
+use std::marker::PhantomData;
+
+/// The random vectors of the test. One might miss an error by cancellation.
+const PROBES: usize = 4;
+
+/// `A = Q T Q'`, in the unit of the sorted matrix. To choose its first vector, the matrix was reduced with that
+/// vector as a border. So the strips that `Q` multiplies start with a spare component.
+pub struct BorderedReduction<'a, C> {
+    q: &'a dyn Orthogonal<f64>,
+    pub t: TridiagonalRef<'a>,
+    scalar: PhantomData<C>,
+}
+
+/// A number of either sign that cannot hide a row by being small.
+fn near_one(random: &mut Random) -> f64 {
+    let x = random.uniform();
+    x + 0.7_f64.copysign(x)
+}
+
+/// Fills the border with a random vector that is graded like the rows.
+fn choose_first_vector<C: Field>(cx: &Context, sorted: &mut Sorted<C>, largest: f64) -> Result<()> {
+    let (order, sizes, mut random) = (sorted.order(), sorted.sizes, Random::default());
+    let root = |size: f64| size.sqrt() / largest.sqrt();
+    if order < tuning::STEEP_START_FROM {
+        for (x, &size) in sorted.bordered[1..].iter_mut().zip(sizes) {
+            *x = (near_one(&mut random) * root(size) * largest).into();
+        }
+        return Ok(());
+    }
+    // A product with the matrix makes the eigenvectors' weights in it fall as the cubes of their eigenvalues,
+    // or as the squares where roundings would hide that.
+    let is_mild = sorted.least_diagonal() > f64::EPSILON / 4.0 * largest;
+    let (width, length) = (Steps::<f64>::new(cx).lanes(), C::PARTS * Steps::<f64>::new(cx).lanes());
+    let (x, y) = cx.workspace.zeros(2 * order * length)?.split_at_mut(order * length);
+    for (x, &size) in x.iter_mut().step_by(length).zip(sizes) {
+        *x = near_one(&mut random) * if is_mild { root(size) } else { 1.0 };
+    }
+    Left::Hermitian(sorted.lower()).apply(cx.settings.kernel, x, y, width);
+    for (x, rows) in sorted.bordered[1..].iter_mut().zip(y.chunks_exact(length)) {
+        *x = C::from_parts(rows[0], rows[length - width]);
+    }
+    Ok(())
+}
+
+impl<'a, C: Field> BorderedReduction<'a, C> {
+    pub fn new(cx: &Context<'a>, sorted: &mut Sorted<C>) -> Result<Self> {
+        // Reserve workspace for order n + 1 and the n / 16 vectors that can be refined alone.
+        let task = Task::dense::<C, f64>(
+            cx,
+            sorted.order() + 1,
+            Goal::Pairs,
+            sorted.order() / tuning::REFINED_ALONE_SHARE,
+        );
+        let stages = Stages::One { blocked_columns: task.blocked_columns() };
+        Plan { stages: Some(stages), ..Plan::new(task) }.begin::<f64>(cx, || [0; 2]);
+
+        let largest = larger(sorted.sizes[0], f64::MIN_POSITIVE);
+        cx.scope(|cx| choose_first_vector(cx, sorted, largest))?;
+        let (scale, negligible) =
+            (Scale::raising::<f64>(largest, graded::HEIGHT), Negligible::under(graded::NEGLIGIBLE));
+        let options = Options {
+            factor: scale.inward,
+            negligible,
+            stages,
+            from_last_row: false,
+            keeps_q: true,
+        };
+        let (t, q) =
+            Steps::<f64>::new(cx).tridiagonalize(cx, as_stored(sorted.bordered, false), options)?;
+        let [diagonal, off_diagonal] = [t.diagonal, t.off_diagonal].map(|part| {
+            part.iter_mut().for_each(|x| *x *= scale.outward);
+            &part[1..]
+        });
+        Ok(Self {
+            q: q.expect("it was asked for"),
+            t: TridiagonalRef { diagonal, off_diagonal },
+            scalar: PhantomData,
+        })
+    }
+
+    /// Estimates the 2-norm of `E = D (A - Q T Q') D`, where `D` scales `A` to a unit diagonal. That bounds
+    /// each eigenvalue's error over its own scale. Random vectors give the length of each row of `E`, and one
+    /// step of the power method finds errors that several rows share.
+    fn backward_error(&self, cx: &Context, matrix: LowerRef<C>) -> Result<f64> {
+        let (order, mut random) = (matrix.order(), Random::default());
+        let probes = cx.workspace.zeros::<[f64; PROBES]>(C::PARTS * order)?;
+        probes.as_flattened_mut().fill_with(|| near_one(&mut random) / (PROBES as f64).sqrt());
+        let square = |row: &[f64; PROBES]| row.iter().map(|x| x * x).sum::<f64>();
+        cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
+        let row = probes.iter().map(square).fold(0.0, larger);
+        let whole: f64 = probes.iter().map(square).sum();
+        if whole == 0.0 {
+            return Ok(0.0);
+        }
+        probes.as_flattened_mut().iter_mut().for_each(|x| *x /= whole.sqrt());
+        cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
+        let power: f64 = probes.iter().map(square).sum();
+        // An overflow leaves NaN, which counts as the worst.
+        Ok(if power < row { row } else { power }.min(1.0).sqrt())
+    }
+
+    /// Multiplies the probes by `E`.
+    fn apply_error(
+        &self,
+        cx: &Context,
+        matrix: LowerRef<C>,
+        probes: &mut [[f64; PROBES]],
+    ) -> Result<()> {
+        let width = PROBES.max(Steps::<f64>::new(cx).lanes());
+        // A component takes this much of a strip. To the real `T` it is a single row.
+        let (order, length) = (matrix.order(), C::PARTS * width);
+        let (x, y) =
+            cx.workspace.zeros(2 * (order + 1) * length)?.split_at_mut((order + 1) * length);
+        let root = |row: usize| matrix.column(row / C::PARTS)[0].re().abs().sqrt();
+        let scaled = |x: [f64; PROBES], row: usize| {
+            let unit = 1.0 / root(row);
+            x.map(|x| if x == 0.0 { 0.0 } else { x * unit })
+        };
+        for (i, row) in
+            x[length..].chunks_exact_mut(width).enumerate().filter(|(i, _)| root(*i) > 0.0)
+        {
+            row[..PROBES].copy_from_slice(&scaled(probes[i], i));
+        }
+        Left::Hermitian(matrix).apply(
+            cx.settings.kernel,
+            &mut x[length..],
+            &mut y[length..],
+            width,
+        );
+        self.q.apply_adjoint(x, width);
+        for part in 0..C::PARTS {
+            let mut above = [0.0; PROBES];
+            for (i, (on, below)) in self.t.iter().enumerate() {
+                let rows = &mut x[(i + 1) * length + part * width..];
+                for k in 0..PROBES {
+                    let next = rows.get(length + k).map_or(0.0, |next| below * next);
+                    (rows[k], above[k]) = (above[k] + on * rows[k] + next, below * rows[k]);
+                }
+            }
+        }
+        self.q.apply(x, width);
+        for (i, (x, y)) in
+            x[length..].chunks_exact(width).zip(y[length..].chunks_exact(width)).enumerate()
+        {
+            probes[i] = scaled(std::array::from_fn(|k| x[k] - y[k]), i);
+        }
+        Ok(())
+    }
+
+    /// The tolerance for the form, if its eigenvalues and vectors are as good as the matrix's.
+    pub fn certify(
+        &self,
+        cx: &Context,
+        sorted: &Sorted<C>,
+        tolerance: Tolerance,
+    ) -> Result<Option<Tolerance>> {
+        // No error is small beside a diagonal element that is zero.
+        if sorted.least_diagonal() == 0.0 {
+            return Ok(None);
+        }
+        let error = cx.scope(|cx| self.backward_error(cx, sorted.lower()))?;
+        let is_well_conditioned =
+            || count_scaled_under(self.t, ordinary_error::<f64>() / tolerance.relative) == 0;
+        let is_accurate = error <= tolerance.scaled
+            && (error * CONDITION <= tolerance.relative || is_well_conditioned());
+        // That error is about one rounding of the form's own scales, and solving it may cost several.
+        let is_for_form = error * ordinary_error::<f64>() > tolerance.scaled * f64::EPSILON;
+        Ok(is_accurate.then_some(Tolerance { is_for_form, ..tolerance }))
+    }
+
+    /// Fills `vectors` with those of the pairs that `split` has selected, and `values` with the value of each column.
+    pub fn pairs(
+        &self,
+        cx: &Context,
+        mut split: Split,
+        values: &mut [f64],
+        mut vectors: MatMut<C>,
+    ) -> Result<()> {
+        let (order, count) = (vectors.rows(), vectors.columns());
+        // The real vectors of `T` are found at the top of the columns.
+        let z = vectors.reborrow().into_reals().block(0..order, 0..count);
+        let spectrum =
+            Planned::new::<f64>(cx, &split, false)?.eigenpairs_in(cx, &mut split, z)?.spectrum;
+        for (value, &column) in spectrum.values.iter().zip(&*spectrum.columns) {
+            values[column as usize] = value * split.scale.outward;
+        }
+        map_columns(
+            cx,
+            None,
+            list(cx, count, vectors.into_columns())?,
+            order + 1,
+            &|Strips { x, y, width, .. }| {
+                let length = C::PARTS * *width;
+                for (component, row) in
+                    y[length..].chunks_exact_mut(length).zip(x.chunks_exact(*width))
+                {
+                    component[..*width].copy_from_slice(row);
+                }
+                self.q.apply(y, *width);
+                y.copy_within(length.., 0);
+            },
+        )
+    }
+
+    /// Multiplies `y` by the inverse of `Q T Q' - shift I`, and overwrites `x`. Both have a component to spare.
+    pub fn solve(&self, shift: f64, Strips { x, y, width, .. }: &mut Strips) {
+        let length = C::PARTS * *width;
+        y.copy_within(..self.t.order() * length, length);
+        self.q.apply_adjoint(y, *width);
+        solve_shifted(self.t, shift, &mut y[length..], length, x);
+        self.q.apply(y, *width);
+        y.copy_within(length.., 0);
+    }
+}

@@ -1,0 +1,125 @@
+//! A copy of a matrix in 8-byte reals, with its rows in order of size.
+
+use crate::error::Result;
+use crate::float::larger;
+use crate::runtime::{Context, tuning};
+use crate::scalar::{Field, Scalar};
+use crate::scale::Scale;
+use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
+
+/// The largest element is near 2 to this power. No element is squared, so that leaves the most room
+/// for small ones.
+pub const HEIGHT: i64 = 900;
+
+pub struct Sorted<'w, C> {
+    /// The lower triangle, by columns, after a spare first column for the vector that a reduction starts from.
+    pub bordered: &'w mut [C],
+    /// Falling.
+    pub sizes: &'w [f64],
+    /// The row of the original that each one was.
+    pub rows: &'w [u32],
+    pub scale: Scale,
+}
+
+impl<'w, C: Field> Sorted<'w, C> {
+    /// For a finite matrix.
+    pub fn new<E: Scalar<Double = C>>(cx: &Context<'w>, matrix: Symmetric<E>) -> Result<Self> {
+        let (sizes, largest) = row_sizes(cx, matrix)?;
+        let (order, scale) = (matrix.order(), Scale::raising::<f64>(largest, HEIGHT));
+        let sorted = cx.workspace.zeros(order)?;
+        sorted.iter_mut().zip(&*sizes).for_each(|(key, size)| *key = -size);
+        let rows = cx.workspace.ascending(sorted)?;
+        sorted
+            .iter_mut()
+            .zip(&*rows)
+            .for_each(|(size, &row)| *size = sizes[row as usize] * scale.inward);
+        let bordered = cx.workspace.shared_zeros(cx.team, (order + 1) * (order + 2) / 2)?;
+        permute(cx, matrix, rows, &|_| scale.inward, None, &mut bordered[order + 1..])?;
+        Ok(Self { bordered, sizes: sorted, rows, scale })
+    }
+
+    /// The lower triangle, by columns.
+    pub fn packed(&mut self) -> &mut [C] {
+        &mut self.bordered[self.rows.len() + 1..]
+    }
+
+    pub fn order(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The least magnitude on the diagonal, in the rows that are not zero.
+    pub fn least_diagonal(&self) -> f64 {
+        let rows = 0..self.sizes.partition_point(|&size| size > 0.0);
+        rows.map(|i| self.lower().column(i)[0].re().abs()).fold(f64::MAX, f64::min)
+    }
+
+    pub fn lower(&self) -> LowerRef<'_, C> {
+        LowerRef::new(
+            &self.bordered[self.order() + 1..],
+            self.order(),
+            Layout::packed(self.order()),
+        )
+    }
+}
+
+/// Each row's size, and the largest element. The size is the diagonal element's, unless that is small by
+/// accident: less than what eliminating the largest row could add to it.
+fn row_sizes<'w, E: Scalar>(
+    cx: &Context<'w>,
+    matrix: Symmetric<E>,
+) -> Result<(&'w mut [f64], f64)> {
+    let sizes = cx.workspace.zeros::<f64>(matrix.order())?;
+    for j in 0..matrix.order() {
+        let (top, mut most) = (if matrix.is_upper() { 0 } else { j + 1 }, matrix.diagonal(j).abs());
+        for (size, x) in sizes[top..].iter_mut().zip(matrix.off_diagonal(j)) {
+            let x = x.to_double().max_norm();
+            (*size, most) = (larger(*size, x), larger(most, x));
+        }
+        sizes[j] = larger(sizes[j], most);
+    }
+    let largest = sizes.iter().copied().fold(f64::MIN_POSITIVE, larger);
+    for (i, size) in sizes.iter_mut().enumerate() {
+        // Only a row of zeros has no size.
+        let added = larger(*size / largest * *size, size.min(f64::MIN_POSITIVE));
+        *size = larger(added, matrix.diagonal(i).abs());
+    }
+    Ok((sizes, largest))
+}
+
+/// A packed triangle of our own, as the type that a caller's would have.
+pub fn as_stored<C: Field>(packed: &[C], is_upper: bool) -> Symmetric<'_, C::Stored> {
+    Symmetric::packed((2 * packed.len()).isqrt(), bytemuck::cast_slice(packed), is_upper)
+}
+
+/// Fills `packed` with the lower triangle, by columns, of the matrix with its rows in this order. Each column
+/// is multiplied by its `factor`, and each row by its element of `units`. Those go by the original's rows.
+pub fn permute<E: Scalar>(
+    cx: &Context,
+    matrix: Symmetric<E>,
+    rows: &[u32],
+    factor: &(dyn Fn(usize) -> f64 + Sync),
+    units: Option<&[f64]>,
+    packed: &mut [E::Double],
+) -> Result<()> {
+    let (order, is_upper) = (rows.len(), matrix.is_upper());
+    let stored = cx.workspace.zeros::<&[E]>(order)?;
+    stored.iter_mut().enumerate().for_each(|(j, column)| *column = matrix.stored_column(j));
+    let (mut target, stored) = (LowerMut::new(packed, order, Layout::packed(order)), &*stored);
+    cx.team.drain(target.column_blocks(0, tuning::COPY_BLOCK), |mut block| {
+        for (j, column) in block.column_range().zip(block.columns_mut()) {
+            let (q, factor) = (rows[j] as usize, factor(rows[j] as usize));
+            for (x, p) in column.iter_mut().zip(rows[j..].iter().map(|&p| p as usize)) {
+                let (low, high) = (p.min(q), p.max(q));
+                let element = if is_upper { stored[high][low] } else { stored[low][high - low] };
+                let element = if (p < q) == is_upper {
+                    element.to_double()
+                } else {
+                    element.to_double().conj()
+                };
+                *x = element * factor * units.map_or(1.0, |units| units[p]);
+            }
+            column[0] = column[0].re().into();
+        }
+    });
+    Ok(())
+}
