@@ -2,7 +2,7 @@
 # make demo       runs the Fortran example; MATRIX=file.mtx gives it a matrix
 # make test       runs the tests
 # make test-aarch64 and make test-windows run a part of them under QEMU and Wine
-# make quick      runs the tests of a few seconds; TESTS="..." names others in tests/
+# make quick      runs the tests of a few seconds; TESTS="..." names others in tests/suite/
 # make bench      times the library beside its peers; BENCH="..." passes options
 # make install    and make uninstall, with PREFIX, LIBDIR and DESTDIR
 # make dist       builds a relocatable tarball in build/
@@ -34,9 +34,9 @@ INSTALLER = TARGET=$(TARGET) BUILD=$(BUILD) sh packaging/install.sh
 PEERS = $(CURDIR)/build/peers
 REFERENCE = MATHPACK_TEST_LAPACK="$$(sh packaging/tests/lapack-folder.sh)/liblapack.so.3"
 # The last line has overflow checks and debug assertions.
-CARGO_TESTS = $(REFERENCE) $(CARGO) test --release --test '*' $(if $(MATHPACK_TEST_DATA),-- --include-ignored --skip emulated_) && \
+CARGO_TESTS = $(REFERENCE) $(CARGO) test --release --test suite $(if $(MATHPACK_TEST_DATA),-- --include-ignored --skip emulated_) && \
   $(CARGO) test --release --doc && \
-  $(REFERENCE) $(CARGO) test --lib --test composed -- --skip counts_digits
+  $(REFERENCE) $(CARGO) test --lib --test suite -- --skip counts_digits composed:: tests::
 
 .PHONY: all demo test test-aarch64 test-windows quick bench install uninstall dist deb conda header lint clean
 .NOTPARALLEL:
@@ -68,7 +68,7 @@ test-windows:
 	bash tests/emulated.sh x86_64-pc-windows-gnu
 
 quick:
-	$(CARGO) test --release $(addprefix --test ,$(TESTS))
+	$(CARGO) test --release --test suite -- $(addsuffix ::,$(TESTS))
 
 bench: build/lib/libmathpack.a $(PEERS)/installed
 	$(if $(filter cores,$(BENCH)),$(CARGO) rustc --release --lib --crate-type cdylib --target-dir build/timeline -- --cfg mathpack_timeline)
@@ -99,7 +99,7 @@ conda:
 	MATHPACK_VERSION=$$(sh packaging/version.sh) rattler-build build --recipe packaging/conda --output-dir build/conda
 
 header:
-	MATHPACK_WRITE_HEADER=1 $(CARGO) test --release --test header
+	MATHPACK_WRITE_HEADER=1 $(CARGO) test --release --test suite header::
 
 lint:
 	$(CARGO) fmt --check

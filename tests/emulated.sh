@@ -28,6 +28,5 @@ bash tests/installed.sh tests/emulated
 [ -z "${exe:-}" ] || export MATHPACK_ONLY_KERNEL=scalar
 setting=CARGO_TARGET_$(echo "$1" | tr a-z- A-Z_)
 export "${setting}_LINKER=$CC" "${setting}_RUNNER=$emulator"
-${CARGO:-cargo} test --release --target "$1" --test accuracy -- --ignored emulated_
-${CARGO:-cargo} test --release --target "$1" --test graded --test generalized
-${CARGO:-cargo} test --release --target "$1" --test hermitian -- pencils
+${CARGO:-cargo} test --release --target "$1" --test suite -- --ignored emulated_
+${CARGO:-cargo} test --release --target "$1" --test suite -- graded:: generalized:: hermitian::pencils

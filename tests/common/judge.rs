@@ -150,6 +150,7 @@ impl Problem {
     ) -> Result<(), String> {
         let ours = self.run::<T>(Library::Ours, call).map_err(|info| format!("INFO is {info}"))?;
         let theirs = reference.and_then(|library| self.run::<T>(library, call).ok());
+        self.judge_phases(call, &ours)?;
         self.judge_beside::<T>(&ours, theirs, indices)
     }
 
@@ -170,7 +171,6 @@ impl Problem {
         let theirs = theirs.filter(is_whole);
         if !ours.vectors.is_empty() {
             self.judge_ratios::<T>(ours, theirs.as_ref())?;
-            self.judge_phases::<T>(ours, theirs.as_ref())?;
         }
         self.judge_digits::<T>(
             &ours.values,
@@ -198,25 +198,16 @@ impl Problem {
         }
     }
 
-    /// Where an end row of the reference's complex vectors is real, and not just for being zero, ours is too.
-    fn judge_phases<T: Precision>(
-        &self,
-        ours: &Pairs,
-        theirs: Option<&Pairs>,
-    ) -> Result<(), String> {
-        let Some(theirs) = theirs.filter(|_| self.is_complex) else { return Ok(()) };
-        let ends = |pairs: &Pairs, row: usize| {
-            Vec::from_iter(pairs.vectors.chunks(self.a.order).map(|x| [x[row], x[row + 1]]))
-        };
-        let is_joined_to_all = self.a.data.iter().filter(|&&x| x == 0.0).count() == self.a.order;
-        for row in [0, self.a.order - 2].into_iter().filter(|_| is_joined_to_all) {
-            let is_real = ends(theirs, row).iter().all(|&[re, im]| im == 0.0 && re.abs() > 1e-5);
-            if is_real && ends(ours, row).iter().any(|[re, im]| im.abs() > T::ULP.sqrt() * re.abs())
-            {
-                return Err(format!("row {} is not real", row / 2 + 1));
-            }
+    /// LAPACK's complex vectors are real in their last row with an upper triangle, and in their first with a lower.
+    /// In a pencil that holds only where the factor leaves the row alone.
+    fn judge_phases(&self, call: &Call, ours: &Pairs) -> Result<(), String> {
+        let is_promised =
+            self.is_complex && (self.b.is_none() || call.is_upper != (self.form == Form::BAx));
+        let row = if call.is_upper { self.order() } else { 1 };
+        match is_promised && ours.vectors.chunks(self.a.order).any(|x| x[2 * row - 1] != 0.0) {
+            true => Err(format!("row {row} is not real")),
+            false => Ok(()),
         }
-        Ok(())
     }
 
     fn judge_digits<T: Precision>(

@@ -1,6 +1,6 @@
 //! Selections from a tridiagonal matrix: its blocks, its clusters, large orders, and intervals.
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::bands::Band;

@@ -2,7 +2,7 @@
 //! enough digits.
 #![cfg(target_os = "linux")]
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::applications::star;

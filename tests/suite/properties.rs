@@ -1,6 +1,6 @@
 //! Seeded properties that hold whatever the matrix.
 
-mod common;
+use crate::common;
 
 use common::abi::{Precision, mathpack_set_num_threads};
 use common::matrices::{Random, Symmetric, jacobi};

@@ -4,7 +4,7 @@
 //! `MATHPACK_TEST_REPEATS` multiplies the number of problems, and `MATHPACK_TEST_SEED` names the first.
 #![cfg(target_os = "linux")]
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::alterations::Alteration;
@@ -161,6 +161,9 @@ fn try_problems<T: Precision>(counts: &[(u64, Range<usize>)]) {
             let random = &mut Random(seed << 16 | orders.end as u64);
             let problem = compose::<T>(orders.clone(), random);
             let label = format!("seed {seed}, order {}, {}", problem.order(), problem.name);
+            if setting("MATHPACK_VERBOSE", 0) == 1 {
+                eprintln!("{label}");
+            }
             let _on_panic = NameOnPanic(&label);
             match try_problem::<T>(&problem, reference, random) {
                 Ok(count) => calls += count,

@@ -1,6 +1,6 @@
 //! The safe Rust interface.
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::matrices::{Random, Symmetric};

@@ -4,7 +4,7 @@
 //! the number of problems.
 #![cfg(target_os = "linux")]
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::bands::Band;

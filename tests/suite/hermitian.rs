@@ -1,6 +1,6 @@
 //! Complex Hermitian problems, standard and generalised.
 
-mod common;
+use crate::common;
 
 use common::abi::{Precision, mathpack_set_num_threads};
 use common::graded::{Core, Grading};

@@ -1,6 +1,6 @@
 //! The generalised problem, through the Rust interface.
 
-mod common;
+use crate::common;
 
 use common::abi::{Precision, mathpack_set_num_threads};
 use common::graded::{Core, Grading};

@@ -1,7 +1,7 @@
 //! Every route, in both precisions and on every kernel, keeps the promised ratios.
 //! With `--nocapture`, each test prints the worst that it met.
 
-mod common;
+use crate::common;
 
 use common::abi::Precision;
 use common::bands::Band;

@@ -1,6 +1,6 @@
 //! Small eigenvalues and small first components keep their digits, on every route and kernel.
 
-mod common;
+use crate::common;
 
 use common::abi::{Precision, mathpack_set_num_threads};
 use common::bands::Band;
