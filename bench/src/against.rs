@@ -4,8 +4,10 @@ use crate::abi::Precision;
 use crate::contest::median;
 use crate::phases::seconds;
 use crate::problem::{Case, Job};
+use crate::solvers::{self, Lapack, Number};
+use crate::worker::arrays;
 use libloading::Library;
-use std::ffi::c_int;
+use std::ffi::{CString, c_int};
 use std::ptr::null_mut;
 
 type Int<'a> = &'a c_int;
@@ -51,59 +53,66 @@ pub fn solver<T: Precision>(library: &Library, case: &Case) -> Solve<T> {
     }
 }
 
-/// The median, over alternate rounds, of the second library's time over the first's.
-fn ratio<T: Precision>(libraries: &[Library; 2], case: &Case) -> f64 {
-    let is_packed = !matches!(case.job, Job::Three32 | Job::Three64);
-    let stored = case
-        .matrices::<T>()
-        .into_iter()
-        .map(|matrix| if is_packed { matrix.packed() } else { matrix.data });
-    let inputs: Vec<Vec<T>> = stored.map(|data| data.into_iter().map(T::of).collect()).collect();
-    let (mut copies, mut vectors) = (inputs.clone(), vec![T::ONE; case.order * (case.order + 2)]);
-    let mut solvers = libraries.each_ref().map(|library| solver::<T>(library, case));
-    let rounds = (20_000 / case.order).clamp(11, 201);
+/// One build's libraries, in a namespace of their own. Otherwise two builds would share the core that came first.
+struct Build {
+    originals: Library,
+    lapack: Lapack,
+}
+
+impl Build {
+    /// `path` is that of `libmathpack.so`.
+    fn load(path: &str) -> Self {
+        let mut namespace = libc::LM_ID_NEWLM;
+        let [originals, lapack] = [path.to_owned(), path.replace("libmathpack.so", "libmathpack_lapack.so")].map(|path| {
+            // SAFETY: it is a build of this library, and the request's result is a namespace.
+            unsafe {
+                let handle = libc::dlmopen(namespace, CString::new(&*path).unwrap().as_ptr(), libc::RTLD_NOW);
+                assert!(!handle.is_null(), "cannot load {path}");
+                libc::dlinfo(handle, libc::RTLD_DI_LMID, (&raw mut namespace).cast());
+                Library::from(libloading::os::unix::Library::from_raw(handle))
+            }
+        });
+        Self { originals, lapack: Lapack::of_ours(lapack) }
+    }
+}
+
+/// The median, over alternate rounds, of the second build's time over the first's.
+fn ratio<T: Number>(builds: &[Build; 2], case: &Case) -> f64 {
+    let problems = case.problems::<T>();
+    let mut drivers = builds.each_ref().map(|build| match case.job {
+        Job::Named(..) => build.lapack.drivers::<T>(case).remove(0),
+        _ => {
+            let mut solve = solver::<T>(&build.originals, case);
+            let mut driver = solvers::mathpack::<T>(case);
+            driver.solve = Box::new(move |arrays| solve(&mut arrays.input, &mut arrays.vectors));
+            driver
+        }
+    });
+    let mut copies = Vec::from_iter(problems.iter().map(|_| arrays::<T>(case)));
     let round = |_| {
-        let [other, ours] = solvers.each_mut().map(|solve| {
-            copies.clone_from(&inputs);
-            seconds(|| copies.iter_mut().for_each(|matrix| solve(matrix, &mut vectors)))
+        let [other, ours] = drivers.each_mut().map(|driver| {
+            problems.iter().zip(&mut copies).for_each(|(problem, copy)| driver.load(case, problem, copy));
+            seconds(|| copies.iter_mut().for_each(&mut driver.solve))
         });
         ours / other
     };
-    median((0..rounds).map(round).collect())
+    median((0..(4000 / case.order).clamp(5, 41)).map(round).collect())
 }
 
-/// `matrices` lists kinds, orders and leading dimensions, of which the last is not used.
-pub fn print(other: &str, matrices: &[(String, usize, usize)], thread_counts: &[usize]) {
-    let ours = concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack.so");
-    // SAFETY: both are builds of this library.
-    let libraries = [other, ours].map(|path| unsafe { Library::new(path) }.unwrap());
-    println!(
-        "| matrix | threads | {} |\n|{}",
-        Job::ALL.map(Job::name).join(" | "),
-        "---|".repeat(7)
-    );
+/// `matrices` lists kinds and orders.
+pub fn print(other: &str, matrices: &[(String, usize)], jobs: &[Job], thread_counts: &[usize]) {
+    let builds = [other, concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack.so")].map(Build::load);
+    let names = Vec::from_iter(jobs.iter().map(|job| job.name()));
+    println!("| matrix | threads | {} |\n|{}", names.join(" | "), "---|".repeat(2 + jobs.len()));
     for &threads in thread_counts {
-        for library in &libraries {
-            // SAFETY: that is the function's type.
-            unsafe { library.get::<extern "C" fn(c_int)>(b"mathpack_set_num_threads") }.unwrap()(
-                threads as c_int,
-            );
-        }
-        for (kind, order, _) in matrices {
-            let ratios = Job::ALL.map(|job| {
+        builds.iter().for_each(|build| build.lapack.set_threads(threads));
+        for (kind, order) in matrices {
+            let ratios = Vec::from_iter(jobs.iter().map(|&job| {
                 let case = Case { job, kind: kind.clone(), order: *order, stride: *order };
-                let ratio = if job == Job::Three32 {
-                    ratio::<f32>(&libraries, &case)
-                } else {
-                    ratio::<f64>(&libraries, &case)
-                };
+                let ratio = if job.is_32_bit() { ratio::<f32>(&builds, &case) } else { ratio::<f64>(&builds, &case) };
                 format!("{ratio:.2}")
-            });
-            println!(
-                "| {} {order} | {threads} | {} |",
-                kind.rsplit('/').next().unwrap(),
-                ratios.join(" | ")
-            );
+            }));
+            println!("| {} {order} | {threads} | {} |", kind.rsplit('/').next().unwrap(), ratios.join(" | "));
         }
     }
 }

@@ -59,6 +59,11 @@ pub fn make(kind: &str, n: usize, random: &mut Random) -> (Symmetric, Option<Sym
         }
         "rank-2" => gram(&samples(n, 2, random)),
         "low-rank" => gram(&samples(n, n.div_ceil(10), random)),
+        "blocks" => {
+            let mut blocks = Vec::from_iter((0..n).map(|i| i % 8));
+            random.shuffle(&mut blocks);
+            Symmetric::from_fn(n, |i, j| f64::from(blocks[i] == blocks[j]) * random.uniform())
+        }
         "laplacian" => graph(n, span, random),
 
         "penalties" => graded(Grading::Penalties, Core::Mesh),

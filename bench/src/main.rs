@@ -108,7 +108,8 @@ fn against(options: &Options, library: &str, orders: &[usize]) {
         matrices.extend([("clustered".to_owned(), 500, 500), ("glued".to_owned(), 525, 525)]);
         matrices.extend(matrix_market());
     }
-    against::print(library, &matrices, &options.list("threads", &[1]));
+    let matrices = Vec::from_iter(matrices.into_iter().map(|(kind, order, _)| (kind, order)));
+    against::print(library, &matrices, &options.list("jobs", &Job::ALL), &options.list("threads", &[1]));
 }
 
 fn cliffs(options: &Options) {

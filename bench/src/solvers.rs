@@ -170,12 +170,20 @@ impl Lapack {
     /// `libmathpack_lapack`, whose threads are not those of the crate in this program.
     pub fn ours(threads: usize) -> Self {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack_lapack.so");
-        // SAFETY: it is our library, and that is the function's type.
-        unsafe {
-            let ours = Self { library: Library::new(path).unwrap(), prefix: "" };
-            ours.function::<extern "C" fn(c_int)>("mathpack_set_num_threads")(threads as c_int);
-            ours
-        }
+        // SAFETY: it is our library.
+        let ours = Self::of_ours(unsafe { Library::new(path) }.unwrap());
+        ours.set_threads(threads);
+        ours
+    }
+
+    pub fn of_ours(library: Library) -> Self {
+        Self { library, prefix: "" }
+    }
+
+    /// For one of ours.
+    pub fn set_threads(&self, threads: usize) {
+        // SAFETY: that is the function's type.
+        unsafe { self.function::<extern "C" fn(c_int)>("mathpack_set_num_threads")(threads as c_int) }
     }
 
     /// Both peers, for use in this process.
