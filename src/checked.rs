@@ -37,8 +37,8 @@ pub fn from_last_row<'w, R: Float>(
     let copy = cx.checking(|| matrix.copy(cx.workspace));
     let (diagonal, off_diagonal) = solve::from_last_row(cx, matrix, orthogonal.reborrow())?;
     if let Some(copy) = copy {
-        let form = Problem::Tridiagonal { diagonal, off_diagonal: &off_diagonal[1..] };
-        cx.checking(|| check::similarity(cx, routine, copy, orthogonal.as_ref(), form));
+        let t = Problem::Tridiagonal { diagonal, off_diagonal: &off_diagonal[1..] };
+        cx.checking(|| check::similarity(cx, routine, copy, orthogonal.as_ref(), t));
     }
     Ok((diagonal, off_diagonal))
 }
@@ -85,7 +85,7 @@ pub fn tridiagonalize<'w, 'a, R: Float>(
     warn_of_upper_triangle(routine, square.as_ref());
     let check = cx.checking(|| {
         let (array, stride) = whole_array();
-        check::Reduction::before(cx, routine, array, square.rows(), stride)
+        check::Tridmx::before(cx, routine, array, square.rows(), stride)
     });
     let (diagonal, off_diagonal) = solve::tridiagonalize(cx, square.lower_mut())?;
     if let Some(check) = check {
@@ -117,7 +117,7 @@ pub fn transform<R: Float>(
     triangle: LowerRef<R>,
     mut vectors: MatMut<R>,
 ) -> Result<()> {
-    let check = cx.checking(|| check::Transformation::before(cx, routine, vectors.as_ref()));
+    let check = cx.checking(|| check::Transf::before(cx, routine, vectors.as_ref()));
     solve::transform(cx, triangle, vectors.reborrow())?;
     if let Some(check) = check {
         cx.checking(|| check.after(triangle, vectors.as_ref()));

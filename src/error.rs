@@ -55,7 +55,7 @@ pub enum Fault {
         length: usize,
     },
     /// The `B` of a generalised problem does not have the order of `A`.
-    MetricOrder {
+    BOrder {
         value: usize,
         order: usize,
     },
@@ -86,7 +86,7 @@ pub enum Fault {
         value: f64,
     },
     /// The same in the `B` of a generalised problem.
-    MetricNotFinite {
+    BNotFinite {
         entry: Entry,
         value: f64,
     },
@@ -115,9 +115,9 @@ impl Fault {
     pub const OUT_OF_RANGE: Self = Self::Overflow { excess: f64::INFINITY };
 
     /// Blames `B` for an element that is not finite.
-    pub fn in_metric(self) -> Self {
+    pub fn in_b(self) -> Self {
         match self {
-            Self::NotFinite { entry, value } => Self::MetricNotFinite { entry, value },
+            Self::NotFinite { entry, value } => Self::BNotFinite { entry, value },
             other => other,
         }
     }
@@ -125,8 +125,8 @@ impl Fault {
     /// Names the first entry that is not finite, once a quick scan has shown that one is.
     #[cold]
     pub fn first_not_finite<T: Float>(mut entries: impl Iterator<Item = (Entry, T)>) -> Self {
-        let found = entries.find(|(_, value)| !value.wide().is_finite());
-        found.map_or(Self::Panic, |(entry, value)| Self::NotFinite { entry, value: value.wide() })
+        let found = entries.find(|(_, value)| !value.to_f64().is_finite());
+        found.map_or(Self::Panic, |(entry, value)| Self::NotFinite { entry, value: value.to_f64() })
     }
 }
 
@@ -142,7 +142,7 @@ impl fmt::Display for Fault {
             Self::Length { name, length } => {
                 write!(out, "{name} has {length} elements, which does not suit the order")
             }
-            Self::MetricOrder { value, order } => write!(out, "B has order {value}, not {order}"),
+            Self::BOrder { value, order } => write!(out, "B has order {value}, not {order}"),
             Self::Illegal { name, .. } => write!(out, "{name} has an illegal value"),
             Self::FiveArguments => write!(
                 out,
@@ -165,7 +165,7 @@ impl fmt::Display for Fault {
                 Entry::OffDiagonal(i) => write!(out, "off-diagonal element {i} is {value}"),
                 Entry::Tolerance => write!(out, "the tolerance is {value}"),
             },
-            Self::MetricNotFinite { entry, value } => {
+            Self::BNotFinite { entry, value } => {
                 write!(out, "in B, {}", Self::NotFinite { entry, value })
             }
             Self::NotDefinite { minor } => {

@@ -32,7 +32,7 @@ pub trait Float:
 
     /// The nearest number to `value`.
     fn of(value: f64) -> Self;
-    fn wide(self) -> f64;
+    fn to_f64(self) -> f64;
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     fn copysign(self, sign: Self) -> Self;
@@ -54,7 +54,7 @@ macro_rules! impl_float {
                 value as Self
             }
             #[inline(always)]
-            fn wide(self) -> f64 {
+            fn to_f64(self) -> f64 {
                 self as f64
             }
             #[inline(always)]

@@ -63,7 +63,7 @@ impl<'w, S: Simd> Panels<'w, S> {
                         for (target, source) in
                             column.iter_mut().zip(matrix.stored_column(order - 1 - j).iter().rev())
                         {
-                            *target = S::Real::of(source.wide()) * factor;
+                            *target = S::Real::of(source.to_f64()) * factor;
                         }
                     } else {
                         copy_scaled(simd, column, factor, matrix.stored_column(j));

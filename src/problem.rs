@@ -51,7 +51,7 @@ impl<'a, E: Scalar> Problem<'a, E> {
                 let order = diagonal.len();
                 let packed = workspace.zeros(order * (order + 1) / 2)?;
                 let (place, element) =
-                    (|j: usize| j * (j + 3) / 2, |x: E::Real| E::from_double(x.wide().into()));
+                    (|j: usize| j * (j + 3) / 2, |x: E::Real| E::from_double(x.to_f64().into()));
                 (0..order).for_each(|j| packed[place(j)] = element(diagonal[j]));
                 (1..order).for_each(|j| packed[place(j) - 1] = element(off_diagonal[j - 1]));
                 Ok(Symmetric::packed(order, packed, true))
@@ -61,7 +61,7 @@ impl<'a, E: Scalar> Problem<'a, E> {
 }
 
 /// The `B` of a generalised problem, and its part in that.
-pub struct Metric<'a, E: Scalar> {
+pub struct PencilB<'a, E: Scalar> {
     pub matrix: Problem<'a, E>,
     pub form: Form,
     /// Where Cholesky's factor is wanted, which may be where `matrix` is.
@@ -162,10 +162,13 @@ impl<'a, E: Scalar> Vectors<'a, E> {
     }
 }
 
+/// The arrays for some eigenvalues, and for their vectors if those are wanted.
+pub type Room<'a, E> = (&'a mut [<E as Scalar>::Real], Option<Vectors<'a, E>>);
+
 /// Where the results go, which may depend on how many there are.
 pub trait Destination<E: Scalar> {
     /// Room for exactly `count` eigenvalues, and for their vectors if they were requested.
-    fn arrays(&mut self, count: usize) -> Result<(&mut [E::Real], Option<Vectors<'_, E>>)>;
+    fn arrays(&mut self, count: usize) -> Result<Room<'_, E>>;
 }
 
 /// Arrays with as many columns as values.
@@ -184,7 +187,7 @@ impl<'a, E: Scalar> Arrays<'a, E> {
 }
 
 impl<E: Scalar> Destination<E> for Arrays<'_, E> {
-    fn arrays(&mut self, count: usize) -> Result<(&mut [E::Real], Option<Vectors<'_, E>>)> {
+    fn arrays(&mut self, count: usize) -> Result<Room<'_, E>> {
         if count > self.values.len() {
             return Err(Fault::NoRoom { needed: count });
         }
@@ -197,7 +200,7 @@ impl<E: Scalar> Destination<E> for Arrays<'_, E> {
 /// borrows all of this, and the compiler sees to it that none is in use when a result is written.
 pub struct Operands<'a, E: Scalar> {
     a: Problem<'a, E>,
-    metric: Option<Metric<'a, E>>,
+    pencil_b: Option<PencilB<'a, E>>,
     destination: &'a mut dyn Destination<E>,
 }
 
@@ -205,10 +208,10 @@ impl<'a, E: Scalar> Operands<'a, E> {
     #[inline(always)]
     pub fn new(
         a: Problem<'a, E>,
-        metric: Option<Metric<'a, E>>,
+        pencil_b: Option<PencilB<'a, E>>,
         destination: &'a mut dyn Destination<E>,
     ) -> Self {
-        Self { a, metric, destination }
+        Self { a, pencil_b, destination }
     }
 
     #[inline(always)]
@@ -218,7 +221,7 @@ impl<'a, E: Scalar> Operands<'a, E> {
 
     #[inline(always)]
     pub fn b(&self) -> Option<(Problem<'_, E>, Form)> {
-        self.metric.as_ref().map(|metric| (metric.matrix, metric.form))
+        self.pencil_b.as_ref().map(|pencil_b| (pencil_b.matrix, pencil_b.form))
     }
 
     /// `A`, if it is given as two diagonals. Those are references, so no result can be where they are.
@@ -231,7 +234,7 @@ impl<'a, E: Scalar> Operands<'a, E> {
     /// Where Cholesky's factor is wanted.
     #[inline(always)]
     pub fn factor(&mut self) -> Option<TriangleMut<'_, E>> {
-        self.metric.as_mut()?.factor.as_mut().map(TriangleMut::reborrow)
+        self.pencil_b.as_mut()?.factor.as_mut().map(TriangleMut::reborrow)
     }
 
     /// Writes the factor, if it is wanted.
@@ -243,11 +246,11 @@ impl<'a, E: Scalar> Operands<'a, E> {
     #[inline(always)]
     pub fn densified<'b>(&'b mut self, workspace: &'b Workspace) -> Result<Operands<'b, E>> {
         let dense = |matrix: Problem<'b, E>| matrix.dense(workspace).map(Problem::Dense);
-        let metric = self.metric.as_mut().map(|Metric { matrix, form, factor }| {
+        let pencil_b = self.pencil_b.as_mut().map(|PencilB { matrix, form, factor }| {
             let factor = factor.as_mut().map(TriangleMut::reborrow);
-            Ok(Metric { matrix: dense(*matrix)?, form: *form, factor })
+            Ok(PencilB { matrix: dense(*matrix)?, form: *form, factor })
         });
-        Ok(Operands::new(dense(self.a)?, metric.transpose()?, self.destination))
+        Ok(Operands::new(dense(self.a)?, pencil_b.transpose()?, self.destination))
     }
 
     /// `A`, which is dense.
@@ -276,7 +279,7 @@ impl<'a, E: Scalar> Operands<'a, E> {
 
 impl<E: Scalar> Destination<E> for Operands<'_, E> {
     #[inline(always)]
-    fn arrays(&mut self, count: usize) -> Result<(&mut [E::Real], Option<Vectors<'_, E>>)> {
+    fn arrays(&mut self, count: usize) -> Result<Room<'_, E>> {
         self.destination.arrays(count)
     }
 }

@@ -28,7 +28,7 @@ impl<R: Float> Scalar for R {
 
     #[inline(always)]
     fn to_double(self) -> f64 {
-        self.wide()
+        self.to_f64()
     }
     #[inline(always)]
     fn from_double(value: f64) -> Self {
@@ -43,7 +43,7 @@ impl<R: Float> Scalar for Complex<R> {
 
     #[inline(always)]
     fn to_double(self) -> Complex64 {
-        Complex::new(self.re.wide(), self.im.wide())
+        Complex::new(self.re.to_f64(), self.im.to_f64())
     }
     #[inline(always)]
     fn from_double(value: Complex64) -> Self {

@@ -33,15 +33,15 @@ impl Scale {
         Self::raising::<T>(largest, 0)
     }
 
-    /// As [`Self::normalizing`], but to `2^height` times that range, which leaves more room below.
+    /// As [`Self::normalizing`], but to `2^max_exponent` times that range, which leaves more room below.
     #[inline]
-    pub fn raising<T: Float>(largest: f64, height: i64) -> Self {
+    pub fn raising<T: Float>(largest: f64, max_exponent: i64) -> Self {
         let exponent = |x: f64| (x.to_bits() >> 52) as i64 - 1023;
         let limit = -exponent(T::SMALLEST_NORMAL);
         if largest == 0.0 {
             Self::ONE
         } else {
-            Self::power_of_two((exponent(largest) - height).clamp(-limit, limit))
+            Self::power_of_two((exponent(largest) - max_exponent).clamp(-limit, limit))
         }
     }
 

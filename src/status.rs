@@ -40,11 +40,11 @@ pub fn of(outcome: &Result<()>) -> c_int {
             Fault::Order { .. }
             | Fault::LeadingDimension { .. }
             | Fault::Length { .. }
-            | Fault::MetricOrder { .. }
+            | Fault::BOrder { .. }
             | Fault::FiveArguments,
         ) => MATHPACK_BAD_DIMENSION,
         Err(Fault::Indices { .. } | Fault::Interval { .. }) => MATHPACK_BAD_SELECTION,
-        Err(Fault::NotFinite { .. } | Fault::MetricNotFinite { .. }) => MATHPACK_NOT_FINITE,
+        Err(Fault::NotFinite { .. } | Fault::BNotFinite { .. }) => MATHPACK_NOT_FINITE,
         Err(Fault::NotDefinite { .. }) => MATHPACK_NOT_DEFINITE,
         Err(Fault::NotReflector { .. }) => MATHPACK_NOT_REFLECTORS,
         Err(Fault::Overflow { .. }) => MATHPACK_OVERFLOW,

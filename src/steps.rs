@@ -110,7 +110,7 @@ impl<T: Working> Steps<T> {
         with_simd!(self.0, T, |simd| if const { E::PARTS == 1 } {
             pencil::cholesky(cx, simd, b.cast::<E::Real>())
         } else {
-            pencil::hermitian::cholesky(cx, simd, b)
+            pencil::complex::cholesky(cx, simd, b)
         })
     }
 
@@ -125,7 +125,7 @@ impl<T: Working> Steps<T> {
         with_simd!(self.0, T, |simd| if const { E::PARTS == 1 } {
             pencil::standard_matrix(cx, simd, form, factor.lower, a.cast::<E::Real>())
         } else {
-            pencil::hermitian::standard_matrix(cx, simd, form, factor, a)
+            pencil::complex::standard_matrix(cx, simd, form, factor, a)
         })
     }
 
@@ -145,7 +145,7 @@ impl<T: Working> Steps<T> {
             threads: usize,
         ) -> Bytes {
             match is_complex {
-                true => pencil::hermitian::workspace::<S>(order, form, threads),
+                true => pencil::complex::workspace::<S>(order, form, threads),
                 false => [pencil::workspace::<S>(order), 0],
             }
         }

@@ -3,7 +3,7 @@
 //! An eigenvalue's *own scale* is `|x|' |A| |x|`: one rounding of each element can move it by a
 //! rounding of that. The ordinary methods err by roundings of the norm, which may be far more. An own
 //! scale is at least the eigenvalue's size, and at least the smallest diagonal element's. So only an
-//! eigenvalue under [`Tolerance::doubtful_fraction`] of the norm, in a matrix with as small a diagonal
+//! eigenvalue under [`Tolerance::small_value_fraction`] of the norm, in a matrix with as small a diagonal
 //! element, needs a second look.
 #![forbid(unsafe_code)]
 
@@ -11,7 +11,7 @@ use crate::float::{Float, larger};
 
 /// An ordinary method in `T` errs by about this fraction of the largest element of the tridiagonal form.
 /// QR iteration errs most, and is always in `f64`.
-pub const fn ordinary_error<T: Float>() -> f64 {
+pub const fn normwise_error<T: Float>() -> f64 {
     T::ULP * if T::BITS == 64 { 8.0 } else { 4.0 }
 }
 
@@ -26,7 +26,7 @@ pub const fn enough_digits<R: Float>() -> f64 {
 /// Where a diagonal element is under this fraction of the largest, errors are also small relative to
 /// the eigenvalues themselves. The promise is for a span of 1e10 or 1e4, and the margin keeps a matrix
 /// at that edge from depending on its roundings.
-const fn wide_span<R: Float>() -> f64 {
+const fn large_span<R: Float>() -> f64 {
     if R::BITS == 64 { 2e-10 } else { 1.1e-4 }
 }
 
@@ -40,13 +40,17 @@ pub struct Tolerance {
     /// No own scale needs to count as less than this. If it is infinite, nothing is in doubt.
     pub floor: f64,
     /// Whether it is applied to the tridiagonal form of the caller's matrix, whose own scales may be larger.
-    pub is_for_form: bool,
+    pub is_after_reduction: bool,
 }
 
 impl Tolerance {
     /// Roundings of the norm are good enough.
-    pub const NORMWISE: Self =
-        Self { scaled: 1.0, relative: f64::INFINITY, floor: f64::INFINITY, is_for_form: false };
+    pub const NORMWISE: Self = Self {
+        scaled: 1.0,
+        relative: f64::INFINITY,
+        floor: f64::INFINITY,
+        is_after_reduction: false,
+    };
 
     /// For a caller in `R` who is promised no relative error.
     #[inline(always)]
@@ -57,7 +61,7 @@ impl Tolerance {
     /// For a caller in `R`, whose matrix has this least diagonal element and this largest element.
     #[inline(always)]
     pub fn new<R: Float>(least: f64, largest: f64) -> Self {
-        if least > wide_span::<R>() * largest {
+        if least > large_span::<R>() * largest {
             return Self::above::<R>(least);
         }
         Self { relative: if R::BITS == 64 { 4e-10 } else { 4e-6 }, ..Self::above::<R>(0.0) }
@@ -86,14 +90,14 @@ impl Tolerance {
 
     /// The fraction of the largest element under which an ordinary method in `T` may err too much.
     #[inline(always)]
-    pub fn doubtful_fraction<T: Float>(self) -> f64 {
-        ordinary_error::<T>() / self.scaled
+    pub fn small_value_fraction<T: Float>(self) -> f64 {
+        normwise_error::<T>() / self.scaled
     }
 
     /// The size under which eigenvalues from an ordinary method in `T` are in doubt, if any can be.
     #[inline(always)]
-    pub fn doubtful_under<T: Float>(self, largest: f64) -> Option<f64> {
-        Some(self.doubtful_fraction::<T>() * largest).filter(|&level| self.floor < level)
+    pub fn small_value_bound<T: Float>(self, largest: f64) -> Option<f64> {
+        Some(self.small_value_fraction::<T>() * largest).filter(|&level| self.floor < level)
     }
 
     /// The error that an eigenvalue may have, given a lower bound on its own scale.
@@ -118,6 +122,6 @@ impl Tolerance {
 /// A row counts as small under this fraction of the largest element, for a caller in `R` whose matrix
 /// is solved in `T`.
 #[inline(always)]
-pub fn small_fraction<R: Float, T: Float>() -> f64 {
-    larger(Tolerance::above::<R>(0.0).doubtful_fraction::<T>(), wide_span::<R>())
+pub fn small_row_fraction<R: Float, T: Float>() -> f64 {
+    larger(Tolerance::above::<R>(0.0).small_value_fraction::<T>(), large_span::<R>())
 }

@@ -63,7 +63,7 @@ impl Neg for Unaligned {
 
 impl fmt::LowerExp for Unaligned {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        self.wide().fmt(formatter)
+        self.to_f64().fmt(formatter)
     }
 }
 
@@ -79,7 +79,7 @@ impl Float for Unaligned {
         Self(value)
     }
     #[inline(always)]
-    fn wide(self) -> f64 {
+    fn to_f64(self) -> f64 {
         self.0
     }
     #[inline(always)]

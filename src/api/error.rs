@@ -37,9 +37,9 @@ impl Error {
             Fault::Order { .. }
             | Fault::LeadingDimension { .. }
             | Fault::Length { .. }
-            | Fault::MetricOrder { .. } => ErrorKind::BadDimension,
+            | Fault::BOrder { .. } => ErrorKind::BadDimension,
             Fault::Indices { .. } | Fault::Interval { .. } => ErrorKind::BadSelection,
-            Fault::NotFinite { .. } | Fault::MetricNotFinite { .. } => ErrorKind::NotFinite,
+            Fault::NotFinite { .. } | Fault::BNotFinite { .. } => ErrorKind::NotFinite,
             Fault::NotDefinite { .. } => ErrorKind::NotDefinite,
             Fault::Overflow { .. } => ErrorKind::Overflow,
             Fault::NoMemory { .. } => ErrorKind::NoMemory,

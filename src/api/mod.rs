@@ -45,21 +45,21 @@ mod sealed {
                 #[inline(never)]
                 fn solve(
                     matrix: Matrix<Self>,
-                    metric: Option<(Matrix<Self>, Form)>,
+                    pencil_b: Option<(Matrix<Self>, Form)>,
                     selection: Selection,
                     with_vectors: bool,
                 ) -> Result<Eigenpairs<Self>, Error> {
-                    solve_to_vecs(matrix, metric, selection, with_vectors).map_err(Error)
+                    solve_to_vecs(matrix, pencil_b, selection, with_vectors).map_err(Error)
                 }
 
                 #[inline(never)]
                 fn solve_hermitian(
                     matrix: Matrix<Complex<Self>>,
-                    metric: Option<(Matrix<Complex<Self>>, Form)>,
+                    pencil_b: Option<(Matrix<Complex<Self>>, Form)>,
                     selection: Selection,
                     with_vectors: bool,
                 ) -> Result<Eigenpairs<Self, Complex<Self>>, Error> {
-                    solve_to_vecs(matrix, metric, selection, with_vectors).map_err(Error)
+                    solve_to_vecs(matrix, pencil_b, selection, with_vectors).map_err(Error)
                 }
             }
         )+};

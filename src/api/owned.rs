@@ -5,7 +5,7 @@ use super::selection::{Selection, solve_selection};
 use crate::call::Call;
 use crate::error::{Fault, MAX_ORDER, MAX_TRIDIAGONAL_ORDER, Result};
 use crate::pencil::Form;
-use crate::problem::{Destination, Metric, Vectors};
+use crate::problem::{Destination, PencilB, Vectors};
 use crate::view::{MatMut, Storable};
 use bytemuck::{Pod, cast_slice_mut};
 
@@ -63,38 +63,38 @@ impl<T: Storable, V: Element<T>> Destination<V::Stored> for Owned<T, V> {
 /// The solver is compiled for the type that the C interface needs, and for no second one.
 pub fn solve_to_vecs<T: Storable, V: Element<T>>(
     matrix: Matrix<V>,
-    metric: Option<(Matrix<V>, Form)>,
+    pencil_b: Option<(Matrix<V>, Form)>,
     selection: Selection,
     with_vectors: bool,
 ) -> Result<Eigenpairs<T, V>> {
-    let routine = V::ROUTINES[usize::from(metric.is_some())][usize::from(with_vectors)];
+    let routine = V::ROUTINES[usize::from(pencil_b.is_some())][usize::from(with_vectors)];
     let mut results = Owned {
         height: if with_vectors { matrix.order() } else { 0 },
         pairs: Eigenpairs { values: Vec::new(), vectors: Vec::new() },
     };
-    let max_order = match (matrix, metric) {
+    let max_order = match (matrix, pencil_b) {
         (Matrix::Tridiagonal { .. }, None) if size_of::<V>() == size_of::<T>() => {
             MAX_TRIDIAGONAL_ORDER
         }
         _ => MAX_ORDER,
     };
-    if let Some((b, _)) = metric
+    if let Some((b, _)) = pencil_b
         && b.order() != matrix.order()
     {
-        return Err(Fault::MetricOrder { value: b.order(), order: matrix.order() });
+        return Err(Fault::BOrder { value: b.order(), order: matrix.order() });
     }
     let order = matrix.order().try_into().unwrap_or(i64::MAX);
     Call { routine, bits: T::BITS, order, max_order }.run(|cx, _| {
         let problem = to_problem::<V, V::Stored>(matrix.checked()?, cx.workspace)?;
-        let metric = metric.map(|(b, form)| {
-            Ok(Metric {
+        let pencil_b = pencil_b.map(|(b, form)| {
+            Ok(PencilB {
                 matrix: to_problem::<V, V::Stored>(b.checked()?, cx.workspace)?,
                 form,
                 factor: None,
             })
         });
-        let metric = metric.transpose()?;
-        solve_selection(cx, routine, problem, metric, selection, with_vectors, &mut results)
+        let pencil_b = pencil_b.transpose()?;
+        solve_selection(cx, routine, problem, pencil_b, selection, with_vectors, &mut results)
             .map(drop)
     })?;
     Ok(results.pairs)

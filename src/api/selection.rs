@@ -2,7 +2,7 @@
 
 use crate::checked;
 use crate::error::{Fault, Result};
-use crate::problem::{Destination, Metric, Operands, Problem, Request, Wanted};
+use crate::problem::{Destination, Operands, PencilB, Problem, Request, Wanted};
 use crate::runtime::Context;
 use crate::scalar::Scalar;
 use std::ops::Range;
@@ -30,7 +30,7 @@ pub fn solve_selection<E: Scalar>(
     cx: &Context,
     routine: &'static str,
     problem: Problem<E>,
-    metric: Option<Metric<E>>,
+    pencil_b: Option<PencilB<E>>,
     selection: Selection,
     with_vectors: bool,
     destination: &mut dyn Destination<E>,
@@ -56,6 +56,6 @@ pub fn solve_selection<E: Scalar>(
         destination.arrays(indices.len())?;
     }
     let request = Request::new(problem, wanted, with_vectors);
-    let operands = &mut Operands::new(problem, metric, destination);
+    let operands = &mut Operands::new(problem, pencil_b, destination);
     Ok(checked::one_call(cx, routine, &request, operands)?.indices.len())
 }

@@ -5,7 +5,7 @@ use super::spectrum::{Eigenvalue, Spectrum};
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Arrays, Metric, Operands, Problem, Request, Wanted};
+use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Wanted};
 use crate::runtime::Context;
 use crate::solve;
 use crate::tolerance::enough_digits;
@@ -51,10 +51,10 @@ fn with_care<'w, R: Float>(
     indices: Range<usize>,
 ) -> Result<&'w [R]> {
     let request = Request::new(a, Wanted::Indices(indices), false);
-    let metric = b.map(|(matrix, form)| Metric { matrix, form, factor: None });
+    let pencil_b = b.map(|(matrix, form)| PencilB { matrix, form, factor: None });
     let mut arrays = Arrays::<R>::for_request(cx.workspace, &request)?;
     cx.keeping_digits(true, |cx| {
-        cx.scope(|cx| solve::one_call(cx, &request, &mut Operands::new(a, metric, &mut arrays)))
+        cx.scope(|cx| solve::one_call(cx, &request, &mut Operands::new(a, pencil_b, &mut arrays)))
     })?;
     Ok(arrays.values)
 }
@@ -65,7 +65,7 @@ fn count_digits<R: Float>(
     first: usize,
     values: &[R],
 ) -> Result<f64> {
-    let values = values.iter().map(|value| value.wide() * spectrum.scale.inward);
+    let values = values.iter().map(|value| value.to_f64() * spectrum.scale.inward);
     let errors = (values.clone().zip(&spectrum.eigenvalues[first - spectrum.first..]))
         .map(|(value, truth)| ((value - truth.value).abs() + truth.error_bound) / truth.own_scale);
     let (error, enough) = (worst(errors.chain([R::ULP / 2.0])).min(1.0), enough_digits::<R>());

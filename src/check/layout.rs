@@ -26,7 +26,7 @@ struct Guess<'a, T> {
 
 impl<T: Float> Guess<'_, T> {
     fn get(&self, row: usize, column: usize) -> Option<f64> {
-        self.array.get(row + column * self.stride).map(|x| x.wide())
+        self.array.get(row + column * self.stride).map(|x| x.to_f64())
     }
 
     /// The row and column of each element below the diagonal whose mirror can be read, with both.
@@ -75,7 +75,7 @@ impl<T: Float> Guess<'_, T> {
     /// Whether the rows between one column and the next hold only zeros.
     fn has_empty_padding(&self) -> bool {
         let mut columns = self.array.chunks(self.stride);
-        columns.all(|column| column.iter().skip(self.order).all(|x| x.wide() == 0.0))
+        columns.all(|column| column.iter().skip(self.order).all(|x| x.to_f64() == 0.0))
     }
 
     /// Whether the data shows that this is how it is laid out. A wrong stride can make a few

@@ -4,17 +4,17 @@
 #![forbid(unsafe_code)]
 
 mod digits;
+mod embedding;
 mod layout;
 mod pencil;
 mod ratios;
-mod real_form;
 mod spectrum;
 mod width;
 
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Arrays, Destination, Metric, Operands, Problem, Request, Vectors, Wanted};
+use crate::problem::{Arrays, Destination, Operands, PencilB, Problem, Request, Vectors, Wanted};
 use crate::runtime::{Context, Line};
 use crate::scalar::Scalar;
 use crate::solve;
@@ -119,7 +119,7 @@ pub fn eigenpairs<R: Float>(
     let ratios = cx.scope(|cx| Dense::new(cx, cx.workspace).eigenpairs(problem, values, &vectors));
     let digits = cx.scope(|cx| {
         let ascending = cx.workspace.copy(values)?;
-        ascending.sort_unstable_by(|x, y| x.wide().total_cmp(&y.wide()));
+        ascending.sort_unstable_by(|x, y| x.to_f64().total_cmp(&y.to_f64()));
         digits::of_values(cx, problem, None, (0, ascending), !cx.settings.keeps_graded)
     });
     verdict::<R>(routine, ratios, Some(digits));
@@ -136,7 +136,7 @@ pub fn similarity<R: Float>(
 ) {
     let ratios = cx.scope(|cx| {
         let dense = Dense::new(cx, cx.workspace);
-        let q = dense.build(form.order(), form.order(), |i, j| orthogonal.column(j)[i].wide())?;
+        let q = dense.build(form.order(), form.order(), |i, j| orthogonal.column(j)[i].to_f64())?;
         dense.tridiagonal_form(matrix?, q.into_ref(), form)
     });
     verdict_on_form(cx, routine, ratios, matrix, form, "RS");
@@ -148,7 +148,7 @@ pub struct OneCall<'a, R: Float> {
     routine: &'static str,
     /// Real copies of the matrices, and the reals in each of the caller's elements.
     problem: Result<Problem<'a, R>>,
-    metric: Option<(Result<Problem<'a, R>>, Form)>,
+    pencil_b: Option<(Result<Problem<'a, R>>, Form)>,
     parts: usize,
 }
 
@@ -159,9 +159,9 @@ impl<'a, R: Float> OneCall<'a, R> {
         routine: &'static str,
         operands: &Operands<E>,
     ) -> Self {
-        let copy = |matrix: Problem<E>| real_form::matrix(cx.workspace, matrix.copy(cx.workspace)?);
-        let metric = operands.b().map(|(b, form)| (copy(b), form));
-        Self { cx, routine, problem: copy(operands.a()), metric, parts: E::PARTS }
+        let copy = |matrix: Problem<E>| embedding::matrix(cx.workspace, matrix.copy(cx.workspace)?);
+        let pencil_b = operands.b().map(|(b, form)| (copy(b), form));
+        Self { cx, routine, problem: copy(operands.a()), pencil_b, parts: E::PARTS }
     }
 
     #[cold]
@@ -184,30 +184,30 @@ impl<'a, R: Float> OneCall<'a, R> {
         values: &mut [R],
         vectors: Option<Vectors<R>>,
     ) -> Result<()> {
-        let (a, b) = (self.problem?, self.metric.map(|(b, form)| Ok((b?, form))).transpose()?);
+        let (a, b) = (self.problem?, self.pencil_b.map(|(b, form)| Ok((b?, form))).transpose()?);
         let (parts, first, count) = (self.parts, self.parts * first, self.parts * values.len());
         let mut doubled;
         let (values, vectors) = if parts == 2 {
-            doubled = real_form::pairs(cx.workspace, values, vectors)?;
+            doubled = embedding::pairs(cx.workspace, values, vectors)?;
             doubled.arrays(count)?
         } else {
             (values, vectors)
         };
         let ratios = cx.scope(|cx| {
-            let metric = || b.map(|(matrix, form)| Metric { matrix, form, factor: None });
+            let pencil_b = || b.map(|(matrix, form)| PencilB { matrix, form, factor: None });
             // Eigenvalues alone are measured with vectors that are computed for the purpose.
             let vectors = match vectors {
                 Some(vectors) => vectors,
                 None => {
                     let request = Request::new(a, Wanted::Indices(first..first + count), true);
                     let mut scratch = Arrays::for_request(cx.workspace, &request)?;
-                    solve::one_call(cx, &request, &mut Operands::new(a, metric(), &mut scratch))?;
+                    solve::one_call(cx, &request, &mut Operands::new(a, pencil_b(), &mut scratch))?;
                     Vectors::Columns(scratch.vectors.expect("they were requested"))
                 }
             };
             let dense = Dense::new(cx, cx.workspace);
-            match metric() {
-                Some(metric) => pencil::ratios(&dense, a, &metric, values, &vectors),
+            match pencil_b() {
+                Some(pencil_b) => pencil::ratios(&dense, a, &pencil_b, values, &vectors),
                 None => dense.eigenpairs(a, values, &vectors),
             }
         })?;
@@ -222,13 +222,13 @@ impl<'a, R: Float> OneCall<'a, R> {
 }
 
 /// The check of TRIDMX, which must keep a copy of the matrix.
-pub struct Reduction<'a, R: Float> {
+pub struct Tridmx<'a, R: Float> {
     cx: &'a Context<'a>,
     routine: &'static str,
     matrix: Result<Problem<'a, R>>,
 }
 
-impl<'a, R: Float> Reduction<'a, R> {
+impl<'a, R: Float> Tridmx<'a, R> {
     /// `array` runs from the first element of the matrix to the last.
     #[cold]
     pub fn before(
@@ -260,13 +260,13 @@ impl<'a, R: Float> Reduction<'a, R> {
 }
 
 /// The check of TRANSF, which must keep a copy of the vectors.
-pub struct Transformation<'a, R> {
+pub struct Transf<'a, R> {
     cx: &'a Context<'a>,
     routine: &'static str,
     before: Result<MatRef<'a, R>>,
 }
 
-impl<'a, R: Float> Transformation<'a, R> {
+impl<'a, R: Float> Transf<'a, R> {
     #[cold]
     pub fn before(cx: &'a Context<'a>, routine: &'static str, vectors: MatRef<R>) -> Self {
         let before = cx.workspace.matrix(vectors.rows(), vectors.columns()).map(|mut copy| {

@@ -10,7 +10,7 @@ use super::ratios::{Dense, Ratios, component, element, one_norm, scale_of, worst
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Metric, Problem, Vectors};
+use crate::problem::{PencilB, Problem, Vectors};
 use crate::scale::Scale;
 use crate::view::MatRef;
 
@@ -36,16 +36,16 @@ impl<'w> Scaled<'w> {
 pub fn ratios<R: Float>(
     dense: &Dense,
     problem: Problem<R>,
-    metric: &Metric<R>,
+    pencil_b: &PencilB<R>,
     values: &[R],
     vectors: &Vectors<R>,
 ) -> Result<Ratios> {
-    let (order, count, form) = (problem.order(), values.len(), metric.form);
+    let (order, count, form) = (problem.order(), values.len(), pencil_b.form);
     let a = Scaled::new(dense, [order; 2], &|i, j| element(problem, i, j))?;
-    let b = Scaled::new(dense, [order; 2], &|i, j| element(metric.matrix, i, j))?;
+    let b = Scaled::new(dense, [order; 2], &|i, j| element(pencil_b.matrix, i, j))?;
     let x = Scaled::new(dense, [order, count], &|i, j| component(vectors, i, j))?;
     let b_factor = if form == Form::AxBx { b.scale.outward } else { b.scale.inward };
-    let value = |j: usize| values[j].wide() * a.scale.inward * b_factor;
+    let value = |j: usize| values[j].to_f64() * a.scale.inward * b_factor;
     let ratio =
         |error: f64, size: f64| error / size.max(f64::MIN_POSITIVE) / (order as f64 * R::ULP);
 

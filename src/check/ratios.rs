@@ -45,9 +45,9 @@ pub fn scale_of(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f
 pub fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
     let (low, high) = (i.min(j), i.max(j));
     match problem {
-        Problem::Dense(matrix) => matrix.element(high, low).wide(),
-        Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].wide(),
-        Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].wide(),
+        Problem::Dense(matrix) => matrix.element(high, low).to_f64(),
+        Problem::Tridiagonal { diagonal, .. } if high == low => diagonal[low].to_f64(),
+        Problem::Tridiagonal { off_diagonal, .. } if high == low + 1 => off_diagonal[low].to_f64(),
         Problem::Tridiagonal { .. } => 0.0,
     }
 }
@@ -63,8 +63,8 @@ pub fn rows_in<R: Float>(problem: Problem<R>, j: usize) -> Range<usize> {
 /// Component `i` of vector `j`.
 pub fn component<R: Float>(vectors: &Vectors<R>, i: usize, j: usize) -> f64 {
     match vectors {
-        Vectors::Columns(vectors) => vectors.as_ref().column(j)[i].wide(),
-        Vectors::Rows(vectors) => vectors.as_ref().column(i)[j].wide(),
+        Vectors::Columns(vectors) => vectors.as_ref().column(j)[i].to_f64(),
+        Vectors::Rows(vectors) => vectors.as_ref().column(i)[j].to_f64(),
     }
 }
 
@@ -233,7 +233,7 @@ impl<'w> Dense<'w> {
     ) -> Result<Ratios> {
         let x = self.build(problem.order(), values.len(), |i, j| component(vectors, i, j))?;
         let x = x.into_ref();
-        self.similarity(problem, x, |i, j, factor| x.column(j)[i] * (values[j].wide() * factor))
+        self.similarity(problem, x, |i, j, factor| x.column(j)[i] * (values[j].to_f64() * factor))
     }
 
     /// [`Self::tridiagonal_form`], for a `Q` that is given as reflectors.
@@ -241,11 +241,11 @@ impl<'w> Dense<'w> {
         &self,
         matrix: Symmetric<R>,
         reflectors: LowerRef<R>,
-        form: Problem<R>,
+        t: Problem<R>,
     ) -> Result<Ratios> {
         let order = matrix.order();
         let q = self.reflected(reflectors, self.build(order, order, |i, j| f64::from(i == j))?)?;
-        self.tridiagonal_form(Problem::Dense(matrix), q, form)
+        self.tridiagonal_form(Problem::Dense(matrix), q, t)
     }
 
     /// `A Q - Q T` and `I - Q'Q`
@@ -253,11 +253,11 @@ impl<'w> Dense<'w> {
         &self,
         matrix: Problem<R>,
         q: MatRef<f64>,
-        form: Problem<R>,
+        t: Problem<R>,
     ) -> Result<Ratios> {
         self.similarity(matrix, q, |i, j, factor| {
-            (j.saturating_sub(1)..form.order().min(j + 2))
-                .map(|k| q.column(k)[i] * (element(form, k, j) * factor))
+            (j.saturating_sub(1)..t.order().min(j + 2))
+                .map(|k| q.column(k)[i] * (element(t, k, j) * factor))
                 .sum()
         })
     }
@@ -270,9 +270,9 @@ impl<'w> Dense<'w> {
         after: MatRef<R>,
     ) -> Result<Ratios> {
         let order = reflectors.order();
-        let scale = scale_of(order, order, |i, j| before.column(j)[i].wide());
+        let scale = scale_of(order, order, |i, j| before.column(j)[i].to_f64());
         let scaled = |matrix: MatRef<R>| {
-            self.build(order, order, |i, j| matrix.column(j)[i].wide() * scale.inward)
+            self.build(order, order, |i, j| matrix.column(j)[i].to_f64() * scale.inward)
         };
         let (before, after) = (scaled(before)?, scaled(after)?.into_ref());
         let (gram_before, gram_after) = (

@@ -9,7 +9,7 @@ use super::ratios::{Dense, element, rows_in, worst};
 use crate::error::Result;
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Arrays, Metric, Operands, Problem, Request, Wanted};
+use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Wanted};
 use crate::runtime::Context;
 use crate::scale::Scale;
 use crate::solve;
@@ -46,7 +46,7 @@ pub struct Spectrum<'w> {
 fn in_f64<'w, R: Float>(cx: &Context<'w>, matrix: Problem<R>) -> Result<Problem<'w, Unaligned>> {
     let copy = |source: &[R]| {
         let copy = cx.workspace.zeros(source.len())?;
-        copy.iter_mut().zip(source).for_each(|(to, x)| *to = Unaligned::of(x.wide()));
+        copy.iter_mut().zip(source).for_each(|(to, x)| *to = Unaligned::of(x.to_f64()));
         Ok(&*copy)
     };
     Ok(match matrix {
@@ -57,7 +57,7 @@ fn in_f64<'w, R: Float>(cx: &Context<'w>, matrix: Problem<R>) -> Result<Problem<
             let order = matrix.order();
             let packed = cx.workspace.zeros(order * (order + 1) / 2)?;
             let elements = (0..order).flat_map(|j| matrix.stored_column(j));
-            packed.iter_mut().zip(elements).for_each(|(to, x)| *to = Unaligned::of(x.wide()));
+            packed.iter_mut().zip(elements).for_each(|(to, x)| *to = Unaligned::of(x.to_f64()));
             Problem::Dense(Symmetric::packed(order, packed, matrix.is_upper()))
         }
     })
@@ -116,7 +116,7 @@ impl<'a, R: Float> Scaled<'a, R> {
         let mut x = dense.build(self.a.order(), count, |_, _| 0.0)?;
         cx.scope(|cx| {
             let form = if self.is_product { Form::BAx } else { Form::AxBx };
-            let b = self.b.map(|b| Ok(Metric { matrix: in_f64(cx, b)?, form, factor: None }));
+            let b = self.b.map(|b| Ok(PencilB { matrix: in_f64(cx, b)?, form, factor: None }));
             let a = in_f64(cx, self.a)?;
             let request = Request::new(a, Wanted::Indices(indices), true);
             let vectors = x.as_type::<Unaligned>();

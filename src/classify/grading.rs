@@ -10,7 +10,7 @@ use crate::float::{Float, larger};
 use crate::kernel::inlined;
 use crate::runtime::Context;
 use crate::scalar::{Field, Scalar};
-use crate::tolerance::{Tolerance, small_fraction};
+use crate::tolerance::{Tolerance, small_row_fraction};
 use crate::view::Symmetric;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,7 +42,9 @@ impl Grading {
             .then(|| small_rows::<R, T>(cx, matrix.order(), &element, largest));
         match small.flatten() {
             None => Self::None,
-            Some(small) if !spans_widely(matrix, largest) && is_of_low_rank(cx, matrix, small) => {
+            Some(small)
+                if !has_large_span(matrix, largest) && is_of_low_rank(cx, matrix, small) =>
+            {
                 Self::LowRank
             }
             Some(_) => Self::Graded,
@@ -57,7 +59,7 @@ pub fn is_plainly_ungraded<R: Float, const N: usize>(
     element: impl Fn(usize, usize) -> f64,
     largest: f64,
 ) -> bool {
-    let fraction = N as f64 * small_fraction::<R, f64>();
+    let fraction = N as f64 * small_row_fraction::<R, f64>();
     let is_large_or_empty = |i: usize| {
         let most = (0..N).fold(0.0, |most, j| larger(most, element(i.max(j), i.min(j))));
         most >= fraction.sqrt() * largest || element(i, i) >= fraction * largest || most == 0.0
@@ -78,8 +80,8 @@ pub fn small_rows<R: Float, T: Float>(
     largest: f64,
 ) -> Option<f64> {
     let beside = |norm: f64| {
-        let doubtful = Tolerance::above::<R>(0.0).doubtful_fraction::<T>() * norm;
-        larger(doubtful.min(largest / MILD_SPAN), small_fraction::<R, T>() * largest)
+        let small = Tolerance::above::<R>(0.0).small_value_fraction::<T>() * norm;
+        larger(small.min(largest / MILD_SPAN), small_row_fraction::<R, T>() * largest)
     };
     let bound = beside(order as f64 * largest);
     if (0..order).all(|i| element(i, i) >= bound)
@@ -137,13 +139,13 @@ pub fn own_scale_floor(matrix: Symmetric<impl Scalar>) -> f64 {
 }
 
 /// What a caller in `R` is promised for a graded matrix with this largest element.
-pub fn tolerance<R: Float>(matrix: Symmetric<impl Scalar>, largest: f64) -> Tolerance {
+pub fn tolerance<R: Float, E: Scalar>(matrix: Symmetric<E>, largest: f64) -> Tolerance {
     let tolerance = Tolerance::new::<R>(least_diagonal(matrix), largest);
     Tolerance { floor: tolerance.floor.min(own_scale_floor(matrix)), ..tolerance }
 }
 
 /// Whether the diagonal spans so much that an ordinary method in `f64` would leave few digits.
-pub fn spans_widely(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
+pub fn has_large_span(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
     Tolerance::new::<f64>(least_diagonal(matrix), largest).is_relative()
 }
 

@@ -26,7 +26,7 @@ use crate::pencil::Form;
 use crate::reduction::Unrolled;
 use crate::runtime::{Context, tuning};
 use crate::scalar::Scalar;
-use crate::tolerance::{Tolerance, small_fraction};
+use crate::tolerance::{Tolerance, small_row_fraction};
 use crate::view::Symmetric;
 use pattern::{is_plainly_connected, is_real};
 
@@ -73,8 +73,10 @@ impl Profile {
     pub fn of<R: Float, T: Float>(cx: &Context, a: Symmetric<impl Scalar>) -> Result<Self> {
         let largest = largest_element(cx, a)?;
         let grading = Grading::of::<R, T>(cx, a, largest);
-        let tolerance =
-            Tolerance { is_for_form: true, ..Tolerance::above::<R>(grading::own_scale_floor(a)) };
+        let tolerance = Tolerance {
+            is_after_reduction: true,
+            ..Tolerance::above::<R>(grading::own_scale_floor(a))
+        };
         let tolerance = tolerance.if_kept(cx.settings.keeps_graded && grading == Grading::None);
         Ok(Self { size: Size::of::<T>(largest), grading, tolerance })
     }
@@ -132,7 +134,7 @@ pub fn may_lack_digits<E: Scalar>(
     unit: f64,
 ) -> bool {
     let norm = values[0].abs().max(values[values.len() - 1].abs());
-    let small = small_fraction::<E::Real, f64>() * norm;
+    let small = small_row_fraction::<E::Real, f64>() * norm;
     cx.settings.keeps_graded
         && values.iter().any(|value| value.abs() < small)
         && has_small_elements(cx, a, b, [norm * unit, small * unit])

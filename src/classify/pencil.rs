@@ -8,7 +8,7 @@ use crate::kernel::inlined;
 use crate::pencil::Form;
 use crate::runtime::{Context, Underflow};
 use crate::scalar::{Field, Scalar};
-use crate::tolerance::small_fraction;
+use crate::tolerance::small_row_fraction;
 use crate::view::Symmetric;
 
 /// The factor that row and column `i` of `A` take when `B` is scaled to a unit diagonal.
@@ -45,7 +45,7 @@ impl<'w> PencilProfile<'w> {
         [a, b]: [Symmetric<E>; 2],
         form: Form,
     ) -> Result<Self> {
-        let b_largest = largest_element(cx, b).map_err(Fault::in_metric)?;
+        let b_largest = largest_element(cx, b).map_err(Fault::in_b)?;
         let (a_largest, fault) =
             largest_element(cx, a).map_or_else(|fault| (0.0, Some(fault)), |x| (x, None));
         let factors = cx.workspace.zeros(a.order())?;
@@ -85,7 +85,7 @@ impl<'w> PencilProfile<'w> {
         self.scaling.is_some_and(|(factors, largest)| {
             let grown =
                 self.b_norm * (0..a.order()).map(|i| standard.diagonal(i).abs()).fold(0.0, larger);
-            let small = grown * small_fraction::<E::Real, T>().min(1.0 / MILD_SPAN);
+            let small = grown * small_row_fraction::<E::Real, T>().min(1.0 / MILD_SPAN);
             grown > 2.0 * largest
                 && has_row_under(cx, a.order(), &scaled(a, factors), largest, small)
         })

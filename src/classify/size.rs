@@ -92,6 +92,6 @@ pub fn largest_in_columns<'a, R: Float>(
 #[inline(always)]
 pub fn largest_of_few<R: Float>(values: impl IntoIterator<Item = R>) -> Option<f64> {
     // As integers, magnitudes keep their order, with infinity and NaN above the rest.
-    let bits = values.into_iter().fold(0, |largest, x| x.wide().abs().to_bits().max(largest));
+    let bits = values.into_iter().fold(0, |largest, x| x.to_f64().abs().to_bits().max(largest));
     Some(f64::from_bits(bits)).filter(|largest| largest.is_finite())
 }

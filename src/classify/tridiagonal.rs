@@ -52,7 +52,7 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
             target
                 .iter_mut()
                 .zip(source)
-                .for_each(|(target, source)| *target = source.wide() * factor);
+                .for_each(|(target, source)| *target = source.to_f64() * factor);
         }
     }
 
@@ -62,7 +62,7 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
     pub fn copy_if_plain(self, matrix: &mut Tridiagonal, abstol: f64) -> Option<Scale> {
         let Self { parts: [diagonal, off_diagonal], largest, .. } = self;
         // Normalising must take no element much nearer to underflow.
-        let is_in_range = |x: &R| *x == R::ZERO || x.wide().abs() > largest * f64::MIN_POSITIVE;
+        let is_in_range = |x: &R| *x == R::ZERO || x.to_f64().abs() > largest * f64::MIN_POSITIVE;
         if diagonal.len() > tuning::QR_UP_TO
             || self.asks_for_bisection(abstol)
             // In blocks of order 1, a diagonal matrix keeps its ties in their order.
@@ -107,7 +107,7 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
     pub fn may_lack_digits(self, scale: Scale, values: &[f64]) -> bool {
         // The largest element is under 2.
         let is_small =
-            |x: f64| x.abs() < 2.0 * Tolerance::above::<R>(0.0).doubtful_fraction::<f64>();
+            |x: f64| x.abs() < 2.0 * Tolerance::above::<R>(0.0).small_value_fraction::<f64>();
         let [diagonal, off_diagonal] = self.parts;
         let is_coupled = |i: usize| {
             [i.wrapping_sub(1), i]
@@ -118,6 +118,6 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
         values.len() > 2
             && values.iter().any(|&value| is_small(value))
             && (0..values.len())
-                .any(|i| is_small(diagonal[i].wide() * scale.inward) && is_coupled(i))
+                .any(|i| is_small(diagonal[i].to_f64() * scale.inward) && is_coupled(i))
     }
 }

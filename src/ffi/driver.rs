@@ -9,7 +9,7 @@ use crate::checked;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Arrays, Metric, Operands, Request, Wanted};
+use crate::problem::{Arrays, Operands, PencilB, Request, Wanted};
 use crate::runtime::{Context, Line, settings::Settings};
 use crate::scalar::Scalar;
 use crate::view::{LowerMut, MatMut, TriangleMut};
@@ -31,7 +31,7 @@ pub struct Eigenproblem<E: Scalar> {
     pub routine: &'static str,
     pub order: c_int,
     pub matrix: Storage<E>,
-    pub metric: Option<(Storage<E>, Form)>,
+    pub pencil_b: Option<(Storage<E>, Form)>,
     pub lapack: Option<AsLapack>,
     /// `None` for all. Indices are within the order.
     pub wanted: Option<Wanted>,
@@ -51,8 +51,18 @@ impl<E: Scalar> Eigenproblem<E> {
         matrix: Storage<E>,
         values: *mut E::Real,
     ) -> Self {
-        let (metric, wanted, vectors) = (None, None, None);
-        Self { routine, order, matrix, metric, lapack: None, wanted, abstol: 0.0, values, vectors }
+        let (pencil_b, wanted, vectors) = (None, None, None);
+        Self {
+            routine,
+            order,
+            matrix,
+            pencil_b,
+            lapack: None,
+            wanted,
+            abstol: 0.0,
+            values,
+            vectors,
+        }
     }
 
     /// The number of eigenvalues, unless it takes a solution to tell: then 0.
@@ -96,7 +106,7 @@ impl<E: Scalar> Eigenproblem<E> {
     #[inline(always)]
     fn is_input<T>(&self, order: usize, output: *mut T, length: usize) -> bool {
         let overlaps = |input: Storage<E>| input.overlaps(order, output, length);
-        overlaps(self.matrix) || self.metric.is_some_and(|(b, _)| overlaps(b))
+        overlaps(self.matrix) || self.pencil_b.is_some_and(|(b, _)| overlaps(b))
     }
 
     /// Leaves NaN in the results that are known to exist. A program may go on to use its inputs if an
@@ -129,7 +139,12 @@ impl<E: Scalar> Eigenproblem<E> {
 
     /// # Safety
     /// As for [`Self::run`].
-    unsafe fn metric<'a>(&self, b: Storage<E>, form: Form, order: usize) -> Result<Metric<'a, E>> {
+    unsafe fn pencil_b<'a>(
+        &self,
+        b: Storage<E>,
+        form: Form,
+        order: usize,
+    ) -> Result<PencilB<'a, E>> {
         // SAFETY: as the caller promises. The view checks the stride, and B is read before its
         // factor is written.
         unsafe {
@@ -141,7 +156,7 @@ impl<E: Scalar> Eigenproblem<E> {
                     false => TriangleMut::Lower(LowerMut::from_raw(start, order, stride)),
                 });
             }
-            Ok(Metric { matrix, form, factor })
+            Ok(PencilB { matrix, form, factor })
         }
     }
 
@@ -164,9 +179,9 @@ impl<E: Scalar> Eigenproblem<E> {
             Wanted::Interval { above, up_to } => return Err(Fault::Interval { above, up_to }),
         };
         // SAFETY: as the caller promises.
-        let (mut problem, metric) = unsafe {
+        let (mut problem, pencil_b) = unsafe {
             let problem = self.matrix.view(order)?;
-            (problem, self.metric.map(|(b, form)| self.metric(b, form, order)).transpose()?)
+            (problem, self.pencil_b.map(|(b, form)| self.pencil_b(b, form, order)).transpose()?)
         };
         // A dense view forms a reference only while a column is read. The others are references already.
         if let Some((vectors, stride)) = self.vectors
@@ -181,7 +196,7 @@ impl<E: Scalar> Eigenproblem<E> {
         };
         let signs = (self.lapack)
             .filter(|_| E::PARTS == 1 && order == 2 && request.with_vectors)
-            .map(|lapack| Signs::new(lapack.vectors_from, problem, metric.as_ref()));
+            .map(|lapack| Signs::new(lapack.vectors_from, problem, pencil_b.as_ref()));
         // If they overlap an input, as in STEV's D, the values wait in the workspace until the call has succeeded.
         let waits = self.is_input(order, self.values, most);
         // SAFETY: as the caller promises. Only the columns that are found are written.
@@ -191,7 +206,7 @@ impl<E: Scalar> Eigenproblem<E> {
                 false => slice::from_raw_parts_mut(self.values, most),
             };
             let mut arrays = Arrays { values, vectors: self.columns(most) };
-            let operands = &mut Operands::new(problem, metric, &mut arrays);
+            let operands = &mut Operands::new(problem, pencil_b, &mut arrays);
             let count = checked::one_call(cx, self.routine, &request, operands)?.indices.len();
             if waits {
                 self.values.copy_from_nonoverlapping(arrays.values.as_ptr(), count);
@@ -216,7 +231,7 @@ pub fn finish(routine: &str, outcome: Result<()>) {
     match outcome {
         Err(
             Fault::NotFinite { .. }
-            | Fault::MetricNotFinite { .. }
+            | Fault::BNotFinite { .. }
             | Fault::NotDefinite { .. }
             | Fault::Interval { .. }
             | Fault::NoConvergence,

@@ -7,7 +7,7 @@ use crate::call::Call;
 use crate::error::{Fault, MAX_ORDER, Result};
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Destination, Metric, Vectors};
+use crate::problem::{Destination, PencilB, Vectors};
 use crate::scalar::Scalar;
 use crate::view::{MatMut, Storable};
 use std::ffi::c_int;
@@ -340,7 +340,7 @@ impl<E: Scalar> Destination<E> for Outputs<E::Real> {
 pub(super) unsafe fn solve<E: Scalar>(
     routine: &'static str,
     matrix: Result<Storage<E>>,
-    metric: Option<(Result<Storage<E>>, c_int)>,
+    pencil_b: Option<(Result<Storage<E>>, c_int)>,
     selection: *const RawSelection,
     mut outputs: Outputs<E::Real>,
 ) -> c_int {
@@ -351,11 +351,11 @@ pub(super) unsafe fn solve<E: Scalar>(
         // SAFETY: as the caller promises.
         let view = |matrix: Result<Storage<E>>| unsafe { matrix?.view(order) };
         let (problem, with_vectors) = (view(matrix)?, !outputs.vectors.is_null());
-        let metric = metric.map(|(b, form)| {
+        let pencil_b = pencil_b.map(|(b, form)| {
             let form = numbered_form(form).ok_or(Fault::Constant("form"))?;
-            Ok(Metric { matrix: view(b)?, form, factor: None })
+            Ok(PencilB { matrix: view(b)?, form, factor: None })
         });
-        let metric = metric.transpose()?;
+        let pencil_b = pencil_b.transpose()?;
         if outputs.capacity > 0 {
             require!("values" => outputs.values);
         }
@@ -374,7 +374,7 @@ pub(super) unsafe fn solve<E: Scalar>(
             }
         };
         found =
-            solve_selection(cx, routine, problem, metric, selection, with_vectors, &mut outputs)?;
+            solve_selection(cx, routine, problem, pencil_b, selection, with_vectors, &mut outputs)?;
         Ok(())
     });
     if !outputs.count.is_null() {

@@ -42,7 +42,7 @@ pub unsafe fn packed<R: Storable>(
         old_routine::<R>(routine, n, |cx, order| {
             require!("M1" => m1, "M2" => m2, "A" => a, "EV" => ev, "EPS1" => eps1);
             let (from, to, tolerance) =
-                (i64::from(m1.read()), i64::from(m2.read()), eps1.read().wide());
+                (i64::from(m1.read()), i64::from(m2.read()), eps1.read().to_f64());
             if !(1 <= from && from <= to && to <= order as i64) {
                 return Err(Fault::Indices { from, to, order });
             }

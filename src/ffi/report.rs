@@ -117,7 +117,7 @@ impl fmt::Display for Wording<'_> {
                     }
                 )
             }
-            Fault::MetricNotFinite { entry, value } => {
+            Fault::BNotFinite { entry, value } => {
                 Wording(Fault::NotFinite { entry, value }, &Names { matrix: "B", ..*self.1 })
                     .fmt(out)
             }

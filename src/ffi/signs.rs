@@ -7,7 +7,7 @@
 
 use crate::float::Float;
 use crate::pencil::Form;
-use crate::problem::{Metric, Problem};
+use crate::problem::{PencilB, Problem};
 use crate::scalar::{Field, Scalar};
 
 /// The routine in which LAPACK's driver would find the vectors.
@@ -34,7 +34,7 @@ fn triangle<E: Scalar>(problem: Problem<E>) -> Triangle {
     match problem {
         Problem::Dense(matrix) => [matrix.diagonal(0), matrix.get(1, 0).re(), matrix.diagonal(1)],
         Problem::Tridiagonal { diagonal, off_diagonal } => {
-            [diagonal[0], off_diagonal[0], diagonal[1]].map(E::Real::wide)
+            [diagonal[0], off_diagonal[0], diagonal[1]].map(E::Real::to_f64)
         }
     }
 }
@@ -53,11 +53,11 @@ fn standard([a, b, c]: Triangle, [p, q, r]: Triangle, form: Form) -> Triangle {
 impl Signs {
     /// The matrices are real, and need not be finite or definite.
     #[inline]
-    pub fn new<E: Scalar>(from: VectorsFrom, a: Problem<E>, metric: Option<&Metric<E>>) -> Self {
-        let factor = metric.map(|metric| {
-            let [a, b, c] = triangle(metric.matrix);
+    pub fn new<E: Scalar>(from: VectorsFrom, a: Problem<E>, pencil_b: Option<&PencilB<E>>) -> Self {
+        let factor = pencil_b.map(|pencil_b| {
+            let [a, b, c] = triangle(pencil_b.matrix);
             let q = b / a.sqrt();
-            ([a.sqrt(), q, (c - q * q).sqrt()], metric.form)
+            ([a.sqrt(), q, (c - q * q).sqrt()], pencil_b.form)
         });
         let [a, b, c] = factor.map_or(triangle(a), |(l, form)| standard(triangle(a), l, form));
         let rounding = E::Real::ULP / 2.0;
@@ -82,7 +82,7 @@ impl Signs {
 
     #[inline]
     pub fn apply<R: Float>(&self, vector: &mut [R]) {
-        let [x, y] = [vector[0].wide(), vector[1].wide()];
+        let [x, y] = [vector[0].to_f64(), vector[1].to_f64()];
         let [x, y] = match self.factor {
             None => [x, y],
             Some(([p, q, r], Form::BAx)) => [x / p, (y - x / p * q) / r],
@@ -91,7 +91,7 @@ impl Signs {
         let [first, second] = self.directions.map(|[p, q]| p * x + q * y);
         if (if first.abs() >= second.abs() { first } else { second }) < 0.0 {
             // A zero stays positive.
-            vector.iter_mut().for_each(|x| *x = R::of(0.0 - x.wide()));
+            vector.iter_mut().for_each(|x| *x = R::of(0.0 - x.to_f64()));
         }
     }
 }

@@ -4,10 +4,10 @@
 
 pub mod column;
 pub mod double;
-pub mod hermitian;
 pub mod multiply;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+pub mod planar;
 mod portable;
 pub mod product;
 mod simd;

@@ -116,12 +116,12 @@ macro_rules! precision {
         impl Simd for Neon<$real> {
             type Real = $real;
             type Vector = $name;
-            type Wide = Neon<f64>;
+            type F64 = Neon<f64>;
             const LANES: usize = $lanes;
             const GROUP: usize = 4;
             const FUSED: bool = true;
 
-            fn wide(self) -> Self::Wide {
+            fn in_f64(self) -> Self::F64 {
                 Neon::new()
             }
             #[inline]
@@ -156,7 +156,7 @@ macro_rules! precision {
             }
             #[inline(always)]
             fn load_some<R: Float>(self, source: &[R]) -> $name {
-                let convert = |x: &R| Float::of(x.wide());
+                let convert = |x: &R| Float::of(x.to_f64());
                 if size_of::<R>() == size_of::<$real>() && let Some(whole) = source.get(..$lanes) {
                     return $name(pod_read_unaligned(cast_slice(whole)));
                 }
@@ -167,7 +167,7 @@ macro_rules! precision {
             }
             #[inline(always)]
             fn store_some<R: Float>(self, target: &mut [R], vector: $name) {
-                let lanes = cast::<_, [$real; $lanes]>(vector.0).map(|x| R::of(x.wide()));
+                let lanes = cast::<_, [$real; $lanes]>(vector.0).map(|x| R::of(x.to_f64()));
                 match target.first_chunk_mut() {
                     Some(whole) => *whole = lanes,
                     None => {

@@ -90,12 +90,12 @@ macro_rules! impl_simd {
         impl Simd for Portable<$real> {
             type Real = $real;
             type Vector = Lanes<$real, $lanes>;
-            type Wide = Portable<f64>;
+            type F64 = Portable<f64>;
             const LANES: usize = $lanes;
             const GROUP: usize = $lanes;
             const FUSED: bool = FUSED;
 
-            fn wide(self) -> Self::Wide {
+            fn in_f64(self) -> Self::F64 {
                 Portable::new()
             }
             #[inline]
@@ -116,13 +116,13 @@ macro_rules! impl_simd {
             }
             #[inline(always)]
             fn load_some<R: Float>(self, source: &[R]) -> Self::Vector {
-                Lanes(from_fn(|i| source.get(i).map_or(0.0, |x| Float::of(x.wide()))))
+                Lanes(from_fn(|i| source.get(i).map_or(0.0, |x| Float::of(x.to_f64()))))
             }
             #[inline(always)]
             fn store_some<R: Float>(self, target: &mut [R], vector: Self::Vector) {
                 for lane in 0..$lanes {
                     if let Some(target) = target.get_mut(lane) {
-                        *target = R::of(vector.0[lane].wide());
+                        *target = R::of(vector.0[lane].to_f64());
                     }
                 }
             }

@@ -50,7 +50,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
     type Real: Float;
     type Vector: Vector<Self::Real>;
     /// The same instruction set in `f64`.
-    type Wide: Simd<Real = f64>;
+    type F64: Simd<Real = f64>;
 
     /// Numbers in a register.
     const LANES: usize;
@@ -60,7 +60,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// Whether a fused multiply-add is a single instruction.
     const FUSED: bool;
 
-    fn wide(self) -> Self::Wide;
+    fn in_f64(self) -> Self::F64;
     /// Runs `body`, compiled for this instruction set. See `vectorized!`.
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R;
     fn splat(self, value: Self::Real) -> Self::Vector;

@@ -199,6 +199,6 @@ impl<S: Simd> Largest<S> {
             let (even, odd) = magnitudes.deinterleave(magnitudes);
             magnitudes = even.max(odd);
         }
-        (self.poison.sum() == S::Real::ZERO).then_some(self.simd.lanes(magnitudes)[0].wide())
+        (self.poison.sum() == S::Real::ZERO).then_some(self.simd.lanes(magnitudes)[0].to_f64())
     }
 }

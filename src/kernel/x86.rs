@@ -114,12 +114,12 @@ macro_rules! instruction_set {
         impl Simd for $simd<$real> {
             type Real = $real;
             type Vector = $name;
-            type Wide = $simd<f64>;
+            type F64 = $simd<f64>;
             const LANES: usize = $lanes;
             const GROUP: usize = $group;
             const FUSED: bool = true;
 
-            fn wide(self) -> Self::Wide {
+            fn in_f64(self) -> Self::F64 {
                 $simd::new(self.0)
             }
             #[inline(always)]

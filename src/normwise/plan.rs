@@ -23,7 +23,7 @@ pub enum Shape {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     /// The tridiagonal form, with one reflector per column.
-    Form,
+    Tridiagonal,
     Values,
     Pairs,
 }
@@ -224,7 +224,7 @@ impl Plan {
             matrix_bytes::<T>(order, columns) + solver(plan)
         };
         let later = match goal {
-            Goal::Form => 0,
+            Goal::Tridiagonal => 0,
             Goal::Values => solver(self),
             Goal::Pairs => {
                 let fallback =
@@ -246,10 +246,10 @@ impl Plan {
             _ if has_vectors && shape != Shape::GradedTridiagonal => {
                 divide::workspace::<S>(order, threads, true)
             }
-            _ => divide::workspace::<S::Wide>(order, threads, has_vectors),
+            _ => divide::workspace::<S::F64>(order, threads, has_vectors),
         };
         let twisted =
-            self.twisted.map_or(0, |_| twisted::workspace::<S::Wide>(order, count, threads));
+            self.twisted.map_or(0, |_| twisted::workspace::<S::F64>(order, count, threads));
         // A copy of the block, the sizes of its rows, and the eigenvalues with their columns.
         solver + twisted + 3 * bytes::<f64>(order) + bytes::<f64>(count) + bytes::<u32>(count)
     }
@@ -262,7 +262,7 @@ impl Plan {
             Some(Stages::Two) => "two-stage",
         };
         let solver = match self.solver {
-            _ if self.task.goal == Goal::Form => "",
+            _ if self.task.goal == Goal::Tridiagonal => "",
             Solver::Qr => "qr",
             Solver::DivideAndConquer => "divide-and-conquer",
             Solver::Bisection => "bisection",
@@ -285,7 +285,7 @@ fn twisted_if_cheaper(task: Task) -> Option<Twisted> {
     if order < tuning::SAMPLE_FROM {
         return may_be_separated.then_some(Twisted::IfSeparated);
     }
-    let merges = (sample.wide * order as f64).powi(2);
+    let merges = (sample.extended * order as f64).powi(2);
     if is_graded {
         let wins = (count * tuning::GRADED_TWISTED_COST) as f64 <= merges;
         return wins.then_some(Twisted::WithinSurcharge(f64::INFINITY));
@@ -332,16 +332,16 @@ mod tests {
             ..dense(order, goal, count)
         };
         let rounded = |order| Task { ends_in_f32: true, ..block(order, Pairs, order) };
-        let sampled = |wide, clustered| Task {
-            sample: Sample { wide, clustered },
+        let sampled = |extended, clustered| Task {
+            sample: Sample { extended, clustered },
             ..block(1000, Pairs, 1000)
         };
         let on_avx512 = |order| Task { lanes: 8, ..dense(order, Values, 1) };
         #[rustfmt::skip]
         let table = [
             (dense(1201, Values, 1), "two-stage bisection", Task { shape: Shape::Complex, ..dense(1201, Values, 1) }, "blocked bisection"),
-            (Task { divisor: 8, ..dense(150, Form, 0) }, "fused", Task { divisor: 8, ..dense(151, Form, 0) }, "blocked"),
-            (dense(1200, Form, 0), "fused", dense(1201, Form, 0), "blocked"),
+            (Task { divisor: 8, ..dense(150, Tridiagonal, 0) }, "fused", Task { divisor: 8, ..dense(151, Tridiagonal, 0) }, "blocked"),
+            (dense(1200, Tridiagonal, 0), "fused", dense(1201, Tridiagonal, 0), "blocked"),
             (dense(1200, Values, 1), "fused bisection", dense(1201, Values, 1), "two-stage bisection"),
             (on_avx512(849), "fused bisection", on_avx512(850), "two-stage bisection"),
             (dense(1800, Pairs, 300), "two-stage bisection twisted", dense(1800, Pairs, 301), "blocked bisection twisted"),

@@ -10,8 +10,8 @@ use crate::tolerance::Tolerance;
 use crate::tridiagonal::divide::graded::{self, Leaf};
 use crate::tridiagonal::sample::{self, Sample};
 use crate::tridiagonal::{
-    Block, Doubt, Pairs, Spectrum, Tridiagonal, TridiagonalRef, bisection, copy_vectors, divide,
-    qr, twisted,
+    Block, Pairs, Spectrum, SturmCheck, Tridiagonal, TridiagonalRef, bisection, copy_vectors,
+    divide, qr, twisted,
 };
 use crate::view::MatMut;
 use std::ops::Range;
@@ -101,13 +101,17 @@ impl Unreduced {
 
     /// What a method in `T` leaves in doubt. If it went by the `sizes` of the rows, that may be nothing.
     #[inline(always)]
-    fn doubt<T: Float>(&self, matrix: TridiagonalRef, sizes: Option<&[f64]>) -> Option<Doubt> {
+    fn sturm_check<T: Float>(
+        &self,
+        matrix: TridiagonalRef,
+        sizes: Option<&[f64]>,
+    ) -> Option<SturmCheck> {
         let is_sure = sizes.is_some_and(|sizes| {
-            self.tolerance.doubtful_fraction::<f64>() < 1.0
-                && !self.tolerance.is_for_form
+            self.tolerance.small_value_fraction::<f64>() < 1.0
+                && !self.tolerance.is_after_reduction
                 && graded::are_diagonal(matrix, sizes)
         });
-        if is_sure { None } else { Doubt::new::<T>(matrix, self.tolerance) }
+        if is_sure { None } else { SturmCheck::new::<T>(matrix, self.tolerance) }
     }
 
     /// The wanted eigenvalues, ascending.
@@ -135,8 +139,8 @@ impl Unreduced {
             _ => return bisection::eigenvalues(cx, matrix.as_ref(), self.wanted.clone()),
         };
         let values = &mut all[self.wanted.clone()];
-        if let Some(doubt) = self.doubt::<f64>(matrix.as_ref(), sizes) {
-            doubt.settle(cx, matrix.as_ref(), self.wanted.start, values);
+        if let Some(sturm_check) = self.sturm_check::<f64>(matrix.as_ref(), sizes) {
+            sturm_check.confirm(cx, matrix.as_ref(), self.wanted.start, values);
         }
         Ok(values)
     }
@@ -165,9 +169,9 @@ impl Unreduced {
                 vectors
             ))?;
             if self.plan.solver != Solver::Bisection
-                && let Some(doubt) = self.doubt::<f64>(matrix.as_ref(), None)
+                && let Some(sturm_check) = self.sturm_check::<f64>(matrix.as_ref(), None)
             {
-                doubt.settle(cx, matrix.as_ref(), first, values);
+                sturm_check.confirm(cx, matrix.as_ref(), first, values);
             }
             return Spectrum::in_order(cx.workspace, values);
         }
@@ -319,20 +323,20 @@ impl Unreduced {
         sizes: Option<&[f64]>,
         solve: impl FnOnce(Tridiagonal) -> Result<(Spectrum<'w>, MatMut<'v, T>)>,
     ) -> Result<(Spectrum<'w>, MatMut<'v, T>)> {
-        let doubt = self.doubt::<T>(matrix.as_ref(), sizes);
-        let copy = doubt.map(|_| matrix.as_ref().copy(cx.workspace)).transpose()?;
+        let sturm_check = self.sturm_check::<T>(matrix.as_ref(), sizes);
+        let copy = sturm_check.map(|_| matrix.as_ref().copy(cx.workspace)).transpose()?;
         let (Spectrum { values, columns }, mut vectors) = solve(matrix)?;
-        match doubt.zip(copy) {
-            Some((doubt, copy)) if T::BITS == 64 => {
+        match sturm_check.zip(copy) {
+            Some((sturm_check, copy)) if T::BITS == 64 => {
                 let mut pairs = Pairs::new(Spectrum { values, columns }, vectors.reborrow());
                 pairs.wanted = self.wanted.clone();
-                doubt.settle_pairs(cx, copy.as_ref(), &mut pairs);
+                sturm_check.confirm_pairs(cx, copy.as_ref(), &mut pairs);
             }
             // Values from `f32` would nearly all fail a Sturm check, so they are found again in `f64`.
-            Some((doubt, copy)) => {
-                let (doubtful, first) =
-                    (doubt.among(&values[self.wanted.clone()]), self.wanted.start);
-                let wanted = first + doubtful.start..first + doubtful.end;
+            Some((sturm_check, copy)) => {
+                let (small, first) =
+                    (sturm_check.among(&values[self.wanted.clone()]), self.wanted.start);
+                let wanted = first + small.start..first + small.end;
                 if !wanted.is_empty() {
                     let plan = Plan::new(Task {
                         goal: Goal::Values,

@@ -106,7 +106,7 @@ impl<T: Float> PackedColumns<'_, T> {
                 None => {
                     let lanes = simd.lanes(vector);
                     let kept = lanes[..S::LANES].iter().skip(first_row - row);
-                    column.iter_mut().zip(kept).for_each(|(to, from)| *to = T::of(from.wide()));
+                    column.iter_mut().zip(kept).for_each(|(to, from)| *to = T::of(from.to_f64()));
                 }
             }
         });

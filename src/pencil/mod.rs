@@ -11,8 +11,8 @@
 #![forbid(unsafe_code)]
 
 mod cholesky;
+pub mod complex;
 mod congruence;
-pub mod hermitian;
 mod inverse;
 mod small;
 mod strips;

@@ -116,7 +116,7 @@ pub fn update_later<S: Simd, const P: usize>(
     let length = P * columns.len() * width * if update == Update::Crossed { 2 } else { 1 };
     for (part, matrix) in matrix.iter_mut().enumerate() {
         let (own, later) = matrix.split_columns(columns.clone(), width);
-        team.drain_with(std::iter::once(own).chain(later), scratch, |mut block, turned| {
+        team.drain_with(std::iter::once(own).chain(later), scratch, |mut block, times_i| {
             let Some(offset) = block.column_range().start.checked_sub(columns.end) else {
                 return store_under_corner::<S, P>(simd, &mut block, results, part);
             };
@@ -126,11 +126,11 @@ pub fn update_later<S: Simd, const P: usize>(
             }
             // The imaginary part of `u w'` is the real part of `u (i w)'`.
             for (to, from) in
-                turned[..length].chunks_exact_mut(2 * width).zip(strips.chunks_exact(2 * width))
+                times_i[..length].chunks_exact_mut(2 * width).zip(strips.chunks_exact(2 * width))
             {
                 (0..width).for_each(|i| (to[i], to[width + i]) = (-from[width + i], from[i]));
             }
-            update_block_by(simd, update, block, strips, &turned[..length]);
+            update_block_by(simd, update, block, strips, &times_i[..length]);
         });
     }
 }

@@ -94,7 +94,7 @@ impl<S: Simd> Reflectors<'_, S> {
         vectorized!(simd, {
             for j in first..order.min(top) {
                 let column = matrix.column_mut(j);
-                self.negligible.observe(column[0].wide());
+                self.negligible.observe(column[0].to_f64());
                 for l in 0..count {
                     let reflector = &self.columns.as_ref().column(l)[top..];
                     let rows = &mut column[top - j..];
@@ -166,7 +166,7 @@ impl<'w, S: Simd> Change<'w, S> {
     ) {
         let (simd, width, order) = (self.simd, Self::WIDTH, matrix.order());
         let (stored, u_rows, u_columns) = (matrix.as_ref(), &*block.rows, block.columns.as_ref());
-        let tree = self.product.form(
+        let tree = self.product.compute(
             team,
             top,
             |_| &mut [],

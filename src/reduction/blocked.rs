@@ -38,11 +38,11 @@ impl<'w, S: Simd> Blocked<'w, S> {
             for k in 0..columns {
                 let column = matrix.column_mut(k);
                 delayed.update_column(column, k);
-                result.diagonal[k] = column[0].wide();
-                negligible.observe(column[0].wide());
+                result.diagonal[k] = column[0].to_f64();
+                negligible.observe(column[0].to_f64());
                 let (image, is_reflected) =
                     replace_by_reflector(simd, &mut column[1..], negligible.length_squared());
-                result.off_diagonal[k] = image.wide();
+                result.off_diagonal[k] = image.to_f64();
 
                 if is_reflected {
                     delayed.push(cx.team, matrix.as_ref(), k);

@@ -134,7 +134,7 @@ impl<'w, S: Simd> Band<'w, S> {
         }
         for j in 0..order {
             let column = self.column_mut(j);
-            (result.diagonal[j], result.off_diagonal[j]) = (column[0].wide(), column[1].wide());
+            (result.diagonal[j], result.off_diagonal[j]) = (column[0].to_f64(), column[1].to_f64());
         }
         Ok(())
     }

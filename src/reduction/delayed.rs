@@ -92,7 +92,7 @@ impl<'w, S: Simd> Delayed<'w, S> {
 
         let mut inner = [S::Real::ZERO; 2 * REDUCTION_BLOCK];
         let mut unshared = &mut inner[..];
-        let tree = self.product.form(
+        let tree = self.product.compute(
             team,
             top,
             |part| unshared.split_off_mut(..part.share_of(2 * rank).len()).expect("a block"),

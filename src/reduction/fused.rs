@@ -65,7 +65,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         if places.is_some() {
             self.steps(cx, matrix, first..order - 1, &mut negligible, &mut result, places);
             // The last step had no tail, so nothing is held back.
-            result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].wide();
+            result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].to_f64();
             return;
         }
         let end = matrix.padded_order() - square::height::<S>(order - first);
@@ -98,11 +98,11 @@ impl<'w, S: Simd> Fused<'w, S> {
                     tail_squared = self.take_column(matrix.padded_column_mut(k), k);
                 }
                 let (diagonal, head) = (self.v[k], self.v[k + 1]);
-                result.diagonal[k] = diagonal.wide();
-                negligible.observe(diagonal.wide());
+                result.diagonal[k] = diagonal.to_f64();
+                negligible.observe(diagonal.to_f64());
                 let reflector = Reflector::new(head, tail_squared, negligible.length_squared());
                 result.off_diagonal[k] =
-                    reflector.as_ref().map_or(head, |reflector| reflector.image).wide();
+                    reflector.as_ref().map_or(head, |reflector| reflector.image).to_f64();
 
                 if reflector.is_none() && !is_update_due {
                     matrix.padded_column_mut(k).fill(S::Real::ZERO);
@@ -150,7 +150,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         let pivot = (head..matrix.order())
             .fold(head, |best, i| if magnitude(i) > magnitude(best) { i } else { best });
         let [a, b] = [head, pivot].map(|i| {
-            (matrix.lower().column(i)[0].wide() - 2.0 * (self.u[i] * self.w[i]).wide()).abs()
+            (matrix.lower().column(i)[0].to_f64() - 2.0 * (self.u[i] * self.w[i]).to_f64()).abs()
         });
         if a.max(b) <= MOST_DISPARITY * a.min(b) {
             return None;
@@ -193,7 +193,7 @@ impl<'w, S: Simd> Fused<'w, S> {
             }
             return;
         }
-        let tree = self.product.form(
+        let tree = self.product.compute(
             team,
             first,
             |part| {

@@ -19,7 +19,7 @@ use crate::view::{LowerMut, LowerRef, MatMut};
 
 /// The matrix arrives scaled so that its largest element is near 2 to this power. Products of three
 /// elements are formed, and that leaves the most room for small ones.
-pub const HEIGHT: i64 = 300;
+pub const MAX_EXPONENT: i64 = 300;
 
 /// The part of a column that is dropped, since its square would be out of range.
 pub const NEGLIGIBLE: f64 = power_of_two(-350);

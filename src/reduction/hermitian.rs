@@ -12,7 +12,7 @@ use super::reflector::{Negligible, Reflector};
 use super::{Options, Reduced, Stages};
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::hermitian::{Planar, get, set, update_and_multiply};
+use crate::kernel::planar::{Planar, get, set, update_and_multiply};
 use crate::kernel::vector::CarefulSum;
 use crate::kernel::{Simd, Vector, vectorized};
 use crate::panels::Panels;
@@ -22,7 +22,7 @@ use crate::tridiagonal::Tridiagonal;
 use crate::view::Symmetric;
 use num_complex::Complex64;
 
-/// As `Panels`, with each column planar (see `kernel::hermitian`).
+/// As `Panels`, with each column planar (see `kernel::planar`).
 struct HermitianPanels<'w, S: Simd> {
     data: &'w mut [S::Real],
     order: usize,
@@ -149,16 +149,16 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                         break;
                     }
                     negligible.observe(diagonal[k]);
-                    let (size, turn) = get::<S>(step.v, k + 1).polar();
+                    let (size, head_phase) = get::<S>(step.v, k + 1).polar();
                     let reflector = Reflector::new(
                         S::Real::of(size),
                         tail_squared,
                         negligible.length_squared(),
                     );
                     off_diagonal[k] =
-                        reflector.as_ref().map_or(size, |reflector| reflector.image.wide());
+                        reflector.as_ref().map_or(size, |reflector| reflector.image.to_f64());
                     // One step of Newton's iteration keeps its magnitude at 1.
-                    phase *= turn;
+                    phase *= head_phase;
                     phase *= 1.5 - 0.5 * phase.norm_sqr();
 
                     if reflector.is_none() && !is_update_due {
@@ -167,7 +167,7 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                     }
                     step.complete_direction(
                         k,
-                        reflector.as_ref().map(|reflector| turn * reflector.head.wide()),
+                        reflector.as_ref().map(|reflector| head_phase * reflector.head.to_f64()),
                     );
                     if let Some(updates) = &delayed {
                         step.pass::<false>(cx.team, self, k + 1);
@@ -272,7 +272,7 @@ impl<S: Simd> Step<'_, S> {
             }
             return;
         }
-        let tree = self.product.form(
+        let tree = self.product.compute(
             team,
             first,
             |part| {

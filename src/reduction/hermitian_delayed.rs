@@ -3,7 +3,7 @@
 
 use crate::error::Result;
 use crate::float::Float;
-use crate::kernel::hermitian::Planar;
+use crate::kernel::planar::Planar;
 use crate::kernel::{Simd, Vector, vectorized};
 use crate::runtime::tuning::REDUCTION_BLOCK;
 use crate::runtime::{Context, bytes};

@@ -38,10 +38,10 @@ pub fn estimate_count<S: Simd>(
         std::mem::swap(&mut current, &mut next);
     }
     let mut ascending = [0; tuning::LANCZOS_STEPS];
-    let buffer = workspace.zeros(qr::vectors_length::<S::Wide>(tuning::LANCZOS_STEPS))?;
+    let buffer = workspace.zeros(qr::vectors_length::<S::F64>(tuning::LANCZOS_STEPS))?;
     let largest = rule.as_ref().largest();
     let vectors =
-        qr::solve_block(simd.wide(), rule.block(0..steps), largest, &mut ascending, buffer)?
+        qr::solve_block(simd.in_f64(), rule.block(0..steps), largest, &mut ascending, buffer)?
             .into_ref();
     let inside = (0..steps).filter(|&j| above < rule.diagonal[j] && rule.diagonal[j] <= up_to);
     Ok((inside.map(|j| vectors.column(j)[0].powi(2)).sum::<f64>() * order as f64) as usize)
@@ -64,5 +64,5 @@ fn step<S: Simd>(
     let beside = dot(simd, next, next).sqrt();
     scale(simd, next, S::Real::ONE / beside);
     scale(simd, current, -beside);
-    (on.wide(), beside.wide())
+    (on.to_f64(), beside.to_f64())
 }

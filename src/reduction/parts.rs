@@ -109,7 +109,7 @@ impl<'w, S: Simd> Product<'w, S> {
     /// sums what its columns contribute.
     #[inline(always)]
     #[cfg_attr(mathpack_timeline, track_caller)]
-    pub fn form<'a>(
+    pub fn compute<'a>(
         &'a mut self,
         team: &Team,
         first: usize,

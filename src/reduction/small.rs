@@ -14,7 +14,7 @@ pub struct SmallReduced<'a, const H: usize, const P: usize> {
     directions: &'a [Stored<H, P>],
     factors: [f64; H],
     /// The phase of each off-diagonal element, before it was made real.
-    turns: [Complex64; H],
+    phases: [Complex64; H],
 }
 
 impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
@@ -23,26 +23,26 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
         simd: S,
         a: &'a mut [Stored<H, P>],
         negligible: Negligible,
-        form: &mut Tridiagonal,
+        t: &mut Tridiagonal,
     ) -> Self {
-        let (order, mut factors, mut turns) = (a.len(), [0.0; H], [Complex64::ONE; H]);
+        let (order, mut factors, mut phases) = (a.len(), [0.0; H], [Complex64::ONE; H]);
         for k in 0..order - 1 {
             let head = get(&a[k], k + 1);
-            let (size, turn) = if P == 2 { head.polar() } else { (head.re, Complex64::ONE) };
-            (form.diagonal[k], form.off_diagonal[k], turns[k + 1]) = (a[k][0][k], size, turn);
+            let (size, head_phase) = if P == 2 { head.polar() } else { (head.re, Complex64::ONE) };
+            (t.diagonal[k], t.off_diagonal[k], phases[k + 1]) = (a[k][0][k], size, head_phase);
             let tail = Column::load(simd, &a[k]).starting_with(k + 1, Complex64::ZERO);
             let Some(reflector) = Reflector::new(size, tail.dot(tail), negligible.length_squared())
             else {
                 continue;
             };
-            (form.off_diagonal[k], factors[k]) = (reflector.image, -2.0 * reflector.weight);
+            (t.off_diagonal[k], factors[k]) = (reflector.image, -2.0 * reflector.weight);
             // The head of `v` is known last, so it is added last.
             let mut y = Column::zero(simd);
             for j in k + 2..order {
                 y = y.plus(get(&a[k], j), Column::load(simd, &a[j]));
             }
-            let v = tail.starting_with(k + 1, turn * reflector.head);
-            let y = y.plus(turn * reflector.head, Column::load(simd, &a[k + 1]));
+            let v = tail.starting_with(k + 1, head_phase * reflector.head);
+            let y = y.plus(head_phase * reflector.head, Column::load(simd, &a[k + 1]));
 
             // The reflection is `A += v w' + w v'`.
             let (w, mut stored_w) =
@@ -54,8 +54,8 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
                 column.plus(get(&stored_w, j).conj(), v).store(&mut a[j]);
             }
         }
-        form.diagonal[order - 1] = a[order - 1][0][order - 1];
-        Self { directions: a, factors, turns }
+        t.diagonal[order - 1] = a[order - 1][0][order - 1];
+        Self { directions: a, factors, phases }
     }
 
     /// Each item of `rows` is a component of all the vectors.
@@ -63,7 +63,7 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
     pub fn transform_back<S: Simd<Real = f64>>(&self, simd: S, rows: &mut [Stored<H, P>]) {
         let (order, mut phase) = (rows.len(), Complex64::ONE);
         for i in (1..order).filter(|_| P == 2) {
-            phase *= self.turns[i];
+            phase *= self.phases[i];
             Column::zero(simd).plus(phase, Column::load(simd, &rows[i])).store(&mut rows[i]);
         }
         for k in (0..order).rev().filter(|&k| self.factors[k] != 0.0) {

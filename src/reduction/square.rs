@@ -49,11 +49,11 @@ impl<S: Simd> Square<'_, S> {
                 let column = matrix.padded_column_mut(first + k);
                 [result.diagonal[k], result.off_diagonal[k]] =
                     with_constant!(registers, [1, 2, 3, 4, 5, 6], |R| {
-                        self.step::<R>(k, order, &mut negligible, column).map(Float::wide)
+                        self.step::<R>(k, order, &mut negligible, column).map(Float::to_f64)
                     });
             }
             // The last step had no tail, so nothing is held back.
-            result.diagonal[order - 1] = self.elements[(order - 1) * (height + 1)].wide();
+            result.diagonal[order - 1] = self.elements[(order - 1) * (height + 1)].to_f64();
         })
     }
 
@@ -108,7 +108,7 @@ impl<S: Simd> Square<'_, S> {
         store_row(simd, &mut x[top..], v);
         let (rows, head_row) = (simd.indices(top), simd.constant((k + 1) as i64 as f64));
         v[0] = head_row.if_below(rows, v[0], simd.zero());
-        negligible.observe(diagonal.wide());
+        negligible.observe(diagonal.to_f64());
         let (head, tail_squared) = (x[k + 1], row_products::<S, R>(v, v).sum());
         let reflector = Reflector::new(head, tail_squared, negligible.length_squared());
 

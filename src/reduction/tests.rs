@@ -44,7 +44,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
     let reflectors = plain_reduction(&mut a);
     let negligible = Negligible::beside(1.0);
     let options = Options { factor: 1.0, negligible, stages, from_last_row: false, keeps_q: true };
-    let (form, q) = reduce(cx, simd, panels, options).unwrap();
+    let (t, q) = reduce(cx, simd, panels, options).unwrap();
     let mut strip = vec![0.0; order * S::LANES];
 
     // With its first column given, Q is unique but for its columns' signs.
@@ -56,10 +56,10 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
         strip[j * S::LANES] = 1.0;
         q.unwrap().apply(&mut strip, S::LANES);
         let below = a[j].get(j + 1).unwrap_or(&0.0);
-        let errors = [form.diagonal[j] - a[j][j], form.off_diagonal[j].abs() - below.abs()];
+        let errors = [t.diagonal[j] - a[j][j], t.off_diagonal[j].abs() - below.abs()];
         let in_q = (0..order).map(|i| strip[i * S::LANES] - column[i]);
         assert!(in_q.chain(errors).all(|error| error.abs() < 1e-10), "order {order}, column {j}");
-        sign *= (form.off_diagonal[j] * below).signum();
+        sign *= (t.off_diagonal[j] * below).signum();
     }
 }
 

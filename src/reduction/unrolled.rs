@@ -30,12 +30,12 @@ impl<const N: usize> Unrolled<N> {
         if source.is_upper() {
             unroll!(N, |j| {
                 let column = &source.stored_column(N - 1 - j)[..N - j];
-                (j..N).for_each(|i| columns[j][i] = column[N - 1 - i].wide());
+                (j..N).for_each(|i| columns[j][i] = column[N - 1 - i].to_f64());
             });
         } else {
             unroll!(N, |j| {
                 let column = &source.stored_column(j)[..N - j];
-                (j..N).for_each(|i| columns[j][i] = column[i - j].wide());
+                (j..N).for_each(|i| columns[j][i] = column[i - j].to_f64());
             });
         }
         Self(columns)

@@ -58,7 +58,7 @@ pub fn solve<'w, E: Scalar>(
         Some(solution) => solution,
         None => cx.scope(|cx| {
             let sorted = Sorted::new(cx, a)?;
-            let tolerance = tolerance::<E::Real>(a, sorted.sizes[0] * sorted.scale.outward);
+            let tolerance = tolerance::<E::Real, E>(a, sorted.sizes[0] * sorted.scale.outward);
             solve_sorted(cx, sorted, wanted, tolerance, output.reborrow())
         })?,
     };

@@ -11,7 +11,7 @@ use super::output::Output;
 use super::products::multiply_by_factor;
 use super::refine::refine;
 use super::selection::accept_or_correct;
-use super::sorted::{HEIGHT, as_stored, permute};
+use super::sorted::{MAX_EXPONENT, as_stored, permute};
 use crate::classify::grading::tolerance;
 use crate::classify::{largest_element, scaled_norm};
 use crate::error::{Fault, Result};
@@ -80,13 +80,7 @@ fn solve_sorted<'w, E: Scalar>(
         least_pivot = (0..order).map(root).fold(f64::MAX, f64::min).powi(2);
         permute(cx, a, rows, &|j| for_a[j], Some(for_a), packed)?;
         let pencil = Scaled { a: packed, factor, b_norm, form };
-        solve_scaled(
-            cx,
-            pencil,
-            wanted,
-            |standard, largest| tolerance::<E::Real>(standard, largest),
-            output.reborrow(),
-        )
+        solve_scaled(cx, pencil, wanted, tolerance::<E::Real, _>, output.reborrow())
     };
     let rows = by_size(cx, a, for_a, form)?;
     let solution = match cx.scope(|cx| solve_in_order(cx, rows)) {
@@ -155,7 +149,7 @@ fn solve_scaled<'w, C: Field>(
     };
 
     // An eigenvalue under this level may have an own scale too small for the errors of the standard matrix.
-    let fraction = tolerance.doubtful_fraction::<f64>();
+    let fraction = tolerance.small_value_fraction::<f64>();
     let sizes = (0..order).map(|i| given.diagonal(i).abs());
     let grown = (0..order).map(|i| fraction * standard.diagonal(i).abs()).zip(sizes);
     let level = grown
@@ -166,7 +160,7 @@ fn solve_scaled<'w, C: Field>(
         return finish(output, solution.indices.len()).map(|()| solution);
     }
 
-    let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, HEIGHT));
+    let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, MAX_EXPONENT));
     // `Y` cannot be found from `L Y` to full accuracy, so it is carried along in rows of its own.
     let top = if form == Form::AxBx || output.vectors.is_none() { 0 } else { order };
     let (mut vectors, values) =

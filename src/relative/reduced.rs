@@ -12,13 +12,13 @@ use crate::normwise::gather;
 use crate::problem::{Solution, Wanted};
 use crate::runtime::{Context, tuning};
 use crate::scalar::Field;
-use crate::tolerance::{Tolerance, ordinary_error};
+use crate::tolerance::{Tolerance, normwise_error};
 use crate::tridiagonal::Split;
 use crate::view::MatMut;
 use std::ops::Range;
 
 /// The eigenvalues that the reduction may have spoilt.
-struct DoubtfulValues {
+struct SmallValues {
     /// They are smaller than this, and have these indices.
     level: f64,
     indices: Range<usize>,
@@ -28,7 +28,7 @@ struct DoubtfulValues {
 
 /// The pairs that are mended together.
 #[derive(Default)]
-struct Mended {
+struct ToRefine {
     indices: Range<usize>,
     /// Whether the other eigenvectors leave too large an error in them, unless they are removed.
     needs_others: bool,
@@ -47,7 +47,7 @@ fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     }
 }
 
-impl DoubtfulValues {
+impl SmallValues {
     /// The number of eigenvalues up to `bound`, if the form can tell.
     fn count(&self, split: &mut Split, bound: f64) -> Option<usize> {
         let margin = if bound.abs() < self.level { 4.0 * self.noise } else { 0.0 };
@@ -64,10 +64,10 @@ impl DoubtfulValues {
         wanted: &Range<usize>,
         sorted: &Sorted<C>,
         tolerance: Tolerance,
-    ) -> Result<Mended> {
+    ) -> Result<ToRefine> {
         let wanted = overlap(wanted, &self.indices);
         if wanted.is_empty() {
-            return Ok(Mended::default());
+            return Ok(ToRefine::default());
         }
         let radius = |value: f64| {
             let own_scale = larger(sorted.least_diagonal(), value - self.noise);
@@ -91,9 +91,9 @@ impl DoubtfulValues {
         };
         Ok(match radius > self.level {
             true if tuning::REFINED_ALONE_SHARE * indices.len() > sorted.order() => {
-                Mended { indices: 0..sorted.order(), needs_others: false }
+                ToRefine { indices: 0..sorted.order(), needs_others: false }
             }
-            needs_others => Mended { indices, needs_others },
+            needs_others => ToRefine { indices, needs_others },
         })
     }
 }
@@ -156,38 +156,38 @@ fn solve_normwise<'w, C: Field>(
 ) -> Result<Unrefined<'w, C>> {
     let (order, reduction) = (sorted.order(), BorderedReduction::new(cx, sorted)?);
     let t = reduction.t;
-    let level = tolerance.doubtful_under::<f64>(t.largest());
+    let level = tolerance.small_value_bound::<f64>(t.largest());
     let certified =
         if level.is_some() { reduction.certify(cx, sorted, tolerance)? } else { Some(tolerance) };
     let level = level.filter(|_| certified.is_none());
     // Values that will be replaced need no confirming.
-    let for_form = certified.unwrap_or(Tolerance { scaled: f64::INFINITY, ..tolerance });
-    let mut split = Split::new::<f64, f64>(cx, t.copy(cx.workspace)?, for_form)?;
+    let for_t = certified.unwrap_or(Tolerance { scaled: f64::INFINITY, ..tolerance });
+    let mut split = Split::new::<f64, f64>(cx, t.copy(cx.workspace)?, for_t)?;
     let norm = split.infinity_norm_times(Solution::NORM_UNIT);
-    let doubt = DoubtfulValues {
+    let small = SmallValues {
         indices: level.map_or(0..0, |level| split.select_interval([-level, level])),
         level: level.unwrap_or(0.0),
-        noise: ordinary_error::<f64>() * t.largest(),
+        noise: normwise_error::<f64>() * t.largest(),
     };
 
     // Where a bound cannot be placed, every call refines all the pairs in the same way, and so finds the same count.
     let ends = match *wanted {
         Wanted::Indices(ref indices) => [Ok(indices.start), Ok(indices.end)],
         Wanted::Interval { above, up_to } => {
-            [above, up_to].map(|bound| doubt.count(&mut split, bound).ok_or(bound))
+            [above, up_to].map(|bound| small.count(&mut split, bound).ok_or(bound))
         }
     };
-    let (known, mended) = match ends {
+    let (known, to_refine) = match ends {
         [Ok(start), Ok(end)] => {
             let known = start..end.max(start);
-            (known.clone(), doubt.neighbours(cx, &mut split, &known, sorted, tolerance)?)
+            (known.clone(), small.neighbours(cx, &mut split, &known, sorted, tolerance)?)
         }
-        _ => (0..0, Mended { indices: 0..order, needs_others: false }),
+        _ => (0..0, ToRefine { indices: 0..order, needs_others: false }),
     };
     let paired = if output.vectors.is_some() {
-        hull(&mended.indices, &known)
+        hull(&to_refine.indices, &known)
     } else {
-        mended.indices.clone()
+        to_refine.indices.clone()
     };
     if !known.is_empty() && overlap(&known, &paired) != known {
         split.select_indices(known.clone());
@@ -205,8 +205,8 @@ fn solve_normwise<'w, C: Field>(
     };
     split.select_indices(paired.clone());
     cx.scope(|cx| reduction.pairs(cx, split, values, vectors.reborrow()))?;
-    let mut level = (!mended.indices.is_empty()).then_some(doubt.level);
-    if let Some(level) = level.take_if(|_| mended.needs_others && paired.len() < order) {
+    let mut level = (!to_refine.indices.is_empty()).then_some(small.level);
+    if let Some(level) = level.take_if(|_| to_refine.needs_others && paired.len() < order) {
         // The shift is far below the other eigenvalues, and keeps the solution within range.
         let inverse = &|strips: &mut Strips| reduction.solve(1e-11 * level, strips);
         refine(cx, sorted.lower(), vectors, values, level, tolerance, Some(inverse))?;

@@ -18,7 +18,7 @@ use crate::runtime::{Context, tuning};
 use crate::scalar::Field;
 use crate::scale::Scale;
 use crate::steps::Steps;
-use crate::tolerance::{CONDITION, Tolerance, ordinary_error};
+use crate::tolerance::{CONDITION, Tolerance, normwise_error};
 use crate::tridiagonal::{Split, TridiagonalRef, count_scaled_under, solve_shifted};
 use crate::view::{LowerRef, MatMut};
 use std::marker::PhantomData;
@@ -79,8 +79,10 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
 
         let largest = larger(sorted.sizes[0], f64::MIN_POSITIVE);
         cx.scope(|cx| choose_first_vector(cx, sorted, largest))?;
-        let (scale, negligible) =
-            (Scale::raising::<f64>(largest, graded::HEIGHT), Negligible::under(graded::NEGLIGIBLE));
+        let (scale, negligible) = (
+            Scale::raising::<f64>(largest, graded::MAX_EXPONENT),
+            Negligible::under(graded::NEGLIGIBLE),
+        );
         let options = Options {
             factor: scale.inward,
             negligible,
@@ -183,12 +185,12 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         }
         let error = cx.scope(|cx| self.backward_error(cx, sorted.lower()))?;
         let is_well_conditioned =
-            || count_scaled_under(self.t, ordinary_error::<f64>() / tolerance.relative) == 0;
+            || count_scaled_under(self.t, normwise_error::<f64>() / tolerance.relative) == 0;
         let is_accurate = error <= tolerance.scaled
             && (error * CONDITION <= tolerance.relative || is_well_conditioned());
         // That error is about one rounding of the form's own scales, and solving it may cost several.
-        let is_for_form = error * ordinary_error::<f64>() > tolerance.scaled * f64::EPSILON;
-        Ok(is_accurate.then_some(Tolerance { is_for_form, ..tolerance }))
+        let is_after_reduction = error * normwise_error::<f64>() > tolerance.scaled * f64::EPSILON;
+        Ok(is_accurate.then_some(Tolerance { is_after_reduction, ..tolerance }))
     }
 
     /// Fills `vectors` with those of the pairs that `split` has selected, and `values` with the value of each column.

@@ -98,7 +98,7 @@ pub fn refine<C: Field>(
             let goes_on =
                 badness > 0.0 && badness < std::mem::replace(&mut last_badness, badness) - 1.0;
             if goes_on {
-                turn_away(cx, x, couplings, pairs)?;
+                first_order_step(cx, x, couplings, pairs)?;
             }
             Ok(goes_on)
         })?;
@@ -255,7 +255,7 @@ fn find(pairs: &mut [Pair], mut k: usize) -> usize {
 }
 
 /// Groups each open pair with those that are near it, and turns it away from the rest.
-fn turn_away<C: Field>(
+fn first_order_step<C: Field>(
     cx: &Context,
     x: &mut [Column<C>],
     couplings: &[Column<C>],

@@ -9,7 +9,7 @@ use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
 
 /// The largest element is near 2 to this power. No element is squared, so that leaves the most room
 /// for small ones.
-pub const HEIGHT: i64 = 900;
+pub const MAX_EXPONENT: i64 = 900;
 
 pub struct Sorted<'w, C> {
     /// The lower triangle, by columns, after a spare first column for the vector that a reduction starts from.
@@ -25,7 +25,7 @@ impl<'w, C: Field> Sorted<'w, C> {
     /// For a finite matrix.
     pub fn new<E: Scalar<Double = C>>(cx: &Context<'w>, matrix: Symmetric<E>) -> Result<Self> {
         let (sizes, largest) = row_sizes(cx, matrix)?;
-        let (order, scale) = (matrix.order(), Scale::raising::<f64>(largest, HEIGHT));
+        let (order, scale) = (matrix.order(), Scale::raising::<f64>(largest, MAX_EXPONENT));
         let sorted = cx.workspace.zeros(order)?;
         sorted.iter_mut().zip(&*sizes).for_each(|(key, size)| *key = -size);
         let rows = cx.workspace.ascending(sorted)?;

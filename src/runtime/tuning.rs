@@ -192,7 +192,7 @@ pub const DECOUPLING_COST: f64 = 2.5;
 pub const UPDATE_BLOCK: usize = 48;
 
 /// The finished vectors that one task gives the caller.
-pub const DELIVERY_BLOCK: usize = 16;
+pub const STORE_BLOCK: usize = 16;
 
 /// The highest rank that is looked for. The rows of a random matrix of higher rank are all of one size.
 pub const LOW_RANK_UP_TO: usize = 32;

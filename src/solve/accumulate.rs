@@ -9,7 +9,7 @@ use crate::runtime::{Context, Method};
 use crate::view::{MatMut, MatRef};
 
 pub fn is_identity<R: Float>(matrix: MatRef<R>) -> bool {
-    let is_unit = |j| (0..).zip(matrix.column(j)).all(|(i, x)| x.wide() == f64::from(i == j));
+    let is_unit = |j| (0..).zip(matrix.column(j)).all(|(i, x)| x.to_f64() == f64::from(i == j));
     (0..matrix.columns()).all(is_unit)
 }
 

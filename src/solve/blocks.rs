@@ -5,7 +5,7 @@ use super::execute_derived;
 use crate::classify::Blocks;
 use crate::error::Result;
 use crate::float::{Float, larger};
-use crate::problem::{Arrays, Metric, Operands, Problem, Request, Solution, Wanted};
+use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Solution, Wanted};
 use crate::runtime::{Context, Method};
 use crate::scalar::Scalar;
 use crate::scale::Scale;
@@ -119,7 +119,7 @@ fn solve_block<'w, E: Scalar>(
             .then(|| TriangleMut::Lower(LowerMut::new(factor, order, Layout::packed(order))));
         let b = whole
             .dense_b()
-            .map(|(b, form)| Ok(Metric { matrix: submatrix(cx, b, rows)?, form, factor: target }));
+            .map(|(b, form)| Ok(PencilB { matrix: submatrix(cx, b, rows)?, form, factor: target }));
         let vectors = request.with_vectors.then(|| MatMut::new(vectors, order, most, order));
         let (a, arrays) = (submatrix(cx, whole.dense(), rows)?, &mut Arrays { values, vectors });
         execute_derived(cx, request, &mut Operands::new(a, b.transpose()?, arrays))
@@ -148,7 +148,7 @@ fn submatrix<'w, E: Scalar>(
 }
 
 fn value_of<E: Scalar>(parts: &[Part<E>], pair: &Place) -> f64 {
-    parts[pair.block as usize].values[pair.index as usize].wide()
+    parts[pair.block as usize].values[pair.index as usize].to_f64()
 }
 
 /// Every block's pairs, ascending. Equal eigenvalues are in the order of their blocks.

@@ -25,9 +25,9 @@ pub fn from_last_row<'w, R: Float>(
     }
     let (diagonal, off_diagonal) = cx.workspace.zeros::<R>(2 * order)?.split_at_mut(order);
     cx.scope(|cx| {
-        let form = tridiagonalize(cx, reversed.as_type().expect("the same type"))?;
-        diagonal.copy_from_slice(form.0);
-        off_diagonal.copy_from_slice(form.1);
+        let t = tridiagonalize(cx, reversed.as_type().expect("the same type"))?;
+        diagonal.copy_from_slice(t.0);
+        off_diagonal.copy_from_slice(t.1);
         Ok(())
     })
     .map_err(|fault| match fault {

@@ -55,12 +55,12 @@ pub fn one_call<E: Scalar>(
     // Rounded down, the bounds hold the same numbers of the caller's type.
     let [above, up_to] = [above, up_to].map(|bound| {
         let near = E::Real::of(bound);
-        if near.wide() > bound { -(-near).next_up() } else { near }
+        if near.to_f64() > bound { -(-near).next_up() } else { near }
     });
-    let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
+    let wanted = Wanted::Interval { above: above.to_f64(), up_to: up_to.to_f64() };
     let solution = execute(cx, &Request { wanted, ..*request }, operands)?;
     for value in operands.arrays(solution.indices.len())?.0 {
-        *value = E::Real::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
+        *value = E::Real::of(value.to_f64().clamp(above.next_up().to_f64(), up_to.to_f64()));
     }
     Ok(solution)
 }

@@ -43,12 +43,12 @@ fn within_bounds<R: Float>(
     // Rounded down, the bounds hold the same numbers of the caller's type.
     let [above, up_to] = [above, up_to].map(|bound| {
         let near = R::of(bound);
-        if near.wide() > bound { -(-near).next_up() } else { near }
+        if near.to_f64() > bound { -(-near).next_up() } else { near }
     });
-    let wanted = Wanted::Interval { above: above.wide(), up_to: up_to.wide() };
+    let wanted = Wanted::Interval { above: above.to_f64(), up_to: up_to.to_f64() };
     let solution = solve(&Request { wanted, ..*request }, operands)?;
     for value in operands.results(solution.indices.len())?.0 {
-        *value = R::of(value.wide().clamp(above.next_up().wide(), up_to.wide()));
+        *value = R::of(value.to_f64().clamp(above.next_up().to_f64(), up_to.to_f64()));
     }
     Ok(solution)
 }

@@ -4,7 +4,7 @@ use super::{execute, execute_derived};
 use crate::classify::largest_element;
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::problem::{Arrays, Metric, Operands, Problem, Request, Solution};
+use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Solution};
 use crate::runtime::Context;
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
@@ -26,7 +26,7 @@ pub fn solve<E: Scalar>(
             .then(|| TriangleMut::Lower(LowerMut::new(factor, order, Layout::packed(order))));
         let b = operands
             .dense_b()
-            .map(|(b, form)| Ok(Metric { matrix: real_part(cx, b)?, form, factor: target }));
+            .map(|(b, form)| Ok(PencilB { matrix: real_part(cx, b)?, form, factor: target }));
         execute_derived(
             cx,
             request,
@@ -37,7 +37,7 @@ pub fn solve<E: Scalar>(
     store_with_phases(cx, order, &solution, arrays, |_| 1.0.into(), operands)?;
     if let Some(mut target) = operands.factor() {
         let factor = LowerRef::new(factor, order, Layout::packed(order));
-        target.fill_with(|i, j| factor.column(j)[i - j].wide().into());
+        target.fill_with(|i, j| factor.column(j)[i - j].to_f64().into());
     }
     Ok(Some(solution))
 }
@@ -106,13 +106,13 @@ fn store_with_phases<E: Scalar>(
     operands: &mut Operands<E>,
 ) -> Result<()> {
     let values = cx.workspace.zeros(solution.indices.len())?;
-    values.iter_mut().zip(real.values).for_each(|(to, value)| *to = value.wide());
+    values.iter_mut().zip(real.values).for_each(|(to, value)| *to = value.to_f64());
     let vectors = real.vectors.map(|vectors| {
         let vectors = vectors.into_ref();
         let vector = move |k: usize| {
             let vector = vectors.column(k);
             // Adding zero leaves no minus zero.
-            move |i: usize| phase(i) * vector[i].wide() + 0.0.into()
+            move |i: usize| phase(i) * vector[i].to_f64() + 0.0.into()
         };
         ByComponent::<_, true> { order, vector }
     });

@@ -65,7 +65,7 @@ fn run<S: Simd, R: Float>(
     };
     let block_reflectors = BlockReflectors::new(cx, simd, reflectors, 1)?;
     for (column, squared_length) in
-        block_reflectors.squared_lengths.iter().map(|length| length.wide()).enumerate()
+        block_reflectors.squared_lengths.iter().map(|length| length.to_f64()).enumerate()
     {
         if !is_reflector::<R>(squared_length) {
             return Err(not_a_reflector(triangle, column, squared_length));
@@ -114,7 +114,7 @@ fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut M
     let mut squares = [0.0; N];
     for j in 0..N {
         let column = &vectors.column_mut(j)[..N];
-        (0..N).for_each(|i| squares[i] += column[i].wide().powi(2));
+        (0..N).for_each(|i| squares[i] += column[i].to_f64().powi(2));
     }
     let is_moderate = (R::SMALLEST_NORMAL..R::LARGEST).contains(&squares.iter().sum());
     if !is_moderate || !squared_lengths.into_iter().all(is_reflector::<R>) {
@@ -123,7 +123,7 @@ fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut M
     let factors = squared_lengths.map(reflector_factor);
     for j in 0..N {
         let column = &mut vectors.column_mut(j)[..N];
-        let product = triangle.apply(&factors, std::array::from_fn(|i| column[i].wide()));
+        let product = triangle.apply(&factors, std::array::from_fn(|i| column[i].to_f64()));
         (1..N).for_each(|i| column[i] = R::of(product[i]));
     }
     true
@@ -137,7 +137,7 @@ fn is_reflector<R: Float>(squared_length: f64) -> bool {
 #[cold]
 fn not_a_reflector<R: Float>(triangle: LowerRef<R>, column: usize, squared_length: f64) -> Fault {
     let stored = &triangle.column(column)[1..];
-    if stored.iter().all(|x| x.wide().is_finite()) {
+    if stored.iter().all(|x| x.to_f64().is_finite()) {
         return Fault::NotReflector { column, length: squared_length.sqrt() };
     }
     Fault::first_not_finite(

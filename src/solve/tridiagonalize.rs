@@ -1,7 +1,7 @@
 //! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
 
 use super::precision::with_precision;
-use crate::classify::grading::{falls_steadily, least_diagonal, spans_widely};
+use crate::classify::grading::{falls_steadily, has_large_span, least_diagonal};
 use crate::classify::{Grading, Profile, Size, is_tridiagonal, largest_element, largest_of_few};
 use crate::error::{Fault, Result};
 use crate::float::Float;
@@ -22,12 +22,12 @@ pub fn tridiagonalize<'w, R: Float>(
 ) -> Result<(&'w [R], &'w [R])> {
     let order = matrix.order();
     let (diagonal, off_diagonal) = cx.workspace.zeros(2 * order)?.split_at_mut(order);
-    let form = Diagonals {
+    let t = Diagonals {
         diagonal: &mut *diagonal,
         off_diagonal: &mut off_diagonal[1..],
         clears_noise: cx.settings.keeps_graded,
     };
-    with_precision!(cx, R, order, |T| execute::<R, T>(cx, matrix, form))?;
+    with_precision!(cx, R, order, |T| execute::<R, T>(cx, matrix, t))?;
     Ok((diagonal, off_diagonal))
 }
 
@@ -56,30 +56,30 @@ impl<R: Float> Diagonals<'_, R> {
 fn execute<R: Float, T: Working>(
     cx: &Context,
     mut matrix: LowerMut<R>,
-    mut form: Diagonals<R>,
+    mut t: Diagonals<R>,
 ) -> Result<()> {
     let order = matrix.order();
     if const { T::BITS == 64 }
         && order <= tuning::UNROLLED_UP_TO
-        && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut form))?
+        && with_order!(order, |N| try_unrolled::<R, N>(cx, &mut matrix, &mut t))?
     {
         cx.record_plan(["unrolled", "", ""], 0);
         return Ok(());
     }
     let source = Symmetric::Lower(matrix.as_ref());
     if is_tridiagonal(source) {
-        source.copy_band(form.diagonal, form.off_diagonal);
-        largest_of_few(form.diagonal.iter().chain(&*form.off_diagonal).copied())
+        source.copy_band(t.diagonal, t.off_diagonal);
+        largest_of_few(t.diagonal.iter().chain(&*t.off_diagonal).copied())
             .ok_or_else(|| Fault::first_not_finite(source.entries()))?;
         clear_reflectors(&mut matrix, order);
         return Ok(());
     }
     let mut size = Size::of::<T>(largest_element(cx, source)?);
     if Grading::of::<R, T>(cx, source, size.largest) == Grading::Graded {
-        form.clears_noise = false;
+        t.clears_noise = false;
         // Unless the sizes fall nothing is promised. The graded route may still save digits, and is
         // worth its time where a plain reduction in `f64` would lose most of them.
-        let is_hopeful = || T::BITS == 64 && spans_widely(source, size.largest);
+        let is_hopeful = || T::BITS == 64 && has_large_span(source, size.largest);
         if falls_steadily(source) || is_hopeful() {
             cx.record_plan(["graded", "", ""], 0);
             return with_simd!(cx.settings.kernel, f64, |simd| run_graded(
@@ -87,14 +87,14 @@ fn execute<R: Float, T: Working>(
                 simd,
                 matrix,
                 size.largest,
-                form
+                t
             ));
         }
         // Drop only what is a rounding of the smallest row, as far as squares stay in range.
         let least = least_diagonal(source).clamp(T::ULP * size.largest, size.largest);
         size.negligible = Negligible::beside_row(least * size.scale.inward);
     }
-    let plan = Plan::new(Task::dense::<R, T>(cx, order, Goal::Form, 0));
+    let plan = Plan::new(Task::dense::<R, T>(cx, order, Goal::Tridiagonal, 0));
     let blocked_columns = plan.task.blocked_columns();
     // A result that may overflow must be seen before the input is given up.
     let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
@@ -110,14 +110,14 @@ fn execute<R: Float, T: Working>(
             blocked_columns,
             size.negligible
         ))?;
-        return form.restore::<T>(result, size.scale);
+        return t.restore::<T>(result, size.scale);
     }
     plan.begin::<T>(cx, || [0; 2]);
     with_simd!(cx.settings.kernel, T, |simd| {
         let mut panels =
             Panels::copy_of(cx, simd, Symmetric::Lower(matrix.as_ref()), size.scale.inward)?;
         let result = reduction::one_stage(cx, simd, &mut panels, blocked_columns, size.negligible)?;
-        form.restore::<T>(result, size.scale).map(|()| copy_reflectors(simd, matrix, &panels))
+        t.restore::<T>(result, size.scale).map(|()| copy_reflectors(simd, matrix, &panels))
     })
 }
 
@@ -132,13 +132,13 @@ fn run_graded<S: Simd<Real = f64>, R: Float>(
     simd: S,
     matrix: LowerMut<R>,
     largest: f64,
-    mut form: Diagonals<R>,
+    mut t: Diagonals<R>,
 ) -> Result<()> {
     cx.record(Method::Graded);
     let source = Symmetric::Lower(matrix.as_ref());
-    let scale = Scale::raising::<f64>(largest, graded::HEIGHT);
+    let scale = Scale::raising::<f64>(largest, graded::MAX_EXPONENT);
     let mut panels = Panels::copy_of(cx, simd, source, scale.inward)?;
-    form.restore::<f64>(graded::reduce(cx, simd, &mut panels)?, scale)?;
+    t.restore::<f64>(graded::reduce(cx, simd, &mut panels)?, scale)?;
     copy_reflectors(simd, matrix, &panels);
     Ok(())
 }
@@ -157,18 +157,18 @@ fn copy_reflectors<S: Simd, R: Float>(simd: S, mut target: LowerMut<R>, source: 
 fn try_unrolled<R: Float, const N: usize>(
     cx: &Context,
     matrix: &mut LowerMut<R>,
-    form: &mut Diagonals<R>,
+    t: &mut Diagonals<R>,
 ) -> Result<bool> {
     let source = Symmetric::Lower(matrix.as_ref());
     let mut triangle = Unrolled::<N>::read(source);
     let profile = Profile::of_unrolled(cx, source, &triangle)?;
-    let mut form = Diagonals {
-        diagonal: &mut form.diagonal[..N],
-        off_diagonal: &mut form.off_diagonal[..N - 1],
-        ..*form
+    let mut t = Diagonals {
+        diagonal: &mut t.diagonal[..N],
+        off_diagonal: &mut t.off_diagonal[..N - 1],
+        ..*t
     };
     if N < 3 || triangle.element(N - 1, 0) == 0.0 && is_tridiagonal(source) {
-        source.copy_band(form.diagonal, form.off_diagonal);
+        source.copy_band(t.diagonal, t.off_diagonal);
         clear_reflectors(matrix, N);
         return Ok(true);
     }
@@ -178,7 +178,7 @@ fn try_unrolled<R: Float, const N: usize>(
     cx.record(Method::UnrolledReduction);
     let Size { scale, negligible, .. } = profile.size;
     let [diagonal, off_diagonal] = &mut triangle.reduce(scale.inward, negligible);
-    form.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, scale)?;
+    t.restore::<f64>(Tridiagonal { diagonal, off_diagonal }, scale)?;
     triangle.write(matrix);
     Ok(true)
 }

@@ -64,8 +64,7 @@ impl<E: Scalar, F: Fn(usize) -> G + Sync, G: Fn(usize) -> E::Double, const LARGE
             return Ok(());
         }
         let all_fit = AtomicBool::new(true);
-        let blocks =
-            (0..).step_by(tuning::DELIVERY_BLOCK).zip(target.blocks(tuning::DELIVERY_BLOCK));
+        let blocks = (0..).step_by(tuning::STORE_BLOCK).zip(target.blocks(tuning::STORE_BLOCK));
         cx.team.drain(blocks, |(first, block)| {
             _ = all_fit.fetch_and(self.write_block(first, block), Relaxed)
         });

@@ -28,7 +28,7 @@ const MOST_RESIDUAL: f64 = 16.0;
 /// Whether a first component may have lost too many digits.
 #[inline(always)]
 fn is_short_of_digits<T: Float>(component: T) -> bool {
-    component.abs().wide() < LARGE_ENOUGH
+    component.abs().to_f64() < LARGE_ENOUGH
 }
 
 /// `pairs` belong to this matrix, whose off-diagonal is one shorter, and have the unit of `scale`.
@@ -102,8 +102,8 @@ fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
         for top in (0..off_diagonal.len()).step_by(tuning::RECURRENCE_ROWS) {
             let rows = top..off_diagonal.len().min(top + tuning::RECURRENCE_ROWS);
             for (i, growths) in rows.clone().zip(&mut growths) {
-                let below = off_diagonal[i].wide();
-                let (on, inverse) = (simd.splat(diagonal[i].wide()), simd.splat(1.0 / below));
+                let below = off_diagonal[i].to_f64();
+                let (on, inverse) = (simd.splat(diagonal[i].to_f64()), simd.splat(1.0 / below));
                 let back = simd.splat(std::mem::replace(&mut above, below)) * inverse;
                 for r in 0..MAX_LANES / S::LANES {
                     let forth = (simd.load(&values[r * S::LANES..]) - on) * inverse;
@@ -126,13 +126,13 @@ fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
                 let at = simd
                     .splat(large)
                     .any_below(has_large)
-                    .then(|| stretch.iter().position(|x| x.abs().wide() > large))
+                    .then(|| stretch.iter().position(|x| x.abs().to_f64() > large))
                     .flatten();
                 // A growth that overflowed may be NaN by now.
                 let growth = growths[at.unwrap_or(stretch.len() - 1)][lane];
                 let is_in_range = growth.abs() < growth_to_underflow;
                 if let Some(at) = at.filter(|_| is_in_range) {
-                    firsts[lane] = stretch[at].wide() / growth;
+                    firsts[lane] = stretch[at].to_f64() / growth;
                 }
                 is_open[lane] = is_in_range && at.is_none();
             }
@@ -152,7 +152,7 @@ fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
 fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: f64) {
     let Pairs { spectrum, vectors, supports, .. } = pairs;
     let (order, own, ulp) = (vectors.rows(), spectrum.columns[k] as usize, T::ULP);
-    let change = first - vectors.column_mut(own)[0].wide();
+    let change = first - vectors.column_mut(own)[0].to_f64();
     if change.abs() > HARMLESS * ulp {
         let radius = larger(-spectrum.values[0], spectrum.values[spectrum.values.len() - 1]);
         let neighbours = [k.wrapping_sub(1), k + 1].map(|other| spectrum.values.get(other));
@@ -168,7 +168,7 @@ fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: 
         for (&value, &column) in spectrum.values.iter().zip(&*spectrum.columns) {
             let gap = (value - spectrum.values[k]).abs();
             if gap < cost {
-                let size = vectors.column_mut(column as usize)[0].abs().wide();
+                let size = vectors.column_mut(column as usize)[0].abs().to_f64();
                 if size >= LARGE_ENOUGH && gap < cost * size && change.abs() < ulp.sqrt() * size {
                     (partner, cost) = (Some(column as usize), gap / size);
                 }
@@ -176,7 +176,7 @@ fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: 
         }
         let Some(partner) = partner else { return };
         let (x, y) = vectors.two_columns_mut(own, partner);
-        let sine = change / y[0].wide();
+        let sine = change / y[0].to_f64();
         let (cosine, sine) = (T::of(1.0 - sine * sine / 2.0), T::of(sine));
         with_simd!(kernel, T, |simd| vectorized!(simd, rotate(simd, x, y, cosine, sine)));
         supports.extend(partner, supports.rows(own, order));

@@ -5,7 +5,7 @@ use crate::float::{Float, larger, sort_positions};
 use crate::kernel::{Simd, vector, vectorized};
 use crate::runtime::Workspace;
 use crate::scale::Scale;
-use crate::tolerance::small_fraction;
+use crate::tolerance::small_row_fraction;
 use crate::view::{MatMut, MatRef};
 use std::ops::Range;
 
@@ -155,7 +155,7 @@ impl TridiagonalRef<'_> {
     #[inline]
     pub fn has_one_scale<R: Float>(self, largest: f64) -> bool {
         const SMALLEST_BLOCK: f64 = 1.0 / 16.0;
-        let small = largest * small_fraction::<R, f64>();
+        let small = largest * small_row_fraction::<R, f64>();
         let strong = if self.order() == 2 { LEAST_COUPLING.powi(2) } else { small } * largest;
         if self.off_diagonal[..self.order() - 1].iter().all(|x| x * x > strong) {
             return true;

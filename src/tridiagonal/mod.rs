@@ -20,7 +20,7 @@ pub mod sample;
 mod split;
 pub mod twisted;
 
-pub use bisection::confirm::Doubt;
+pub use bisection::confirm::SturmCheck;
 pub use bisection::sturm::{count_scaled_under, solve_shifted};
 pub use gauss_weights::restore_first_components;
 pub use matrix::{Pairs, Spectrum, Supports, Tridiagonal, TridiagonalRef, copy_vectors};

@@ -30,12 +30,12 @@ pub fn share_of_batches_with_gap_under(values: &[f64], gap: f64) -> f64 {
 #[derive(Clone, Copy)]
 pub struct Sample {
     /// Their vectors are not negligible at either end. The others would deflate.
-    pub wide: f64,
+    pub extended: f64,
     pub clustered: f64,
 }
 
 impl Sample {
-    pub const BEST: Self = Self { wide: 1.0, clustered: 0.0 };
+    pub const BEST: Self = Self { extended: 1.0, clustered: 0.0 };
 
     pub fn of<S: Simd>(cx: &Context, simd: S, matrix: TridiagonalRef) -> Result<Self> {
         let order = (matrix.order() / tuning::SAMPLE_SHARE).min(tuning::LONGEST_SAMPLE);
@@ -46,14 +46,14 @@ impl Sample {
         piece.normalize();
         let mut vectors = cx.workspace.matrix(order, order)?;
         let values = divide::solve(cx, simd, piece, None, vectors.reborrow())?.values;
-        let is_wide = |&j: &usize| {
+        let is_extended = |&j: &usize| {
             [0, order - 1]
                 .iter()
-                .all(|&i| vectors.as_ref().column(j)[i].abs().wide() > S::Real::ULP)
+                .all(|&i| vectors.as_ref().column(j)[i].abs().to_f64() > S::Real::ULP)
         };
         let is_close = |values: &&[f64]| values[1] - values[0] < tuning::CLUSTER_GAP;
         Ok(Self {
-            wide: (0..order).filter(is_wide).count() as f64 / order as f64,
+            extended: (0..order).filter(is_extended).count() as f64 / order as f64,
             clustered: values.windows(2).filter(is_close).count() as f64 / order as f64,
         })
     }

@@ -8,7 +8,7 @@ use crate::float::{Float, larger};
 use crate::kernel::{vectorized, with_simd};
 use crate::runtime::{Context, Method, Workspace, tuning};
 use crate::scale::Scale;
-use crate::tolerance::{Tolerance, small_fraction};
+use crate::tolerance::{Tolerance, small_row_fraction};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Default)]
@@ -73,8 +73,9 @@ impl<'w> Split<'w> {
         tolerance: Tolerance,
     ) -> Result<Self> {
         let keeps_digits = tolerance.floor < f64::INFINITY;
-        let has_small_rows =
-            |rows: TridiagonalRef| rows.has_small_rows(rows.largest() * small_fraction::<R, f64>());
+        let has_small_rows = |rows: TridiagonalRef| {
+            rows.has_small_rows(rows.largest() * small_row_fraction::<R, f64>())
+        };
         // A penalty splits off, and the vectors of the rest are still promised more than `f32` has.
         let needs_f64 = T::BITS == 32 && keeps_digits && has_small_rows(matrix.as_ref());
         for (element, rows) in matrix.off_diagonal.iter_mut().zip(matrix.diagonal.windows(2)) {
@@ -93,7 +94,8 @@ impl<'w> Split<'w> {
             };
             // Rows may be small where no eigenvalue is. A small block is solved as quickly either way.
             let has_small_value = || {
-                let fraction = tolerance.doubtful_fraction::<T>().max(small_fraction::<R, f64>());
+                let fraction =
+                    tolerance.small_value_fraction::<T>().max(small_row_fraction::<R, f64>());
                 own.order() <= tuning::QR_UP_TO
                     || count_under(cx.settings.kernel, own, fraction) > 0
             };
@@ -256,5 +258,5 @@ fn is_nearly_singular(kernel: Kernel, matrix: TridiagonalRef) -> bool {
     const SINGULAR: f64 = 5e-6;
     let cancelled = count_scaled_under(matrix, SINGULAR);
     cancelled > 0
-        && count_under(kernel, matrix, SINGULAR * small_fraction::<f32, f64>()) <= cancelled
+        && count_under(kernel, matrix, SINGULAR * small_row_fraction::<f32, f64>()) <= cancelled
 }

@@ -137,7 +137,7 @@ impl<T: Float> Symmetric<'_, T> {
     /// Copies the matrix, with its indices as they are, into a triangle that is at least as large.
     #[inline(never)]
     pub fn copy_to<U: Float>(&self, target: &mut LowerMut<U>) {
-        let (order, convert) = (self.order(), |x: &T| U::of(x.wide()));
+        let (order, convert) = (self.order(), |x: &T| U::of(x.to_f64()));
         if !self.is_upper() {
             for (j, column) in (0..order).zip(target.columns_mut()) {
                 column.iter_mut().zip(self.stored_column(j)).for_each(|(to, x)| *to = convert(x));
@@ -196,7 +196,7 @@ impl<T: Scalar> TriangleMut<'_, T> {
     pub fn copy_from<U: Float>(&mut self, source: LowerRef<U>) {
         let column_of = |j: usize| source.column(T::PARTS * j);
         let element =
-            |parts: &[U]| T::Double::from_parts(parts[0].wide(), parts[T::PARTS - 1].wide());
+            |parts: &[U]| T::Double::from_parts(parts[0].to_f64(), parts[T::PARTS - 1].to_f64());
         match self {
             Self::Lower(target) => {
                 for (j, column) in target.columns_mut().enumerate() {

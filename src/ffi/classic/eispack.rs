@@ -50,7 +50,7 @@ fn has_five_arguments([nm, n, nv]: [Argument; 3]) -> bool {
 pub fn rsg([nm, n, a, b, w, matz, z, _, _, ierr]: [Argument; 10]) {
     let problem = Eigenproblem::new("RSG", n.integer(), a.upper(nm), w.reals());
     drive(
-        Eigenproblem { metric: Some((b.upper(nm), Form::AxBx)), ..problem },
+        Eigenproblem { pencil_b: Some((b.upper(nm), Form::AxBx)), ..problem },
         [nm, matz, z, ierr],
         Ok(()),
     );
@@ -78,7 +78,7 @@ fn error_code(order: c_int, outcome: Result<()>) -> c_int {
         Ok(()) => 0,
         Err(Fault::LeadingDimension { .. }) => order.saturating_mul(10),
         Err(Fault::Length { .. }) => order.saturating_mul(20),
-        Err(Fault::NotDefinite { .. } | Fault::MetricNotFinite { .. }) => 7 * order + 1,
+        Err(Fault::NotDefinite { .. } | Fault::BNotFinite { .. }) => 7 * order + 1,
         // No eigenvalue before this one was found.
         Err(_) => 1,
     }

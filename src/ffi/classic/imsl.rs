@@ -8,7 +8,7 @@ use crate::ffi::storage::Storage;
 use crate::ffi::{driver, leading_dimension, poison, report, require};
 use crate::float::{Float, larger};
 use crate::pencil::Form;
-use crate::problem::{Arrays, Metric, Operands, Request, Wanted};
+use crate::problem::{Arrays, Operands, PencilB, Request, Wanted};
 use crate::status::MATHPACK_BAD_SELECTION;
 use crate::view::{MatMut, Unaligned};
 
@@ -78,10 +78,10 @@ impl Choice {
                 let [low, high] = bounds.map(|bound| unsafe { bound.0.cast::<R>().read() });
                 let capacity =
                     usize::try_from(capacity.integer()).map_err(|_| illegal("MXEVAL"))?;
-                let (above, up_to) = (low.wide(), high.wide());
+                let (above, up_to) = (low.to_f64(), high.to_f64());
                 (above <= up_to).then_some(()).ok_or(Fault::Interval { above, up_to })?;
                 // The interval is open at both ends.
-                let up_to = above.max(-(-high).next_up().wide());
+                let up_to = above.max(-(-high).next_up().to_f64());
                 (Wanted::Interval { above, up_to }, capacity.min(order))
             }
         })
@@ -111,8 +111,8 @@ fn drive<R: Float>(
         let (matrix, b) = (upper(a), b.map(upper));
         matrix.inspect(cx, routine, order);
         let (problem, (wanted, capacity)) = (matrix.view(order)?, choice.read::<R>(order)?);
-        let metric = b
-            .map(|b| Ok(Metric { matrix: b.view(order)?, form: Form::AxBx, factor: None }))
+        let pencil_b = b
+            .map(|b| Ok(PencilB { matrix: b.view(order)?, form: Form::AxBx, factor: None }))
             .transpose()?;
         require!("EVAL" => eval);
         let evec = evec.map(|[evec, stride]| {
@@ -127,7 +127,7 @@ fn drive<R: Float>(
                 Request::new(problem, wanted, evec.is_some()),
                 Arrays { values, vectors: vectors() },
             );
-            let operands = &mut Operands::new(problem, metric, &mut arrays);
+            let operands = &mut Operands::new(problem, pencil_b, &mut arrays);
             count = checked::one_call(cx, routine, &request, operands)?.indices.len();
             if let Some(vectors) = arrays.vectors.as_mut().filter(|_| b.is_some()) {
                 vectors.reborrow().into_columns().for_each(normalize);
@@ -158,15 +158,15 @@ fn drive<R: Float>(
 
 /// Gives the vector a length of 1.
 fn normalize<R: Float>(vector: &mut [R]) {
-    let largest = vector.iter().fold(0.0, |most, x| larger(most, x.wide().abs()));
-    let length = vector.iter().map(|x| (x.wide() / largest).powi(2)).sum::<f64>().sqrt();
-    vector.iter_mut().for_each(|x| *x = R::of(x.wide() / largest / length));
+    let largest = vector.iter().fold(0.0, |most, x| larger(most, x.to_f64().abs()));
+    let length = vector.iter().map(|x| (x.to_f64() / largest).powi(2)).sum::<f64>().sqrt();
+    vector.iter_mut().for_each(|x| *x = R::of(x.to_f64() / largest / length));
 }
 
 /// Orders the pairs by decreasing magnitude, the positive one first in a tie, and makes each vector's
 /// largest component positive. `sources` counts up from 0.
 fn arrange<R: Float>(Arrays { values, vectors }: &mut Arrays<R>, sources: &mut [u32]) {
-    let key = |k: u32| (values[k as usize].abs().wide(), values[k as usize].wide() > 0.0);
+    let key = |k: u32| (values[k as usize].abs().to_f64(), values[k as usize].to_f64() > 0.0);
     sources.sort_unstable_by(|&j, &k| {
         key(k).0.total_cmp(&key(j).0).then(key(k).1.cmp(&key(j).1)).then(j.cmp(&k))
     });

@@ -21,7 +21,7 @@ pub fn f02aef([a, ia, b, ib, n, r, v, iv, _, _, ifail]: [Argument; 11]) {
     let problem = Eigenproblem::new("F02AEF", n.integer(), a.upper(ia), r.reals());
     drive(
         Eigenproblem {
-            metric: Some((b.upper(ib), Form::AxBx)),
+            pencil_b: Some((b.upper(ib), Form::AxBx)),
             vectors: Some(v.columns(iv)),
             ..problem
         },
@@ -37,8 +37,8 @@ fn drive(problem: Eigenproblem<Unaligned>, ifail: Argument) {
     let outcome = unsafe { problem.run() }.map(drop);
     let code = match outcome {
         Ok(()) => 0,
-        Err(Fault::NotDefinite { .. } | Fault::MetricNotFinite { .. }) => 1,
-        Err(_) => 1 + i32::from(problem.metric.is_some()),
+        Err(Fault::NotDefinite { .. } | Fault::BNotFinite { .. }) => 1,
+        Err(_) => 1 + i32::from(problem.pencil_b.is_some()),
     };
     ifail.set(code);
     let is_hard = (mode % 10).abs() != 1 && mode != -13;

@@ -24,7 +24,7 @@ pub struct Arguments {
     pub driver: &'static Driver,
     list: *const *mut c_void,
     /// Whether an INTEGER has 8 bytes, and whether that is only inferred.
-    pub is_wide: bool,
+    pub is_int64: bool,
     is_guess: bool,
 }
 
@@ -38,16 +38,16 @@ impl Arguments {
     /// # Safety
     /// `list` holds the driver's arguments for as long as this lives. Each is null or points to
     /// what LAPACK's documentation asks for.
-    pub unsafe fn new(driver: &'static Driver, list: *const *mut c_void, is_wide: bool) -> Self {
-        Self { driver, list, is_wide, is_guess: false }
+    pub unsafe fn new(driver: &'static Driver, list: *const *mut c_void, is_int64: bool) -> Self {
+        Self { driver, list, is_int64, is_guess: false }
     }
 
     /// Takes the integers to have 8 bytes, unless the order or a leading dimension then makes no sense.
     ///
     /// # Safety
     /// Each integer may be read as 8 bytes.
-    pub unsafe fn widened(self) -> Self {
-        let wide = Self { is_wide: true, is_guess: true, ..self };
+    pub unsafe fn assuming_int64(self) -> Self {
+        let wide = Self { is_int64: true, is_guess: true, ..self };
         let fits = |argument| {
             wide.whole_number(argument).ok().is_none_or(|value| c_int::try_from(value).is_ok())
         };
@@ -75,7 +75,11 @@ impl Arguments {
 
     #[inline(always)]
     fn whole_number(&self, argument: Argument) -> Checked<i64> {
-        if self.is_wide { self.read(argument) } else { self.read::<c_int>(argument).map(i64::from) }
+        if self.is_int64 {
+            self.read(argument)
+        } else {
+            self.read::<c_int>(argument).map(i64::from)
+        }
     }
 
     #[inline(always)]
@@ -106,7 +110,7 @@ impl Arguments {
     fn wanted<R: Float>(&self, range: u8, order: c_int) -> Checked<Option<Wanted>> {
         Ok(match range {
             b'V' => {
-                let (above, up_to) = (self.read::<R>(VL)?.wide(), self.read::<R>(VU)?.wide());
+                let (above, up_to) = (self.read::<R>(VL)?.to_f64(), self.read::<R>(VU)?.to_f64());
                 // A NaN is legal here, and fails as one in the matrix does.
                 legal(VU, order == 0 || above.is_nan() || up_to.is_nan() || above < up_to)?;
                 Some(Wanted::Interval { above, up_to })
@@ -159,7 +163,7 @@ impl Arguments {
         let wanted = self.wanted::<T::Real>(range, order)?;
         let ldz = self.stride(LDZ, if with_vectors { order } else { 1 })?;
         // The largest INTEGER that a REAL holds.
-        let limit = if self.is_wide { i64::MAX - (1 << 39) + 1 } else { (1 << 31) - (1 << 7) };
+        let limit = if self.is_int64 { i64::MAX - (1 << 39) + 1 } else { (1 << 31) - (1 << 7) };
         let workspace = self.driver.workspace(order, with_vectors, limit);
         let is_query = self.is_query(order, workspace.least)?;
 
@@ -184,11 +188,11 @@ impl Arguments {
                 off_diagonal: array(E, order > 1)?,
             },
         };
-        let metric = ldb.map(|_| triangle(B, ldb)).transpose()?.zip(form);
+        let pencil_b = ldb.map(|_| triangle(B, ldb)).transpose()?.zip(form);
         let values = array(if has(W) { W } else { D }, true)?;
         let vectors = array(if has(Z) { Z } else { A }, with_vectors)?;
         let vectors = ldz.or(lda).filter(|_| with_vectors).map(|stride| (vectors.cast(), stride));
-        let abstol = self.read::<T::Real>(ABSTOL).map_or(0.0, T::Real::wide);
+        let abstol = self.read::<T::Real>(ABSTOL).map_or(0.0, T::Real::to_f64);
         let is_all = match &wanted {
             Some(Wanted::Indices(indices)) => indices.len() == order as usize,
             wanted => wanted.is_none(),
@@ -202,7 +206,7 @@ impl Arguments {
             routine,
             order,
             matrix,
-            metric,
+            pencil_b,
             lapack: Some(AsLapack { vectors_from, is_guess: self.is_guess }),
             wanted,
             abstol,

@@ -21,10 +21,10 @@ use table::Driver;
 /// The size of a caller's INTEGER.
 #[derive(Clone, Copy, PartialEq)]
 enum Integers {
-    Narrow,
-    Wide,
+    Int32,
+    Int64,
     /// The program's own LAPACK has 8-byte ones.
-    LikelyWide,
+    LikelyInt64,
 }
 
 /// Exports an entry point for each. `packaging/old_name.c` chooses among them.
@@ -40,9 +40,9 @@ macro_rules! entry_points {
     )+};
 }
 
-entry_points!(mathpack_core_lapack: Narrow, mathpack_core_lapack64: Wide, mathpack_core_lapack_over_ilp64: LikelyWide);
+entry_points!(mathpack_core_lapack: Int32, mathpack_core_lapack64: Int64, mathpack_core_lapack_over_ilp64: LikelyInt64);
 // A core of release 0.1.0 may answer to the first of those, and knows no complex driver.
-entry_points!(mathpack_core_complex: Narrow, mathpack_core_complex64: Wide, mathpack_core_complex_over_ilp64: LikelyWide);
+entry_points!(mathpack_core_complex: Int32, mathpack_core_complex64: Int64, mathpack_core_complex_over_ilp64: LikelyInt64);
 
 /// Runs the named driver. Returns the position of an illegal argument, or 0. If the caller has no
 /// XERBLA to tell that to, it is printed here.
@@ -62,9 +62,9 @@ unsafe fn run(
     };
     // SAFETY: as the caller promises.
     unsafe {
-        let mut arguments = Arguments::new(driver, list, integers == Integers::Wide);
-        if integers == Integers::LikelyWide {
-            arguments = arguments.widened();
+        let mut arguments = Arguments::new(driver, list, integers == Integers::Int64);
+        if integers == Integers::LikelyInt64 {
+            arguments = arguments.assuming_int64();
         }
         match name[0] {
             b'S' => answer::<f32>(driver.names[0], &arguments, has_xerbla),
@@ -92,7 +92,7 @@ unsafe fn answer<T: Scalar>(
         let info = if is_query { 0 } else { write_counts(arguments, &problem, outcome) };
         let rounded_up = |size: i64| {
             let near = T::Real::of(size as f64);
-            if (near.wide() as i64) < size { near.next_up() } else { near }
+            if (near.to_f64() as i64) < size { near.next_up() } else { near }
         };
         if arguments.driver.has(LWORK) {
             write(
@@ -137,7 +137,7 @@ unsafe fn write_integers(
     let values = values.into_iter().map(Into::<i64>::into);
     // SAFETY: as the caller promises.
     unsafe {
-        if arguments.is_wide {
+        if arguments.is_int64 {
             write(arguments, argument, values)
         } else {
             write(arguments, argument, values.map(|value| value as c_int))
@@ -159,9 +159,7 @@ unsafe fn write_counts<T: Scalar>(
     let (count, info) = match outcome {
         Ok(count) => (count as c_int, 0),
         Err(Fault::NotDefinite { minor }) => (0, order + minor as c_int),
-        Err(Fault::MetricNotFinite { entry, .. }) => {
-            (known, order + entry.leading_minor() as c_int)
-        }
+        Err(Fault::BNotFinite { entry, .. }) => (known, order + entry.leading_minor() as c_int),
         // With an IFAIL, INFO is the number of vectors that failed.
         Err(_) => (known, if arguments.driver.has(IFAIL) { known.max(1) } else { 1 }),
     };
@@ -193,7 +191,7 @@ unsafe fn write_counts<T: Scalar>(
 
 /// The first and last component that is not zero, counting from 1.
 fn support<R: Float>(vector: &[R], parts: usize) -> [c_int; 2] {
-    let is_used = |x: &R| x.wide().to_bits() << 1 != 0;
+    let is_used = |x: &R| x.to_f64().to_bits() << 1 != 0;
     [vector.iter().position(is_used), vector.iter().rposition(is_used)]
         .map(|index| (index.unwrap_or(0) / parts) as c_int + 1)
 }

@@ -13,21 +13,21 @@ use std::ops::Range;
 
 /// The eigenvalues of a block that an ordinary method may have spoilt.
 #[derive(Clone, Copy)]
-pub struct Doubt {
+pub struct SturmCheck {
     /// They are smaller than this.
     level: f64,
     tolerance: Tolerance,
 }
 
-impl Doubt {
+impl SturmCheck {
     /// For a method in `T`, unless there can be none.
     #[inline]
     pub fn new<T: Float>(matrix: TridiagonalRef, tolerance: Tolerance) -> Option<Self> {
         let level = (tolerance.floor < f64::INFINITY)
-            .then(|| tolerance.doubtful_under::<T>(matrix.largest()))??;
+            .then(|| tolerance.small_value_bound::<T>(matrix.largest()))??;
         let has_small_element =
             || matrix.diagonal.iter().any(|on| on.abs() < level) && matrix.least_diagonal() < level;
-        (tolerance.is_relative() || tolerance.is_for_form || has_small_element())
+        (tolerance.is_relative() || tolerance.is_after_reduction || has_small_element())
             .then_some(Self { level, tolerance })
     }
 
@@ -40,44 +40,44 @@ impl Doubt {
 
     /// Mends `values`, which start at index `first`.
     #[inline]
-    pub fn settle(self, cx: &Context, matrix: TridiagonalRef, first: usize, values: &mut [f64]) {
-        let doubtful = self.among(values);
-        if !doubtful.is_empty() {
-            self.mend(cx, matrix, (first, values), doubtful, &|_| 0.0);
+    pub fn confirm(self, cx: &Context, matrix: TridiagonalRef, first: usize, values: &mut [f64]) {
+        let small = self.among(values);
+        if !small.is_empty() {
+            self.confirm_or_bisect(cx, matrix, (first, values), small, &|_| 0.0);
         }
     }
 
     /// Mends the wanted values. Their vectors show which have an own scale that leaves them no digits to lose.
     #[inline]
-    pub fn settle_pairs<T: Float>(
+    pub fn confirm_pairs<T: Float>(
         self,
         cx: &Context,
         matrix: TridiagonalRef,
         pairs: &mut Pairs<T>,
     ) {
-        let (doubtful, first) = (self.among(pairs.values()), pairs.wanted.start);
+        let (small, first) = (self.among(pairs.values()), pairs.wanted.start);
         let (vectors, columns) = (pairs.vectors.as_ref(), &pairs.spectrum.columns[first..]);
         let own_scale = |k: usize| {
             let terms = matrix.diagonal.iter().zip(vectors.column(columns[k] as usize));
-            terms.map(|(on, x)| on.abs() * x.wide().powi(2)).sum()
+            terms.map(|(on, x)| on.abs() * x.to_f64().powi(2)).sum()
         };
-        if !doubtful.is_empty() {
+        if !small.is_empty() {
             let values = &mut pairs.spectrum.values[pairs.wanted.clone()];
-            self.mend(cx, matrix, (first, values), doubtful, &own_scale);
+            self.confirm_or_bisect(cx, matrix, (first, values), small, &own_scale);
         }
     }
 
     /// `own_scale` gives a lower bound, by place among the values.
-    fn mend(
+    fn confirm_or_bisect(
         self,
         cx: &Context,
         matrix: TridiagonalRef,
         (first, values): (usize, &mut [f64]),
-        doubtful: Range<usize>,
+        small: Range<usize>,
         own_scale: &(dyn Fn(usize) -> f64 + Sync),
     ) {
-        let (start, first) = (doubtful.start, first + doubtful.start);
-        if doubtful.len() == 1
+        let (start, first) = (small.start, first + small.start);
+        if small.len() == 1
             && 2 * first + 1 == matrix.order()
             && matrix.diagonal.iter().all(|&on| on == 0.0)
         {
@@ -90,7 +90,7 @@ impl Doubt {
             for (i, &value) in batch.iter().enumerate() {
                 // Equal values, as zeros often are, share their counts.
                 if i == 0 || value != batch[i - 1] {
-                    let own_scale = if value == 0.0 || self.tolerance.is_for_form {
+                    let own_scale = if value == 0.0 || self.tolerance.is_after_reduction {
                         0.0
                     } else {
                         own_scale(start + k + i)
@@ -114,7 +114,7 @@ impl Doubt {
                 !(below as usize..up_to as usize).contains(&(first + k + i))
             })
         };
-        find_some(cx, matrix, first, &mut values[doubtful], &are_due);
+        find_some(cx, matrix, first, &mut values[small], &are_due);
         if !values.is_sorted() {
             values.sort_unstable_by(f64::total_cmp);
         }

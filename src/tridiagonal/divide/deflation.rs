@@ -90,7 +90,7 @@ impl<'w> Deflation<'w> {
             } else {
                 (first, weights[1].copysign(coupling), LOWER)
             };
-            (self.z[j], self.support[j]) = (weight * vectors.column_mut(j)[row].wide(), support);
+            (self.z[j], self.support[j]) = (weight * vectors.column_mut(j)[row].to_f64(), support);
         }
         // `kept` first holds every column. It is then overwritten behind the one being read.
         let (upper, lower) = block.ascending.split_at(at);

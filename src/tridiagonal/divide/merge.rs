@@ -114,7 +114,7 @@ impl<'w, S: Simd> Merger<'w, S> {
             }
             let values = block.matrix.diagonal;
             for j in 0..count {
-                values[j] = self.roots.origins[j].wide() + self.roots.offsets[j].wide();
+                values[j] = self.roots.origins[j].to_f64() + self.roots.offsets[j].to_f64();
             }
             merge_lists(
                 values,

@@ -45,9 +45,8 @@ impl<'w, S: Simd> Recursion<'w, S> {
         largest: f64,
         team: &Team,
     ) -> Result<Self> {
-        let leaf_buffer = cx
-            .workspace
-            .zeros(qr::vectors_length::<S::Wide>(block.matrix.order().min(QR_UP_TO)))?;
+        let leaf_buffer =
+            cx.workspace.zeros(qr::vectors_length::<S::F64>(block.matrix.order().min(QR_UP_TO)))?;
         Ok(Self {
             simd,
             largest,
@@ -60,8 +59,8 @@ impl<'w, S: Simd> Recursion<'w, S> {
         if block.is_leaf() {
             let Subproblem { matrix, sizes, ascending, mut vectors, has_only_ends, .. } = block;
             let (simd, last, buffer) =
-                (self.simd.wide(), matrix.order() - 1, &mut *self.leaf_buffer);
-            buffer[..qr::vectors_length::<S::Wide>(matrix.order())].fill(0.0);
+                (self.simd.in_f64(), matrix.order() - 1, &mut *self.leaf_buffer);
+            buffer[..qr::vectors_length::<S::F64>(matrix.order())].fill(0.0);
             let own = match sizes {
                 Some(sizes) => Leaf::new(matrix.as_ref(), sizes).eigenpairs(
                     simd,
@@ -127,7 +126,7 @@ fn shared_depth(order: usize, threads: usize) -> u32 {
 /// Beside the vectors, and the copy of the matrix that [`eigenvalues`] makes.
 pub fn workspace<S: Simd>(order: usize, threads: usize, with_vectors: bool) -> usize {
     let recursion = |order: usize, threads| {
-        let leaf = bytes::<f64>(qr::vectors_length::<S::Wide>(order.min(QR_UP_TO)));
+        let leaf = bytes::<f64>(qr::vectors_length::<S::F64>(order.min(QR_UP_TO)));
         leaf + Merger::<S>::workspace(order, threads, !with_vectors)
     };
     let depth = shared_depth(order, threads);

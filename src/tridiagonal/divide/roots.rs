@@ -52,7 +52,7 @@ impl<'w, S: Simd> Roots<'w, S> {
                 (S::Real::of(matrix.diagonal[column as usize]), S::Real::of(weight));
             total_weight += weight;
         }
-        let (last_pole, far) = (self.poles[count - 1].wide(), 2.0 * total_weight + 1.0);
+        let (last_pole, far) = (self.poles[count - 1].to_f64(), 2.0 * total_weight + 1.0);
         for i in 0..PADDING {
             (self.poles[count + i], self.weights[count + i]) =
                 (S::Real::of(last_pole + far * (i + 1) as f64), S::Real::ZERO);

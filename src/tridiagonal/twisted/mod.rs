@@ -63,7 +63,7 @@ pub fn eigenvectors<S: Simd>(
     mut vectors: MatMut<S::Real>,
 ) -> Result<()> {
     cx.record(Method::Twisted);
-    let (order, lanes) = (matrix.order(), S::Wide::LANES);
+    let (order, lanes) = (matrix.order(), S::F64::LANES);
     let jitter = cx.workspace.zeros::<f64>(order)?;
     let mut random = Random::default();
     jitter.fill_with(|| random.uniform() * (EPSILON / 2.0));
@@ -75,10 +75,10 @@ pub fn eigenvectors<S: Simd>(
         *search = Search::new(first + k, values[k], gap - uncertainty);
     }
 
-    let (width, threads) = layout::<S::Wide>(values.len(), cx.team.threads());
+    let (width, threads) = layout::<S::F64>(values.len(), cx.team.threads());
     let buffer = cx.workspace.shared_zeros(cx.team, threads * 2 * width * order)?;
     let factorization = Factorization {
-        simd: simd.wide(),
+        simd: simd.in_f64(),
         matrix,
         jitter,
         overlap: allowed_overlap::<S::Real>(order),
@@ -385,14 +385,14 @@ fn orthogonalize_neighbours<S: Simd>(
                         let (x, earlier) = vectors.two_columns_mut(k, i);
                         let along = dot(simd, x, earlier);
                         add_multiple(simd, x, -along, earlier);
-                        removed += along.wide().powi(2);
+                        removed += along.to_f64().powi(2);
                     }
                 }
                 if removed <= S::Real::ULP / 2.0 {
                     break;
                 }
                 let x = vectors.column_mut(k);
-                let left = dot(simd, x, x).wide();
+                let left = dot(simd, x, x).to_f64();
                 if left < LEAST_LEFT {
                     return Err(Fault::NoConvergence);
                 }

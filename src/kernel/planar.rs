@@ -62,7 +62,7 @@ impl<S: Simd> Planar<S> {
 #[inline(always)]
 pub fn get<S: Simd>(vector: &[S::Real], i: usize) -> Complex64 {
     let at = 2 * i - i % S::LANES;
-    Complex64::new(vector[at].wide(), vector[at + S::LANES].wide())
+    Complex64::new(vector[at].to_f64(), vector[at + S::LANES].to_f64())
 }
 
 #[inline(always)]
