@@ -9,7 +9,7 @@ use super::matching::has_small_combination;
 use crate::float::{Float, larger};
 use crate::kernel::inlined;
 use crate::runtime::Context;
-use crate::scalar::{Field, Scalar};
+use crate::scalar::Scalar;
 use crate::tolerance::{Tolerance, small_row_fraction};
 use crate::view::Symmetric;
 
@@ -35,7 +35,7 @@ impl Grading {
         matrix: Symmetric<impl Scalar>,
         largest: f64,
     ) -> Self {
-        let element = inlined!(|i: usize, j: usize| matrix.get(i, j).max_norm());
+        let element = inlined!(|i: usize, j: usize| matrix.magnitude(i, j));
         let small = cx
             .settings
             .keeps_graded
@@ -89,10 +89,15 @@ pub fn small_rows<R: Float, T: Float>(
     {
         return None;
     }
-    // The sum of the largest row stands for the norm.
-    let first = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j)))?;
-    let small = beside((0..order).map(|j| element(first, j)).sum());
-    has_row_under(cx, order, element, largest, small).then_some(small)
+    let small = beside(estimate_norm(order, element));
+    (small == bound || has_row_under(cx, order, element, largest, small)).then_some(small)
+}
+
+/// The sum of the row that has the largest diagonal element.
+#[inline(never)]
+fn estimate_norm(order: usize, element: &dyn Fn(usize, usize) -> f64) -> f64 {
+    let row = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j))).unwrap_or(0);
+    (0..order).map(|j| element(row, j)).sum()
 }
 
 /// Whether a row that is not zero is smaller than `small`. A diagonal element may be so by accident: then
@@ -102,7 +107,7 @@ pub fn small_rows<R: Float, T: Float>(
 pub fn has_row_under(
     cx: &Context,
     order: usize,
-    element: &impl Fn(usize, usize) -> f64,
+    element: &dyn Fn(usize, usize) -> f64,
     largest: f64,
     small: f64,
 ) -> bool {

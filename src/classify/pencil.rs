@@ -4,7 +4,6 @@ use super::grading::{MILD_SPAN, has_row_under, small_rows};
 use super::size::largest_element;
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
-use crate::kernel::inlined;
 use crate::pencil::Form;
 use crate::runtime::{Context, Underflow};
 use crate::scalar::{Field, Scalar};
@@ -95,5 +94,5 @@ impl<'w> PencilProfile<'w> {
 /// The magnitudes of the scaled `A`.
 #[inline(always)]
 pub(super) fn scaled<E: Scalar>(a: Symmetric<E>, factors: &[f64]) -> impl Fn(usize, usize) -> f64 {
-    inlined!(move |i: usize, j: usize| a.get(i, j).max_norm() * factors[i] * factors[j])
+    move |i: usize, j: usize| a.magnitude(i, j) * factors[i] * factors[j]
 }

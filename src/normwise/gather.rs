@@ -38,16 +38,15 @@ pub struct Planned {
 impl Planned {
     #[inline(always)]
     pub fn new<T: Working>(cx: &Context, split: &Split, ends_in_f32: bool) -> Result<Self> {
-        let plan = |block| {
-            Unreduced::for_pairs::<T>(
-                cx,
-                split.matrix.as_ref(),
-                block,
-                split.tolerance,
-                ends_in_f32,
-            )
-        };
-        split.only_block().map(plan).transpose().map(|only| Self { only, ends_in_f32 })
+        let Some(block) = split.only_block() else { return Ok(Self { only: None, ends_in_f32 }) };
+        let only = Unreduced::for_pairs::<T>(
+            cx,
+            split.matrix.as_ref(),
+            block,
+            split.tolerance,
+            ends_in_f32,
+        )?;
+        Ok(Self { only: Some(only), ends_in_f32 })
     }
 
     /// Whether [`Self::eigenpairs_in`] is as good as [`Self::eigenpairs`].

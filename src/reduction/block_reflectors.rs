@@ -11,7 +11,7 @@
 use crate::error::Result;
 use crate::float::Float;
 use crate::kernel::product::{Columns, Tile, add_row, load_row, store_row, with_registers};
-use crate::kernel::{Simd, unroll, vector, vectorized};
+use crate::kernel::{Simd, inlined, unroll, vector, vectorized};
 use crate::runtime::{Context, Method, bytes, tuning};
 use crate::view::LowerRef;
 
@@ -79,27 +79,29 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
     }
 
     /// Multiplies a strip, whose rows are `width` long, by the product of the reflectors.
-    #[inline(never)]
     pub fn apply(&self, strip: &mut [S::Real], width: usize) {
-        with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
-            for j in (self.grouped..self.factors.len()).rev() {
-                self.apply_group::<W>(j, 1, false, strip);
-            }
-            for first in (0..self.grouped).step_by(S::GROUP).rev() {
-                self.apply_group::<W>(first, S::GROUP, false, strip);
-            }
-        }))
+        self.apply_all(false, strip, width);
     }
 
-    /// The same by its transpose.
-    #[inline(never)]
+    /// Multiplies a strip by the transpose of that product.
     pub fn apply_transposed(&self, strip: &mut [S::Real], width: usize) {
+        self.apply_all(true, strip, width);
+    }
+
+    #[inline(never)]
+    fn apply_all(&self, is_transposed: bool, strip: &mut [S::Real], width: usize) {
+        // The groups come first, and then the single reflectors.
+        let groups = self.grouped / S::GROUP;
+        let steps = groups + self.factors.len() - self.grouped;
         with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
-            for first in (0..self.grouped).step_by(S::GROUP) {
-                self.apply_group::<W>(first, S::GROUP, true, strip);
-            }
-            for j in self.grouped..self.factors.len() {
-                self.apply_group::<W>(j, 1, true, strip);
+            for done in 0..steps {
+                let step = if is_transposed { done } else { steps - 1 - done };
+                match step.checked_sub(groups) {
+                    None => self.apply_group::<W>(step * S::GROUP, S::GROUP, is_transposed, strip),
+                    Some(single) => {
+                        self.apply_group::<W>(self.grouped + single, 1, is_transposed, strip)
+                    }
+                }
             }
         }))
     }
@@ -139,13 +141,14 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
 
         let couplings =
             if count > 1 { &self.couplings[first * count..][..count * count] } else { &[] };
-        unroll!(count, |done| {
-            let next = if is_transposed { done } else { count - 1 - done };
+        // The triangular solve: `t_g = factor_g (w_g' x + Σ (w_g' w_h) t_h)`, summed over the reflectors that go before.
+        let mut solve = inlined!(|is_forward: bool| unroll!(count, |done| {
+            let next = if is_forward { done } else { count - 1 - done };
             for r in 0..W {
                 tile.rows[next][r] = tile.rows[next][r] * simd.splat(factors[next]);
             }
             let multiples = tile.rows[next];
-            for g in if is_transposed { next + 1..count } else { 0..next } {
+            for g in if is_forward { next + 1..count } else { 0..next } {
                 add_row(
                     simd,
                     &mut tile.rows[g],
@@ -153,7 +156,13 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
                     multiples,
                 );
             }
-        });
+        }));
+        // Each direction is compiled by itself, so that the tile stays in registers. Only `f64` needs the transpose.
+        if S::Real::BITS == 64 && is_transposed {
+            solve(true)
+        } else {
+            solve(false)
+        }
 
         unroll!(count - 1, |i| {
             let mut row = load_row::<S, W>(simd, &step_rows[i * width..]);

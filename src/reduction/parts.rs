@@ -116,38 +116,21 @@ impl<'w, S: Simd> Product<'w, S> {
         mut storage_of: impl FnMut(&Part<S::Real>) -> &'a mut [S::Real],
         work: impl Fn(&mut Part<S::Real>) + Sync,
     ) -> Tree {
-        let Self { simd, padded_order, row_length, is_backward, .. } = *self;
-        self.is_backward = !is_backward;
-
-        let count = count(padded_order - first, row_length);
-        let (mut parts, mut start): ([Part<S::Real>; MAX_PARTS], _) = (Default::default(), first);
-        let (parts, sums) = (&mut parts[..count], self.sums.chunks_mut(padded_order * row_length));
-        for (number, (part, sums)) in parts.iter_mut().zip(sums).enumerate() {
-            let columns = start..edge::<S>(first, padded_order, number + 1, count);
-            start = columns.end;
-            *part = Part { number, count, is_backward, columns, sums, ..Part::default() };
-            part.storage = storage_of(part);
-        }
-
+        let Self { simd, row_length, is_backward, .. } = *self;
+        let mut parts: [Part<S::Real>; MAX_PARTS] = Default::default();
+        let parts = self.cut(first, &mut parts, &mut storage_of);
+        let count = parts.len();
         let run = move |parts: &mut [Part<S::Real>]| {
-            let (own, work) = (parts[0].number..parts[0].number + parts.len(), &work);
+            let (run, own, work) = (parts[0].number, &mut *parts, &work);
             vectorized!(simd, {
                 for p in 0..own.len() {
-                    let part = &mut parts[if is_backward { own.len() - 1 - p } else { p }];
-                    part.run = own.start;
+                    let part = &mut own[if is_backward { own.len() - 1 - p } else { p }];
+                    part.run = run;
                     part.sums[part.columns.start * row_length..].fill(S::Real::ZERO);
                     work(part);
                 }
-                for node in additions(count) {
-                    if own.start <= node.start && node.end <= own.end {
-                        let node = &mut parts[node.start - own.start..][..=node.len() / 2];
-                        let [total, .., next] = node else { unreachable!() };
-                        let rows = next.columns.start * row_length..;
-                        let sums = &mut total.sums[rows.clone()];
-                        vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
-                    }
-                }
-            })
+            });
+            add_within_run(simd, parts, count, row_length);
         };
         // A product with a vector, real or complex, gains most from each thread's cache, and a wider one from balance.
         if row_length <= 2 {
@@ -156,11 +139,28 @@ impl<'w, S: Simd> Product<'w, S> {
             let length = count.div_ceil(2 * team.threads().next_power_of_two());
             team.drain(parts.chunks_mut(length), run);
         }
-        let mut tree = Tree { count, runs: [0; MAX_PARTS], starts: [0; MAX_PARTS] };
-        for (p, part) in parts.iter().enumerate() {
-            (tree.runs[p], tree.starts[p]) = (part.run as u8, part.columns.start as u32);
+        Tree::of(parts)
+    }
+
+    /// Cuts the columns from `first` on into parts, and reverses the direction for the next product.
+    #[inline(never)]
+    fn cut<'a, 'p>(
+        &'a mut self,
+        first: usize,
+        parts: &'p mut [Part<'a, S::Real>],
+        storage_of: &mut StorageOf<'_, 'a, S::Real>,
+    ) -> &'p mut [Part<'a, S::Real>] {
+        let Self { padded_order, row_length, is_backward, .. } = *self;
+        self.is_backward = !is_backward;
+        let (count, mut start) = (count(padded_order - first, row_length), first);
+        let (parts, sums) = (&mut parts[..count], self.sums.chunks_mut(padded_order * row_length));
+        for (number, (part, sums)) in parts.iter_mut().zip(sums).enumerate() {
+            let columns = start..edge::<S>(first, padded_order, number + 1, count);
+            start = columns.end;
+            *part = Part { number, count, is_backward, columns, sums, ..Part::default() };
+            part.storage = storage_of(part);
         }
-        tree
+        parts
     }
 
     /// These rows of the parts, in blocks of `height`, for threads to complete.
@@ -218,4 +218,35 @@ impl<S: Simd> PartialSums<'_, S> {
         }
         self.sums.column_mut(0)
     }
+}
+
+/// Gives a part its columns of the matrix.
+type StorageOf<'f, 'a, T> = dyn FnMut(&Part<T>) -> &'a mut [T] + 'f;
+
+impl Tree {
+    #[inline(never)]
+    fn of<T>(parts: &[Part<T>]) -> Self {
+        let mut tree = Self { count: parts.len(), runs: [0; MAX_PARTS], starts: [0; MAX_PARTS] };
+        for (p, part) in parts.iter().enumerate() {
+            (tree.runs[p], tree.starts[p]) = (part.run as u8, part.columns.start as u32);
+        }
+        tree
+    }
+}
+
+/// Makes those additions, in the tree of `count` parts, whose terms are all among one thread's `parts`.
+#[inline(never)]
+fn add_within_run<S: Simd>(simd: S, parts: &mut [Part<S::Real>], count: usize, row_length: usize) {
+    let own = parts[0].number..parts[0].number + parts.len();
+    vectorized!(simd, {
+        for node in additions(count) {
+            if own.start <= node.start && node.end <= own.end {
+                let node = &mut parts[node.start - own.start..][..=node.len() / 2];
+                let [total, .., next] = node else { unreachable!() };
+                let rows = next.columns.start * row_length..;
+                let sums = &mut total.sums[rows.clone()];
+                vector::add_multiple(simd, sums, S::Real::ONE, &next.sums[rows]);
+            }
+        }
+    })
 }

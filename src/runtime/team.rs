@@ -30,7 +30,8 @@ impl Team {
         if order < tuning::THREADS_FROM {
             return Self::solo();
         }
-        let useful = 1 + order / tuning::THREADS_FROM;
+        let useful =
+            1 + order * usize::from(settings.crossover_divisor.get()) / tuning::THREADS_FROM;
         #[cfg(mathpack_timeline)]
         if let Some(threads) = super::timeline::threads() {
             return Self { lease: None, threads: threads.min(useful) };

@@ -88,6 +88,15 @@ fn execute<E: Scalar>(
     let operands = &mut operands.densified(cx.workspace)?;
     match Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))? {
         Structure::Tridiagonal if const { E::PARTS == 1 } => {
+            // At order 2 one rotation keeps every digit, unless ABSTOL asks for bisection's. Ties need no rotation.
+            if request.order == 2
+                && request.abstol <= 0.0
+                && operands.dense().element(1, 0) != E::default()
+                && precision::is_in_f64::<E>(cx, 2)
+                && let Some(solution) = unrolled::solve::<E, 2>(cx, request, operands)?
+            {
+                return Ok(solution);
+            }
             let a = operands.dense();
             let (band, is_upper) =
                 (FiniteTridiagonal::copy_of(cx, a.cast::<E::Real>())?, a.is_upper());

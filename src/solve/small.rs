@@ -6,7 +6,7 @@
 
 use crate::classify::{Size, largest_of_few};
 use crate::error::Result;
-use crate::kernel::column::{Stored, get};
+use crate::kernel::column::Stored;
 use crate::kernel::{Simd, vectorized, with_constant, with_simd};
 use crate::pencil::{Form, SmallFactor};
 use crate::problem::{Operands, Solution, Wanted};
@@ -41,8 +41,6 @@ pub struct AllPairs<'w> {
     /// They ascend, and are in the unit of `scale`.
     pub values: &'w mut [f64],
     pub scale: Scale,
-    /// See [`Solution::norm`].
-    norm: f64,
     /// The vectors' components, and Cholesky's factor. Both are laid out as the matrices' columns are.
     rows: &'w [f64],
     factor: &'w [f64],
@@ -57,7 +55,7 @@ impl AllPairs<'_> {
         wanted: &Wanted,
         operands: &mut Operands<E>,
     ) -> Result<Solution> {
-        let (&Self { scale, norm, rows, factor, height, .. }, values) = (self, &*self.values);
+        let (&Self { scale, rows, factor, height, .. }, values) = (self, &*self.values);
         let element = |data: &[f64], i: usize, j: usize| {
             let at = j * E::PARTS * height + i;
             E::Double::from_parts(data[at], data[at + (E::PARTS - 1) * height])
@@ -75,7 +73,8 @@ impl AllPairs<'_> {
             target.fill_with(|i, j| element(factor, i, j));
         }
         cx.record_plan(["columns", "qr", ""], 0);
-        Ok(Solution { indices, norm })
+        // Only `householder` asks for the norm, and its problems do not come here.
+        Ok(Solution { indices, norm: 0.0 })
     }
 }
 
@@ -156,9 +155,15 @@ fn columns<const H: usize, const P: usize>(data: &mut [f64]) -> &mut [Stored<H, 
 
 /// The general path confirms the small eigenvalues of such a standard matrix, which its elements fix well.
 #[inline(always)]
-fn is_tridiagonal<const H: usize, const P: usize>(a: &[Stored<H, P>]) -> bool {
-    let is_zero = |offset: usize| (offset..a.len()).all(|i| get(&a[i - offset], i) == 0.0.into());
-    a.len() > 2 && (2..a.len()).rev().all(is_zero)
+fn is_tridiagonal(a: &[f64], order: usize, height: usize) -> bool {
+    #[inline(never)]
+    fn is_zero_beyond_the_band(a: &[f64], order: usize, height: usize) -> bool {
+        let parts = a.len() / (order * height);
+        (0..)
+            .zip(a.chunks_exact(height))
+            .all(|(k, part)| part.iter().skip(k / parts + 2).all(|&x| x == 0.0))
+    }
+    order > 2 && a[order - 1] == 0.0 && is_zero_beyond_the_band(a, order, height)
 }
 
 #[inline(never)]
@@ -183,69 +188,93 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
             own.transform(simd, form, a);
             factor = Some((own, form));
         }
-        let largest = matrices.largest.or_else(|| {
-            let largest = largest_of_few(a.as_flattened().as_flattened().iter().copied());
-            largest.filter(|largest| MODERATE.contains(largest) && !is_tridiagonal(a))
-        });
+        let largest = match matrices.largest {
+            Some(known) if P == 2 => Some(known),
+            _ => {
+                largest_of_few(a.as_flattened().as_flattened().iter().copied()).filter(|largest| {
+                    MODERATE.contains(largest)
+                        && !is_tridiagonal(a.as_flattened().as_flattened(), order, H)
+                })
+            }
+        };
         let Some(largest) = largest else { return Ok(None) };
         factor.iter().for_each(|_| cx.record(Method::Cholesky));
         cx.record(Method::ColumnReduction);
         let Size { scale, negligible, .. } = Size::of::<f64>(largest);
         a.as_flattened_mut().as_flattened_mut().iter_mut().for_each(|x| *x *= scale.inward);
         if P == 2 && matrices.is_reversed && form.is_some() {
-            a.reverse();
-            a.as_flattened_mut().iter_mut().for_each(|part| part[..order].reverse());
+            reverse_indices(a.as_flattened_mut().as_flattened_mut(), order, H);
         }
-        let mut matrix = Tridiagonal::zeros(cx.workspace, order)?;
-        let reduced = SmallReduced::new(simd, a, negligible, &mut matrix);
-        let (norm, height) =
-            (matrix.as_ref().infinity_norm() * Solution::NORM_UNIT * scale.outward, H);
-        if !with_vectors {
-            cx.record(Method::RootFreeQr);
-            let size = matrix.as_ref().size_for_qr();
-            let values = qr::eigenvalues_in(simd, matrix, size)?;
-            return Ok(Some(AllPairs {
-                values,
-                scale,
-                norm,
-                rows: &[],
-                factor: matrices.b,
-                height,
-            }));
-        }
-
-        let (values, rows) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order * P * H)?);
-        let components = &mut columns::<H, P>(rows)[..order];
-        with_pairs(cx, matrix, &mut |Pairs { spectrum, vectors, .. }| {
-            for (k, &column) in spectrum.columns.iter().enumerate() {
-                let vector = vectors.as_ref().column(column as usize);
-                let sign = 1.0_f64.copysign(vector[0]);
-                components.iter_mut().zip(vector).for_each(|(row, x)| row[0][k] = sign * x);
-                values[k] = spectrum.values[k];
+        let mut t = Tridiagonal::zeros(cx.workspace, order)?;
+        let reduced = SmallReduced::new(simd, a, negligible, &mut t);
+        let (values, rows) = solve_tridiagonal(cx, t, if with_vectors { P * H } else { 0 })?;
+        if with_vectors {
+            cx.record(Method::BackTransformation);
+            let components = &mut columns::<H, P>(rows)[..order];
+            reduced.transform_back(simd, components);
+            if P == 2 && matrices.is_reversed {
+                reverse(components.as_flattened_mut().as_flattened_mut(), P * H);
             }
-        })?;
-        cx.record(Method::BackTransformation);
-        reduced.transform_back(simd, components);
-        if P == 2 && matrices.is_reversed {
-            components.reverse();
+            if let Some((factor, form)) = &factor {
+                factor.transform_back(simd, *form, components);
+            }
         }
-        if let Some((factor, form)) = &factor {
-            factor.transform_back(simd, *form, components);
-        }
-        Ok(Some(AllPairs { values, scale, norm, rows, factor: matrices.b, height }))
+        Ok(Some(AllPairs { values, scale, rows, factor: matrices.b, height: H }))
     })
 }
 
-/// Gives `body` all the pairs of the real form.
+/// Reverses the rows and the columns of a complex matrix.
 #[inline(never)]
-fn with_pairs(cx: &Context, matrix: Tridiagonal, body: &mut dyn FnMut(Pairs<f64>)) -> Result<()> {
-    if (2..=tuning::TINY_UP_TO).contains(&matrix.order()) {
-        return with_constant!(matrix.order(), [2, 3, 4], |N| {
-            let parts = [matrix.diagonal, matrix.off_diagonal]
+fn reverse_indices(a: &mut [f64], order: usize, height: usize) {
+    reverse(a, 2 * height);
+    a.chunks_exact_mut(height).for_each(|part| part[..order].reverse());
+}
+
+/// Reverses the order of the pieces of this length.
+#[inline(never)]
+fn reverse(data: &mut [f64], length: usize) {
+    let mut pieces = data.chunks_exact_mut(length);
+    while let (Some(first), Some(last)) = (pieces.next(), pieces.next_back()) {
+        first.swap_with_slice(last);
+    }
+}
+
+/// The eigenvalues, and rows of this `length` with component `i` of each vector in row `i`. With a length of 0, no
+/// vectors are found.
+#[inline(never)]
+fn solve_tridiagonal<'w>(
+    cx: &Context<'w>,
+    t: Tridiagonal<'w>,
+    length: usize,
+) -> Result<(&'w mut [f64], &'w mut [f64])> {
+    let order = t.order();
+    if length == 0 {
+        cx.record(Method::RootFreeQr);
+        let size = t.as_ref().size_for_qr();
+        return Ok((
+            with_simd!(cx.settings.kernel, f64, |simd| qr::eigenvalues_in(simd, t, size))?,
+            &mut [],
+        ));
+    }
+    let (values, rows) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order * length)?);
+    let mut take = |Pairs { spectrum, vectors, .. }: Pairs<f64>| {
+        for (k, &column) in spectrum.columns.iter().enumerate() {
+            let vector = vectors.as_ref().column(column as usize);
+            let sign = 1.0_f64.copysign(vector[0]);
+            (0..order).for_each(|i| rows[i * length + k] = sign * vector[i]);
+            values[k] = spectrum.values[k];
+        }
+    };
+    if (2..=tuning::TINY_UP_TO).contains(&order) {
+        with_constant!(order, [2, 3, 4], |N| {
+            let parts = [t.diagonal, t.off_diagonal]
                 .map(|part| part.first_chunk_mut().expect("it has that order"));
             let mut tiny = FixedOrderQr::<N>::EMPTY;
-            tiny.eigenpairs(cx, parts).map(body)
+            take(tiny.eigenpairs(cx, parts)?)
         });
+    } else {
+        let (spectrum, vectors) = qr::eigenpairs(cx, t)?;
+        take(Pairs::new(spectrum, vectors));
     }
-    qr::eigenpairs(cx, matrix).map(|(spectrum, vectors)| body(Pairs::new(spectrum, vectors)))
+    Ok((values, rows))
 }

@@ -59,7 +59,7 @@ pub fn solve<E: Scalar>(
                 split.scale.restore(request.order, found, values)?;
             }
             (values, Some(vectors)) => {
-                eigenpairs::<_, T>(cx, matrix, &mut split, rule, values, vectors.into_reals())?
+                eigenpairs::<_, T>(cx, &matrix, &mut split, rule, values, vectors.into_reals())?
             }
         }
         Ok(solution)
@@ -84,7 +84,7 @@ pub fn by_modulus<'w, R: Float>(
             split.select_indices(0..order);
             eigenpairs::<R, T>(
                 cx,
-                matrix,
+                &matrix,
                 &mut split,
                 Rule::ByModulus,
                 values,
@@ -98,7 +98,7 @@ pub fn by_modulus<'w, R: Float>(
 /// Finds and stores the pairs that `split` has selected.
 fn eigenpairs<R: Float, T: Working>(
     cx: &Context,
-    matrix: FiniteTridiagonal<R>,
+    matrix: &FiniteTridiagonal<R>,
     split: &mut Split,
     rule: Rule,
     values: &mut [R],
@@ -136,7 +136,7 @@ fn eigenpairs<R: Float, T: Working>(
 #[inline(always)]
 fn store_values<'p, R: Float, T: Working>(
     cx: &Context,
-    matrix: FiniteTridiagonal<R>,
+    matrix: &FiniteTridiagonal<R>,
     rule: Rule,
     pairs: &mut Pairs<'p, T>,
     scale: Scale,
@@ -193,7 +193,7 @@ fn solve_fixed_order<R: Float, const N: usize>(
         return Ok(None);
     }
     cx.record_plan(["", "qr", ""], 0);
-    store_values(cx, matrix, rule, &mut pairs, scale, values, (&mut spare.0, &mut spare.1))?;
+    store_values(cx, &matrix, rule, &mut pairs, scale, values, (&mut spare.0, &mut spare.1))?;
     let (z, columns) = (pairs.vectors.as_ref(), pairs.columns());
     let vector = |k: usize| {
         let vector = &z.column(columns[k] as usize)[..N];

@@ -94,6 +94,13 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
         }
     }
 
+    /// `max(|re|, |im|)` of any element.
+    #[inline(always)]
+    pub fn magnitude(&self, i: usize, j: usize) -> f64 {
+        let stored = self.element(i.max(j), i.min(j)).to_double();
+        if T::PARTS == 2 && i == j { stored.re().abs() } else { stored.max_norm() }
+    }
+
     /// The same matrix as `U`s, which are its own type under another name, or less strictly aligned.
     #[inline(always)]
     pub fn cast<U: Scalar>(self) -> Symmetric<'a, U> {
