@@ -150,6 +150,21 @@ fn try_problem<T: Precision>(
     judge_originals::<T>(problem, reference, random).map(|()| CALLS + 4)
 }
 
+fn try_seed<T: Precision>(
+    seed: u64,
+    orders: Range<usize>,
+    reference: Option<Library>,
+) -> Result<usize, String> {
+    let random = &mut Random(seed << 16 | orders.end as u64);
+    let problem = compose::<T>(orders, random);
+    let label = format!("seed {seed}, order {}, {}", problem.order(), problem.name);
+    if setting("MATHPACK_VERBOSE", 0) == 1 {
+        eprintln!("{label}");
+    }
+    let _on_panic = NameOnPanic(&label);
+    try_problem::<T>(&problem, reference, random).map_err(|fault| format!("{label}, {fault}"))
+}
+
 /// Tries so many problems in each of these ranges of orders.
 fn try_problems<T: Precision>(counts: &[(u64, Range<usize>)]) {
     let (reference, first) = (reference(), setting("MATHPACK_TEST_SEED", 0));
@@ -158,21 +173,31 @@ fn try_problems<T: Precision>(counts: &[(u64, Range<usize>)]) {
         // With debug assertions nothing is optimised.
         let count = count / if cfg!(debug_assertions) { 20 } else { 1 };
         for seed in first..first + count * setting("MATHPACK_TEST_REPEATS", 1) {
-            let random = &mut Random(seed << 16 | orders.end as u64);
-            let problem = compose::<T>(orders.clone(), random);
-            let label = format!("seed {seed}, order {}, {}", problem.order(), problem.name);
-            if setting("MATHPACK_VERBOSE", 0) == 1 {
-                eprintln!("{label}");
-            }
-            let _on_panic = NameOnPanic(&label);
-            match try_problem::<T>(&problem, reference, random) {
+            match try_seed::<T>(seed, orders.clone(), reference) {
                 Ok(count) => calls += count,
-                Err(fault) => faults.push(format!("{label}, {fault}")),
+                Err(fault) => faults.push(fault),
             }
         }
     }
     assert!(faults.is_empty(), "{} failed in f{}:\n{}", faults.len(), T::BITS, faults.join("\n"));
     println!("note: {calls} calls");
+}
+
+/// Seeds on which a run of a million calls has found a fault, each with its range of orders.
+#[test]
+fn kinds_that_are_rarely_drawn() {
+    let stars_with_penalties =
+        [(16387, 2..9), (36665, 2..9), (790, 9..33), (5731, 9..33), (8657, 9..33)];
+    let low_rank = [(1317, 2..9), (3912, 2..9)];
+    let selections_of_pencils = [(35040, 2..9), (17424, 2..9), (8025, 9..33)];
+    let ridges = [(7703, 2..9), (7907, 2..9)];
+    on_every_kernel(&[], || {
+        for (seed, orders) in
+            [&stars_with_penalties[..], &low_rank, &selections_of_pencils, &ridges].concat()
+        {
+            assert_eq!(try_seed::<f64>(seed, orders, reference()).err(), None);
+        }
+    });
 }
 
 #[test]

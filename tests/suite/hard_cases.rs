@@ -6,12 +6,13 @@ use crate::common;
 
 use common::abi::Precision;
 use common::applications::star;
+use common::graded::Core;
 use common::judge::{Problem, any_call, reference};
 use common::lapack::{Call, Library};
 use common::matrices::{Random, Symmetric};
 use common::ratios::{LIMIT, ratios};
 use common::routes::householder;
-use common::{on_every_kernel, pencils};
+use common::{on_every_kernel, on_routes, pencils};
 use mathpack::Form;
 
 /// Tries each driver so many times, with any arguments.
@@ -133,6 +134,34 @@ fn the_gauge_of_a_complex_pencil() {
                     vectors.chunks(2 * order).all(|x| x[2 * order - 1] == 0.0),
                     "{order}, {call}"
                 );
+            }
+        }
+    });
+}
+
+/// Where no row is real, the phases are still those of LAPACK's standard problem, up to a sign.
+#[test]
+fn the_phases_of_a_graded_complex_pencil() {
+    let Some(reference) = reference() else { return };
+    on_routes(&["complex+cholesky+graded"], &[], || {
+        let (order, random) = (12, &mut Random(5));
+        let units = Vec::from_iter((0..order).map(|i| 0.6_f64.powi(i as i32)));
+        let (a, b) = (
+            Core::Definite.dense(order, random).scaled(&units),
+            Core::Definite.dense(order, random),
+        );
+        let problem = Problem::new("phases", a, Some(b)).in_a_field(random);
+        for (form, is_upper) in [(Form::AxBx, false), (Form::ABx, false), (Form::BAx, true)] {
+            let (problem, call) = (
+                Problem { form, ..problem.clone() },
+                Call { is_upper, ..Call::all_pairs(problem.drivers()[0]) },
+            );
+            let [ours, theirs] = [Library::Ours, reference]
+                .map(|library| problem.run::<f64>(library, &call).unwrap().vectors);
+            for (x, y) in ours.chunks(2 * order).zip(theirs.chunks(2 * order)) {
+                let distance =
+                    |sign: f64| x.iter().zip(y).map(|(x, y)| (x - sign * y).abs()).sum::<f64>();
+                assert!(distance(1.0).min(distance(-1.0)) < 1e-6, "{form:?}");
             }
         }
     });

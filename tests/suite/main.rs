@@ -5,6 +5,7 @@ mod common;
 
 mod accuracy;
 mod api;
+mod blocks;
 mod composed;
 mod digits;
 mod generalized;
