@@ -1,6 +1,7 @@
 # make            builds the libraries in build/lib
 # make demo       runs the Fortran example; MATRIX=file.mtx gives it a matrix
 # make test       runs the tests
+# make distcheck  tests the tarball, the Debian package, and use from CMake and Cargo
 # make test-aarch64 and make test-windows run a part of them under QEMU and Wine
 # make quick      runs the tests of a few seconds; TESTS="..." names others in tests/suite/
 # make bench      times the library beside its peers; BENCH="..." passes options
@@ -38,7 +39,7 @@ CARGO_TESTS = $(REFERENCE) $(CARGO) test --release --test suite $(if $(MATHPACK_
   $(CARGO) test --release --doc && \
   $(REFERENCE) $(CARGO) test --lib --test suite -- --skip counts_digits composed:: tests::
 
-.PHONY: all demo test test-aarch64 test-windows quick bench install uninstall dist deb conda header lint clean
+.PHONY: all demo test distcheck test-aarch64 test-windows quick bench install uninstall dist deb conda header lint clean
 .NOTPARALLEL:
 
 all: $(LIBRARIES)
@@ -53,11 +54,15 @@ demo: build/lib/libmathpack.a
 	build/demo $(if $(MATRIX),"$(MATRIX)")
 
 test: all
-	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind git liblapack-test liblapack-dev \
+	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config valgrind liblapack-test liblapack-dev \
 	  liblapacke-dev liblapack64-dev liblapack64-test libomp5
 	@# Linking mostly waits for one compiler at a time, so it shares the cores with Cargo's tests.
-	bash tests/installed.sh c_tests fortran_tests > build/linked.log 2>&1 & \
-	  $(CARGO_TESTS) && bash tests/installed.sh packaging/tests; tested=$$?; wait $$!; linked=$$?; cat build/linked.log; exit $$((tested || linked))
+	bash tests/installed.sh > build/linked.log 2>&1 & \
+	  $(CARGO_TESTS); tested=$$?; wait $$!; linked=$$?; cat build/linked.log; exit $$((tested || linked))
+
+distcheck: all
+	@sh packaging/require.sh $(FC) $(CXX) cmake pkg-config git
+	bash tests/installed.sh packaging/tests/distributions.sh
 
 test-aarch64:
 	@sh packaging/require.sh gfortran-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user pkg-config

@@ -1,5 +1,5 @@
-/* The same bits from teams of up to 64, by the routes that only large orders take. A call has a
-   thread for each 96 rows, so the largest team needs order 6048. */
+/* The same bits from teams of up to 64, by the routes that only large orders take. With MATHPACK_TEST_DIVISOR=4,
+   a call has a thread for each 24 rows. From order 2560 a product has its most parts. */
 #include "support.h"
 
 enum { FEW = 10 };
@@ -52,7 +52,7 @@ static void compare(int threads, int n, void (*job)(int, double *)) {
 int main(void) {
     static const int teams[] = {3, 5, 16, 64};
     for (int i = 0; i < COUNT(teams); i++) {
-        int n = 96 * (teams[i] < 16 ? 14 : teams[i] - 1) + i;
+        int n = (teams[i] < 16 ? 520 : teams[i] < 64 ? 800 : 2600) + i;
         compare(teams[i], n, few_pairs);
         compare(teams[i], n, all_values);
         compare(teams[i], n, all_pairs);

@@ -1,12 +1,13 @@
 /* A call takes under 64 KiB of the caller's stack, on every route. An ordinary one takes its workspace in
-   one piece, which shows that each step of its plan stated enough. */
+   one piece, which shows that each step of its plan stated enough. With MATHPACK_TEST_DIVISOR=2, the last
+   order is beyond every crossover. */
 #define _GNU_SOURCE
 #include "support.h"
 #include <pthread.h>
 
 void dsyevx_(), ssyevx_(), dsygv_(), zheevx_(), zhegv_(), *__libc_malloc(size_t), __libc_free(void *);
 
-enum { MOST = 1250, STACK = 1 << 20, PAINT = 0xA5 };
+enum { MOST = 625, STACK = 1 << 20, PAINT = 0xA5 };
 enum { VALUES, FEW, ALL, SINGLE, PENCIL, COMPLEX, COMPLEX_PENCIL, THREE_CALLS, JOBS };
 enum { PLAIN, GRADED, PENALTIES, BAND, KINDS };
 static double a[2 * MOST * MOST], b[2 * MOST * MOST], z[2 * MOST * MOST], w[MOST], e[MOST];
@@ -53,7 +54,7 @@ static void try(int n, int job, int kind) {
 }
 
 static void *try_all(void *unused) {
-    static const int orders[] = {2, 4, 8, 9, 24, 25, 32, 60, 130, 300, 700, MOST};
+    static const int orders[] = {2, 4, 8, 9, 24, 25, 32, 60, 130, 300, 350, MOST};
     top = __builtin_frame_address(0);
     for (int i = 0; i < COUNT(orders); i++)
         for (int k = 0; k < JOBS * (orders[i] > 300 ? 1 : KINDS); k++) try(orders[i], k % JOBS, k / JOBS);

@@ -45,14 +45,17 @@ check "C, static: a plugin is unloaded" plugin static
 check "C: wide_stride.c" c_program shared mathpack wide_stride.c
 check "C: no_memory.c" c_program shared mathpack no_memory.c
 
-# The log shows that each team had all its threads.
+# whole_teams SOURCE ARGUMENT "THREADS" METHOD. With the crossovers lowered, a call has a thread for each 24 rows. The log shows
+# that each team had all its threads, and that the method ran.
 whole_teams() {
     $strict_c $(pkg-config --cflags mathpack) "$source/c_tests/$1" $(link_flags shared) -lm -pthread -o program
-    MATHPACK_VERBOSE=1 ./program $2 2> errors
+    MATHPACK_TEST_DIVISOR=4 MATHPACK_VERBOSE=1 ./program $2 2> errors
+    grep -q "method=[^ ]*$4" errors
     for threads in $3; do grep -q " threads=$threads " errors; done
 }
-check "C: teams.c" whole_teams teams.c 1441 "3 5 16"
-check "C: large_teams.c" whole_teams large_teams.c "" "3 5 16 64"
+check "C: teams.c" whole_teams teams.c 521 "3 5 16" blocked
+# Its matrix is graded, and would otherwise be reduced in one stage.
+MATHPACK_ACCURACY=norm check "C: large_teams.c" whole_teams large_teams.c "" "3 5 16 64" two-stage
 check "C: few_pairs.c" c_program shared mathpack few_pairs.c
 
 checked_at_a_large_order() {
@@ -65,7 +68,9 @@ check "C: modern.c, checked in little memory" checked_at_a_large_order
 guard_pages() {
     c_program shared mathpack bounds.c 1
     for kernel in $kernels; do
-        MATHPACK_KERNEL=$kernel silently ./program $(seq 2 70) 129 257 263 401 1237
+        MATHPACK_KERNEL=$kernel silently ./program $(seq 2 70) 129 257 263 401
+        MATHPACK_KERNEL=$kernel MATHPACK_TEST_DIVISOR=8 MATHPACK_ACCURACY=norm MATHPACK_WIDEN_UP_TO=0 MATHPACK_VERBOSE=1 ./program 187 2> errors
+        for method in blocked two-stage; do grep -q "method=.*$method" errors; done
     done
 }
 check "C: bounds.c, with guard pages" guard_pages

@@ -20,7 +20,7 @@ lapack_program() {
 }
 check "C, shared: lapack.c" lapack_program shared
 check "C, static: lapack.c in single precision" lapack_program static -DSINGLE
-check "C: intervals.c" c_program shared mathpack_lapack intervals.c 1260
+MATHPACK_TEST_DIVISOR=4 check "C: intervals.c" c_program shared mathpack_lapack intervals.c 315
 
 # with_every_library SOURCE ARGUMENTS...
 with_every_library() {
@@ -33,7 +33,7 @@ on_each_kernel() {
     for kernel in $kernels; do MATHPACK_KERNEL=$kernel with_every_library "$@"; done
 }
 check "C: driver_bounds.c, with guard pages" on_each_kernel driver_bounds.c $(seq 1 34) 65 129
-check "C: driver_bounds.c, at large orders" with_every_library driver_bounds.c 530 1237
+MATHPACK_TEST_DIVISOR=4 check "C: driver_bounds.c, at large orders" with_every_library driver_bounds.c 257 530
 check "C: hermitian.c, with guard pages" on_each_kernel hermitian.c $(seq 1 26) 33 65 99
 check "C: hermitian.c, at a large order" with_every_library hermitian.c 401
 
@@ -48,7 +48,7 @@ hermitian_is_watched() {
     MATHPACK_CHECK=1 MATHPACK_ACCURACY=norm ./program 40 2>&1 | grep -c ENOUGH
 }
 check "C: hermitian.c, logged and checked" hermitian_is_watched
-check "C: resources.c" on_each_kernel resources.c
+MATHPACK_TEST_DIVISOR=2 check "C: resources.c" on_each_kernel resources.c
 check "C: diagonal.c" with_every_library diagonal.c
 check "C: no_memory_in_drivers.c" with_every_library no_memory_in_drivers.c
 

@@ -6,10 +6,10 @@ build_mistakes() {
         $old_fortran -fdefault-real-8 "$tests/mistakes.f" $(link_flags shared $library) -o real8_$library
     done
 }
-check "Fortran: mistakes.f builds" build_mistakes
 
 # is_diagnosed PROGRAM MISTAKE "FILLS" "ORDERS" PATTERN
 is_diagnosed() {
+    once build_mistakes
     for fill in $3; do
         for order in $4; do
             echo "$2 $fill $order" | MATHPACK_CHECK=1 "./$1" > output 2> errors
@@ -19,6 +19,7 @@ is_diagnosed() {
 }
 check "check: triangles that disagree" is_diagnosed real4_mathpack 1 "1 2" "3 5 12" "triangles disagree: T\(3,2\)"
 right_m_is_not_blamed() {
+    once build_mistakes
     for input in {1,7}" "{1,2}" "{3,5,12,20}; do
         echo "$input" | MATHPACK_CHECK=1 ./real4_mathpack > output 2> errors
         grep "triangles disagree" errors
@@ -39,6 +40,7 @@ check "check: 8-byte reals to SHOUSEHOLDER" is_diagnosed real8_mathpack 6 "1 2" 
 
 # is_passed PROGRAM "MISTAKES": only good verdicts, and the same bits as without the check.
 is_passed() {
+    once build_mistakes
     for mistake in $2; do
         for input in {1,2,3,4,5}" "{1,2,3,4,5,12,20}; do
             echo "$mistake $input" | silently "./$1" > unchecked
@@ -69,9 +71,10 @@ graded() {
 check "Fortran: graded.f, checked, logged and turned off" graded
 
 verbose() {
+    once build_mistakes
     echo "0 2 12" | MATHPACK_VERBOSE=1 MATHPACK_KERNEL=scalar ./real4_mathpack > output 2> errors
     sed 's/time=[0-9.]*ms/time/; s/workspace=[0-9]* /workspace /' errors | diff - <(
-        for call in "TRIDMX:plan=fused workspace method=fused" "QR:plan=qr method=qr" TRANSF:method=reflectors; do
+        for call in "TRIDMX:plan=fused workspace method=fused" "QR:plan=qr workspace method=qr" TRANSF:method=reflectors; do
             echo "mathpack: ${call%:*} precision=f32(f64-inside) order=12 ${call#*:} kernel=scalar threads=1 time status=0"
         done)
 }
@@ -79,6 +82,7 @@ check "settings: MATHPACK_VERBOSE" verbose
 
 # uses_threads COUNT SETTINGS...
 uses_threads() {
+    once build_demo
     env MATHPACK_VERBOSE=1 "${@:2}" ./demo > output 2> errors
     [ "$(grep -c " threads=$1 " errors)" = 3 ]
 }
@@ -86,6 +90,7 @@ check "settings: OMP_NUM_THREADS" uses_threads 3 OMP_NUM_THREADS=3,2
 check "settings: MATHPACK_NUM_THREADS comes first" uses_threads 1 OMP_NUM_THREADS=3 MATHPACK_NUM_THREADS=1
 
 nonsense_is_warned_of_once() {
+    once build_mistakes
     echo "0 2 12" | ./real4_mathpack > expected
     for name in NUM_THREADS WIDEN_UP_TO ACCURACY KERNEL VERBOSE CHECK; do
         echo "0 2 12" | env MATHPACK_$name=-x ./real4_mathpack > output 2> errors

@@ -1,6 +1,6 @@
 # The demo and its reader. fortran_tests/run.sh reads this file.
 
-check "the demo builds" $strict_fortran -fcheck=bounds "$source/examples/matrix_market.f90" $(link_flags shared) -o demo
+build_demo() { $strict_fortran -fcheck=bounds "$source/examples/matrix_market.f90" $(link_flags shared) -o demo; }
 
 old_example() {
     $old_fortran "$source/examples/old.f" $(link_flags shared) -o program
@@ -11,6 +11,7 @@ check "the FORTRAN 77 example" old_example
 
 # demo_finds LOWEST [FILE]
 demo_finds() {
+    once build_demo
     silently ./demo "${@:2}" > output
     grep "eigenvalue 1 *$1" output
     awk '/ratio/ { count++; if (!($3 <= 10)) exit 1 } END { if (count != 2) exit 1 }' output
@@ -54,6 +55,7 @@ check "the demo reads the forms that files have" readable
 
 # refuses LINE CAUSE TEXT
 refuses() {
+    once build_demo
     printf %b "$3" > matrix.mtx
     if ./demo matrix.mtx > output 2> errors; then return 1; fi
     grep "matrix.mtx, line $1: .*$2" errors || { cat errors; return 1; }

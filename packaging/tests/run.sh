@@ -1,4 +1,4 @@
-# The installed files, and each way of getting the library. tests/installed.sh reads this file.
+# The installed files, and how programs find them. tests/installed.sh reads this file.
 
 # exports_the_listed LIBRARY
 exports_the_listed() {
@@ -45,8 +45,8 @@ without_complex_code() {
         old_program static mathpack vandergraft.f -Wl,$flag
         strings program > strings$flag
     done
-    grep -m1 "both matrices are complex" strings--no-gc-sections
-    lacks "both matrices are complex" strings--gc-sections
+    grep -m1 "a complex matrix is reduced in one stage" strings--no-gc-sections
+    lacks "a complex matrix is reduced in one stage" strings--gc-sections
 }
 check "a static TRIDMX can leave the complex code out" without_complex_code
 
@@ -91,28 +91,7 @@ fully_static() {
 }
 check "C, -static" fully_static
 
-# configure OPTIONS...
-configure() {
-    rm -rf project
-    cmake -S "$source/packaging/tests" -B project -DSOURCE="$source" -DVERSION="$version" "$@"
-}
-
-# cmake_project OPTIONS...
-cmake_project() {
-    configure "$@"
-    build_and_test
-}
-
-build_and_test() {
-    cmake --build project
-    (cd project && ctest --output-on-failure --no-tests=error)
-}
-
-installed_program_runs() {
-    ldd bundle/bin/c_mathpack | grep "libmathpack_core.*bundle"
-    silently bundle/bin/c_mathpack
-    rm -r bundle
-}
+. "$source/packaging/tests/cmake.sh"
 
 through_a_linked_lib() {
     mkdir merged
@@ -135,9 +114,12 @@ installed_with() {
     HOME=$scratch/home make -C "$source" uninstall PREFIX="$1" LIBDIR="$2"
     find "$3" "$4" ! -type d | diff - /dev/null
 }
-check "a PREFIX with ~, and a multiarch LIBDIR" installed_with "~/local" lib/triple "$scratch/home/local" "$scratch/home/local/lib/triple"
-check "a relative PREFIX, and a LIBDIR outside it" installed_with \
-    "$(realpath --relative-to="$source" "$scratch")/near" "$scratch/far/lib64" "$scratch/near" "$scratch/far/lib64"
+at_home() { installed_with "~/local" lib/triple "$scratch/home/local" "$scratch/home/local/lib/triple"; }
+check "a PREFIX with ~, and a multiarch LIBDIR" at_home
+near_and_far() {
+    installed_with "$(realpath --relative-to="$source" "$scratch")/near" "$scratch/far/lib64" "$scratch/near" "$scratch/far/lib64"
+}
+check "a relative PREFIX, and a LIBDIR outside it" near_and_far
 
 staged_install() {
     make -C "$source" install DESTDIR="$scratch/staged area" PREFIX=/opt/mathpack
@@ -147,103 +129,3 @@ staged_install() {
     find "staged area" ! -type d | diff - /dev/null
 }
 check "DESTDIR and uninstall" staged_install
-
-tarball() {
-    make -C "$source" dist
-    mkdir unpacked
-    tar -C unpacked --strip-components=1 -xzf "$source/build/mathpack-$version-linux-$(uname -m).tar.gz"
-    prefix=$scratch/unpacked
-    export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
-    pkg-config --libs mathpack | grep unpacked
-    old_program shared mathpack vandergraft.f
-    old_program static mathpack vandergraft.f
-    configure -DCMAKE_PREFIX_PATH="$prefix"
-    cmake --build project --target c_mathpack c_mathpack_static
-}
-check "the tarball, unpacked elsewhere" tarball
-
-# A program runs on that C library itself, by its own loader.
-on_glibc_2_17() {
-    local old=$(echo "$source"/build/sysroot/*-conda-linux-gnu/sysroot)
-    readelf --version-info unpacked/lib/*.so.$version | grep -o 'GLIBC_[0-9.]*' | cat - <(echo GLIBC_2.17) | sort -V | tail -n 1 | grep -x GLIBC_2.17
-    for library in -lmathpack_lapack "-l:libmathpack_lapack.a -lpthread -ldl"; do
-        $strict_c --sysroot="$old" -B"$old/usr/lib64" -L"$old/usr/lib64" -L"$old/lib64" -Wl,-rpath-link,"$old/lib64" \
-            -Iunpacked/include "$source/c_tests/intervals.c" -Lunpacked/lib $library -lm -Wl,--allow-shlib-undefined -o program
-        silently "$old"/lib64/ld-linux*.so.? --library-path "$old/lib64:unpacked/lib:$source/build/sysroot/lib" ./program 200
-    done
-}
-if [ -d "$source/build/sysroot" ]; then
-    check "the tarball, on glibc 2.17" on_glibc_2_17
-else
-    echo "SKIPPED the tarball, on glibc 2.17: no conda tool could fetch that"
-fi
-
-debian_package() {
-    make -C "$source" deb
-    dpkg-deb --extract "$source/build/mathpack_${version}_$(dpkg --print-architecture).deb" extracted
-    local lib=$scratch/extracted/usr/lib/$(${CC:-cc} -print-multiarch)
-    for library in -lmathpack -l:libmathpack.a; do
-        $old_fortran "$source/examples/old.f" -L"$lib" $library -Wl,-rpath,"$lib" -o program
-        ./program | grep 3.61803
-    done
-}
-if command -v dpkg-deb > /dev/null; then check "the Debian package" debian_package; fi
-
-# A repository of the working tree, so that changes not yet committed are what is tested.
-publish() {
-    mkdir repository
-    tar -C "$source" --exclude=target --exclude=./build --exclude=.git -cf - . | tar -C repository -xf -
-    cd repository
-    git init -q -b main
-    git add .
-    git -c user.name=test -c user.email=test@example.invalid commit -qm "Test"
-}
-check "a git repository of the source" publish
-
-fetch_content() {
-    configure -DGIT_URL="file://$scratch/repository"
-    # These are the sources that make compiled. Given its results and old dates, Cargo sees that.
-    diff -r "$source/src" project/_deps/mathpack-src/src
-    find project/_deps/mathpack-src -type f -exec touch -t 200001010000 {} +
-    ln -s "$(cd "$source" && realpath "${CARGO_TARGET_DIR:-target}")" project/_deps/mathpack-build/cargo
-    build_and_test
-    cmake --install project --prefix bundle
-    installed_program_runs
-}
-check "CMake: FetchContent" fetch_content
-
-# rust_project DEPENDENCY
-rust_project() {
-    rm -rf user
-    mkdir -p user/src/bin
-    cp "$source/examples/modern.rs" "$source/packaging/tests/three_calls.rs" user/src/bin
-    printf '[package]\nname = "user"\nedition = "2024"\n[dependencies]\nmathpack-eigen = { %s }\n' "$1" > user/Cargo.toml
-    cd user
-    export CARGO_TARGET_DIR=$scratch/target
-}
-
-git_dependency() {
-    rust_project "git = \"file://$scratch/repository\""
-    ${CARGO:-cargo} run --bin three_calls
-    ${CARGO:-cargo} run --bin modern | diff - "$source/examples/modern.out"
-}
-check "Cargo: a git dependency, and the example" git_dependency
-
-rust_plugin() {
-    sed -i 's/^\[dependencies\]/[lib]\ncrate-type = ["cdylib"]\n&/' user/Cargo.toml
-    cp "$source/packaging/tests/plugin.rs" user/src/lib.rs
-    ${CARGO:-cargo} build --manifest-path user/Cargo.toml --lib --target-dir target
-    $strict_c -I"$prefix/include" "$source/c_tests/plugin_host.c" -ldl -o host
-    MATHPACK_NUM_THREADS=2 silently ./host target/debug/libuser.so
-}
-check "Cargo: a plugin is unloaded" rust_plugin
-
-cargo_package() {
-    ${CARGO:-cargo} package --no-verify --manifest-path repository/Cargo.toml --target-dir packaged
-    tar -xzf packaged/package/mathpack-eigen-"$version".crate
-    # It has the sources that were run above, so it need only compile.
-    for part in src build.rs; do diff -r repository/$part mathpack-eigen-"$version"/$part; done
-    rust_project "path = \"../mathpack-eigen-$version\""
-    ${CARGO:-cargo} check
-}
-check "Cargo: the package" cargo_package

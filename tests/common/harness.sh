@@ -1,17 +1,20 @@
-# What the scripts that link programs share. tests/installed.sh sets $source, $prefix and $scratch,
-# and runs them in $scratch. For another platform, tests/emulated.sh sets $emulator and $exe.
+# What the scripts that link programs share. tests/installed.sh sets $source, $prefix and $root,
+# and runs them in $root. For another platform, tests/emulated.sh sets $emulator and $exe.
 
 passed=0 failed=0
 strict_c="${CC:-cc} -std=c99 -O1 -Wall -Wextra -Wpedantic -Werror"
 strict_fortran="${FC:-gfortran} -O1 -Wall -Wextra -Wpedantic -Werror -std=f2018"
 old_fortran="${FC:-gfortran} -O1 -std=legacy"
 
-# check NAME COMMAND...: one test. The command stops at its first failure, and only then is its
-# output shown, unless VERBOSE is set.
+# check NAME COMMAND...: one test, in an empty folder of its own that it knows as $scratch. The command stops at
+# its first failure, and only then is its output shown, unless VERBOSE is set. If ONLY is set, it is a regular
+# expression that the name must match.
 check() {
     local name=$1 started=$SECONDS
     shift
-    (set -exo pipefail; "$@") > log 2>&1
+    [[ $name =~ ${ONLY:-.} ]] || return 0
+    rm -rf "$root/test" && mkdir "$root/test"
+    (scratch=$root/test; cd "$scratch"; set -exo pipefail; "$@") > log 2>&1
     if [ $? = 0 ]; then
         passed=$((passed + 1))
         echo "ok      $name$([ $((SECONDS - started)) -lt 5 ] || echo ", in $((SECONDS - started)) s")"
@@ -21,6 +24,15 @@ check() {
         echo "FAILED  $name"
         tail -n 40 log
     fi
+}
+
+# once FUNCTION: links here the files that it builds. It runs for the first test that asks.
+once() {
+    if [ ! -d "$root/$1" ]; then
+        mkdir -p "$root/unfinished" && (cd "$root/unfinished"; "$1")
+        mv "$root/unfinished" "$root/$1"
+    fi
+    ln -sfn "$root/$1"/* .
 }
 
 # link_flags shared|static [NAME]

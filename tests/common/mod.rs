@@ -56,7 +56,33 @@ pub fn on_every_kernel(settings: &[(&str, &str)], body: impl FnOnce()) {
     });
 }
 
-/// The same, with a test of what each run wrote on standard error.
+/// What the largest crossovers are divided by in [`on_large_routes`].
+pub const DIVISOR: usize = 8;
+
+/// As [`on_every_kernel`], and each of the `methods` must be in the log of some call. A method may be a run of them,
+/// such as `graded+jacobi`.
+pub fn on_routes(methods: &[&str], settings: &[(&str, &str)], body: impl FnOnce()) {
+    with_errors_on_every_kernel(&[settings, &[("MATHPACK_VERBOSE", "1")]].concat(), body, |log| {
+        let used = Vec::from_iter(
+            log.split(' ')
+                .filter_map(|word| word.strip_prefix("method="))
+                .map(|all| format!("+{all}+")),
+        );
+        for method in methods {
+            assert!(
+                used.iter().any(|all| all.contains(&format!("+{method}+"))),
+                "no call used {method}"
+            );
+        }
+    });
+}
+
+/// As [`on_routes`], with the largest crossovers lowered so that small orders reach the routes beyond them.
+pub fn on_large_routes(methods: &[&str], body: impl FnOnce()) {
+    on_routes(methods, &[("MATHPACK_TEST_DIVISOR", &DIVISOR.to_string())], body)
+}
+
+/// As [`on_every_kernel`], with a test of what each run wrote on standard error.
 pub fn with_errors_on_every_kernel(
     settings: &[(&str, &str)],
     body: impl FnOnce(),

@@ -8,7 +8,7 @@ use common::bands::Band;
 use common::matrices::{Random, Symmetric, graded_jacobi};
 use common::ratios::{LIMIT, band_ratios, disagreement, ratios, worse};
 use common::routes::{Worst, householder, rounded, three_calls, tridiagonal};
-use common::{kinds, on_every_kernel, tuning};
+use common::{DIVISOR, kinds, on_every_kernel, on_large_routes, on_routes, tuning};
 use mathpack::Selection;
 use std::f64::consts::PI;
 
@@ -32,11 +32,6 @@ fn try_kinds<T: Precision>(orders: impl IntoIterator<Item = usize>, thinning: us
 /// The first orders of some method.
 const ORDERS_OF_NOTE: &[usize] = &[
     tuning::SAMPLE_FROM,
-    tuning::FUSED_UP_TO + 1,
-    tuning::FUSED_UP_TO + tuning::REDUCTION_BLOCK + 1,
-    tuning::TWO_STAGE_FROM,
-    tuning::TWO_STAGE_ON_AVX512_FROM,
-    tuning::DIVIDE_VALUES_FROM,
     tuning::THREADS_FROM,
     2 * tuning::MERGE_BLOCK,
     tuning::SPLIT_PRODUCT_FROM[0],
@@ -85,19 +80,11 @@ fn emulated_thinned() {
 }
 
 #[test]
-#[ignore = "one order of `large_crossovers`, for emulators"]
+#[ignore = "one order of `the_largest_crossovers_lowered`, for emulators"]
 fn emulated_thinned_beyond_the_cache() {
-    let matrix = &Symmetric::random(tuning::FUSED_UP_TO + 37, &mut Random(1));
-    let (n, few) = (matrix.order, 0..4);
-    let pairs = householder::<f64>(matrix, few.clone(), 0.0).0;
-    assert!(ratios::<f64>(matrix, &pairs).iter().all(|&ratio| ratio <= LIMIT));
-    // The blocked reduction in one stage must agree with the two stages above.
-    let mut t = matrix.data.clone();
-    let (mut diagonal, mut beside) = (vec![0.0; n], vec![0.0; n]);
-    f64::tridmx(n, n, &mut t, &mut diagonal, &mut beside);
-    let form = mathpack::Matrix::Tridiagonal { diagonal: &diagonal, off_diagonal: &beside[1..] };
-    let values = mathpack::eigenvalues(form, mathpack::Selection::Indices(few)).unwrap();
-    assert!(disagreement::<f64>(matrix, &values, &pairs.values) <= LIMIT);
+    on_large_routes(&["blocked", "two-stage"], || {
+        try_large_orders([tuning::FUSED_UP_TO / DIVISOR + 37])
+    });
 }
 
 #[test]
@@ -112,27 +99,62 @@ fn middle_crossovers_in_f32() {
     });
 }
 
+fn try_large_orders(orders: impl IntoIterator<Item = usize>) {
+    let mut worst = Worst::default();
+    for (turn, n) in orders.into_iter().enumerate() {
+        let random = &mut Random(n as u64);
+        let clusters: Vec<f64> = (0..n).map(|i| (i % 3) as f64 + 1e-7 * random.uniform()).collect();
+        let (name, matrix) = match turn % 3 {
+            0 => ("clusters", Symmetric::diagonal(&clusters).mixed(random)),
+            1 => ("random", Symmetric::random(n, random)),
+            // The three calls reduce these whole, and so meet columns with nothing to reflect.
+            _ => (
+                "blocks",
+                Symmetric::from_fn(n, |i, j| f64::from(i / 40 == j / 40) * random.uniform()),
+            ),
+        };
+        worst.try_every_route::<f64>(name, &matrix);
+        worst.try_every_route::<f32>(name, &matrix);
+    }
+    worst.print();
+}
+
 #[test]
 fn large_crossovers() {
-    on_every_kernel(&[], || {
-        let mut worst = Worst::default();
-        for (turn, n) in edges(LARGE..usize::MAX).into_iter().enumerate() {
-            let random = &mut Random(n as u64);
-            let clusters: Vec<f64> =
-                (0..n).map(|i| (i % 3) as f64 + 1e-7 * random.uniform()).collect();
-            let (name, matrix) = match turn % 3 {
-                0 => ("clusters", Symmetric::diagonal(&clusters).mixed(random)),
-                1 => ("random", Symmetric::random(n, random)),
-                _ => (
-                    "blocks",
-                    Symmetric::from_fn(n, |i, j| f64::from(i / 90 == j / 90) * random.uniform()),
-                ),
-            };
-            worst.try_every_route::<f64>(name, &matrix);
-            worst.try_every_route::<f32>(name, &matrix);
-        }
-        worst.print();
-    });
+    on_every_kernel(&[], || try_large_orders(edges(LARGE..usize::MAX)));
+}
+
+/// Three kinds of matrix on each side of each, with kernels in `f32` too.
+#[test]
+fn the_largest_crossovers_lowered() {
+    let first_orders = [
+        tuning::FUSED_UP_TO / DIVISOR + 1,
+        tuning::FUSED_UP_TO / DIVISOR + tuning::REDUCTION_BLOCK + 1,
+        tuning::TWO_STAGE_ON_AVX512_FROM.div_ceil(DIVISOR),
+        tuning::DIVIDE_VALUES_FROM / DIVISOR,
+    ];
+    let orders = first_orders
+        .into_iter()
+        .flat_map(|at| [at - 1, at])
+        .chain([331])
+        .flat_map(|order| [order; 3]);
+    let settings =
+        [("MATHPACK_TEST_DIVISOR", &*DIVISOR.to_string()), ("MATHPACK_WIDEN_UP_TO", "0")];
+    on_routes(
+        &["fused+blocked", "two-stage+divide-and-conquer", "two-stage+bisection+twisted"],
+        &settings,
+        || try_large_orders(orders),
+    );
+}
+
+/// The same routes at their own order, on the kernel that a program would get.
+#[test]
+fn beyond_the_largest_crossovers() {
+    let (n, mut worst) = (tuning::FUSED_UP_TO + 37, Worst::default());
+    let matrix = Symmetric::random(n, &mut Random(1));
+    worst.try_every_route::<f64>("random", &matrix);
+    worst.try_every_route::<f32>("random", &matrix);
+    worst.print();
 }
 
 /// A star's reflectors sum many equal terms. If their rounding errors add up, the ratios grow as the

@@ -8,7 +8,7 @@ use common::hermitian::{Field, embedded};
 use common::matrices::{Random, Symmetric};
 use common::ratios::{LIMIT, Pairs, disagreement, pencil_ratios, ratios};
 use common::routes::{NameOnPanic, rounded};
-use common::{kinds, on_every_kernel, tuning};
+use common::{DIVISOR, kinds, on_every_kernel, on_large_routes, tuning};
 use mathpack::{Complex, Error, ErrorKind, Form, Matrix, Selection, Triangle};
 
 const TRIANGLES: [Triangle; 2] = [Triangle::Lower, Triangle::Upper];
@@ -148,11 +148,14 @@ fn beyond_the_cache() {
         // These sums are long, and the limit would hide a lost digit.
         assert_within_limit(&ratios::<T>(a, &found[0].embedded()).map(|ratio| 10.0 * ratio));
     }
-    on_every_kernel(&[], || {
-        let (n, random) = (tuning::FUSED_UP_TO + 2 * tuning::REDUCTION_BLOCK + 5, &mut Random(4));
+    on_large_routes(&["complex+fused+blocked"], || {
+        let (n, random) =
+            (2 * tuning::FUSED_UP_TO / DIVISOR + 2 * tuning::REDUCTION_BLOCK + 5, &mut Random(4));
         let block = |i: usize| [7, 16, 21].iter().filter(|&&start| i >= start).count();
-        let blocks =
-            Symmetric::from_fn(n, |i, j| f64::from(block(i) == block(j)) * random.uniform());
+        // Only one element joins each block to the next.
+        let blocks = Symmetric::from_fn(n, |i, j| {
+            f64::from(block(i) == block(j) || i == j + 1) * random.uniform()
+        });
         check::<f64>(&Field::new(n, 0.0, random).on(&blocks), &[2]);
         let dense = Field::new(n, 0.5, random).on(&Symmetric::random(n, random));
         check::<f32>(&dense, &[2, 3]);

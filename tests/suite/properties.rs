@@ -6,7 +6,7 @@ use common::abi::{Precision, mathpack_set_num_threads};
 use common::matrices::{Random, Symmetric, jacobi};
 use common::ratios::{LIMIT, Pairs, disagreement};
 use common::routes::{householder, rounded, three_calls};
-use common::{kinds, on_every_kernel, tuning};
+use common::{DIVISOR, kinds, on_every_kernel, on_large_routes, on_routes, tuning};
 
 /// Tries a property on matrices of random kinds and orders, in both precisions.
 macro_rules! property {
@@ -109,44 +109,52 @@ property! {
     }
 }
 
+fn assert_same_bits<T: Precision>(matrix: &Symmetric) {
+    let n = matrix.order;
+    let solve = |threads: usize| {
+        mathpack_set_num_threads(threads as _);
+        let results = [
+            three_calls::<T>(matrix, n + 5 * (threads - 1), threads - 1),
+            householder::<T>(matrix, 0..n, 0.0).0,
+            householder::<T>(matrix, 0..n, -1.0).0,
+            householder::<T>(matrix, n - n / 20 - 1..n, 0.0).0,
+            householder::<T>(matrix, n - 3..n, 0.0).0,
+        ];
+        results.map(|pairs| {
+            [pairs.values, pairs.vectors].concat().into_iter().map(f64::to_bits).collect::<Vec<_>>()
+        })
+    };
+    let expected = solve(1);
+    for &threads in if n < 500 { &[1, 2, 2, 3, 4, 9][..] } else { &[2, 5] } {
+        assert!(solve(threads) == expected, "order {n}, f{}, {threads} threads", T::BITS);
+    }
+}
+
 #[test]
 fn threads_leading_dimension_and_alignment_change_no_bit() {
-    fn check<T: Precision>(matrix: &Symmetric) {
-        let n = matrix.order;
-        let solve = |threads: usize| {
-            mathpack_set_num_threads(threads as _);
-            let results = [
-                three_calls::<T>(matrix, n + 5 * (threads - 1), threads - 1),
-                householder::<T>(matrix, 0..n, 0.0).0,
-                householder::<T>(matrix, 0..n, -1.0).0,
-                householder::<T>(matrix, n - n / 20 - 1..n, 0.0).0,
-                householder::<T>(matrix, n - 3..n, 0.0).0,
-            ];
-            results.map(|pairs| {
-                [pairs.values, pairs.vectors]
-                    .concat()
-                    .into_iter()
-                    .map(f64::to_bits)
-                    .collect::<Vec<_>>()
-            })
-        };
-        let expected = solve(1);
-        for &threads in if n < 1000 { &[1, 2, 2, 3, 4, 9][..] } else { &[2, 5] } {
-            assert!(solve(threads) == expected, "order {n}, f{}, {threads} threads", T::BITS);
-        }
-    }
-    on_every_kernel(&[], || {
-        for order in [5, 21, 67, 130, 301, 620, tuning::FUSED_UP_TO + 37] {
+    on_large_routes(&["fused", "blocked", "two-stage", "divide-and-conquer", "twisted"], || {
+        for order in [5, 21, 67, 130, tuning::FUSED_UP_TO / DIVISOR + 37, 301, 620] {
             let matrix = Symmetric::random(order, &mut Random(7));
-            check::<f32>(&matrix);
-            check::<f64>(&matrix);
+            assert_same_bits::<f32>(&matrix);
+            assert_same_bits::<f64>(&matrix);
         }
+    });
+}
+
+/// The fused reduction in several parts, which the lowered crossovers leave out.
+#[test]
+fn threads_change_no_bit_in_the_fused_reduction() {
+    on_routes(&["fused"], &[], || {
+        assert_same_bits::<f64>(&Symmetric::random(
+            tuning::SPLIT_PRODUCT_FROM[2] + 9,
+            &mut Random(7),
+        ));
         // The fill-in of a grid's Laplacian underflows, which every thread must treat alike.
         let element = |i: usize, j: usize| match i - j {
             0 => 4.0 + (i % 7) as f64 * 1e3,
             1 | 20 => -1.0,
             _ => 0.0,
         };
-        check::<f32>(&Symmetric::from_fn(400, element));
+        assert_same_bits::<f32>(&Symmetric::from_fn(400, element));
     });
 }

@@ -7,7 +7,7 @@ use common::bands::Band;
 use common::matrices::{Random, Symmetric};
 use common::ratios::{LIMIT, Pairs, band_ratios, ratios, worse};
 use common::routes::{NameOnPanic, three_calls, tridiagonal};
-use common::{on_every_kernel, tuning};
+use common::{DIVISOR, on_every_kernel, on_large_routes, tuning};
 use mathpack::{ErrorKind, Matrix, Selection, Triangle, eigenpairs, eigenvalues};
 use std::ops::Range;
 
@@ -209,8 +209,8 @@ fn values_lie_in_their_interval() {
 /// The reduction is chosen from an estimate of the count, which must not matter to the result.
 #[test]
 fn intervals_of_a_large_dense_matrix() {
-    on_every_kernel(&[], || {
-        let n = tuning::TWO_STAGE_FROM;
+    on_large_routes(&["two-stage+bisection+twisted", "blocked"], || {
+        let n = 2 * tuning::TWO_STAGE_FROM / DIVISOR;
         let spectrum: Vec<f64> = (0..n).map(|i| i as f64).collect();
         let matrix = Symmetric::diagonal(&spectrum).mixed(&mut Random(1));
         let stored = Matrix::Dense {
@@ -219,7 +219,7 @@ fn intervals_of_a_large_dense_matrix() {
             leading_dimension: n,
             triangle: Triangle::Lower,
         };
-        for count in [5, 500] {
+        for count in [5, 150] {
             let found =
                 eigenpairs(stored, Selection::Interval { above: 99.5, up_to: 99.5 + count as f64 })
                     .unwrap();
