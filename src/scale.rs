@@ -6,9 +6,9 @@ use crate::float::{Float, power_of_two};
 
 #[derive(Clone, Copy)]
 pub struct Scale {
-    /// Takes the caller's numbers to ours.
+    /// Multiplies the caller's data to give the scaled problem.
     pub inward: f64,
-    /// Takes ours back.
+    /// `1 / inward`: multiplies the scaled results to give the caller's.
     pub outward: f64,
 }
 
@@ -33,7 +33,7 @@ impl Scale {
         Self::raising::<T>(largest, 0)
     }
 
-    /// As [`Self::normalizing`], but to `2^max_exponent` times that range, which leaves more room below.
+    /// As [`Self::normalizing`], but into `[1, 2) * 2^max_exponent`, which keeps small elements further from underflow.
     #[inline]
     pub fn raising<T: Float>(largest: f64, max_exponent: i64) -> Self {
         let exponent = |x: f64| (x.to_bits() >> 52) as i64 - 1023;
@@ -45,8 +45,8 @@ impl Scale {
         }
     }
 
-    /// Takes results of a problem of this order back to the caller's scale, and rounds them.
-    /// One that overflows by no more than its rounding errors becomes the largest number.
+    /// Sets `restored = values * outward`, rounded to `R`. A value that overflows by a factor of at most
+    /// `1 + 2 * order * ulp`, which may be rounding error, becomes the largest finite number. More is an error.
     #[inline(always)]
     pub fn restore<R: Float>(self, order: usize, values: &[f64], restored: &mut [R]) -> Result<()> {
         let limit = R::LARGEST * self.inward;

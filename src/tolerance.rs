@@ -1,16 +1,15 @@
-//! The errors that a caller's eigenvalues may have.
+//! Error tolerances for the eigenvalues, and the test for those that a norm-wise method may not meet.
 //!
-//! An eigenvalue's *own scale* is `|x|' |A| |x|`: one rounding of each element can move it by a
-//! rounding of that. The ordinary methods err by roundings of the norm, which may be far more. An own
-//! scale is at least the eigenvalue's size, and at least the smallest diagonal element's. So only an
-//! eigenvalue under [`Tolerance::small_value_fraction`] of the norm, in a matrix with as small a diagonal
-//! element, needs a second look.
+//! The *own scale* of an eigenvalue with unit vector `x` is `s = |x|' |A| |x|`. Relative changes of `eps` in the
+//! elements move the eigenvalue by up to `eps * s`. A norm-wise method errs by `eps * norm(A)`, which may be far more.
+//! Since `s >= |eigenvalue|` and `s >= min |a[i][i]|`, an eigenvalue needs checking only if both it and some diagonal
+//! element are below [`Tolerance::small_value_fraction`] times the largest element.
 #![forbid(unsafe_code)]
 
 use crate::float::{Float, larger};
 
-/// An ordinary method in `T` errs by about this fraction of the largest element of the tridiagonal form.
-/// QR iteration errs most, and is always in `f64`.
+/// The error of a norm-wise method in precision `T`, as a fraction of the tridiagonal matrix's largest element.
+/// The `f64` figure is larger because QR iteration, the least accurate method, always runs in `f64`.
 pub const fn normwise_error<T: Float>() -> f64 {
     T::ULP * if T::BITS == 64 { 8.0 } else { 4.0 }
 }
@@ -18,33 +17,33 @@ pub const fn normwise_error<T: Float>() -> f64 {
 /// The largest condition number, once the diagonal is scaled to 1, for which a relative error is promised.
 pub const CONDITION: f64 = 1e5;
 
-/// The digits, relative to each own scale, that are enough for a caller whose reals are `R`.
+/// The correct digits, relative to an eigenvalue's own scale, that suffice for a caller in precision `R`.
 pub const fn enough_digits<R: Float>() -> f64 {
     if R::BITS == 64 { 12.0 } else { 5.0 }
 }
 
-/// Where a diagonal element is under this fraction of the largest, errors are also small relative to
-/// the eigenvalues themselves. The promise is for a span of 1e10 or 1e4, and the margin keeps a matrix
-/// at that edge from depending on its roundings.
+/// If `min |a[i][i]| / max |a[i][j]|` is at most this, the error relative to each eigenvalue is bounded too.
+/// That is promised from a ratio of 1e-10 (`f64`) or 1e-4 (`f32`). The margin keeps rounding errors from deciding
+/// the case of a matrix at exactly that ratio.
 const fn large_span<R: Float>() -> f64 {
     if R::BITS == 64 { 2e-10 } else { 1.1e-4 }
 }
 
-/// Each is 0.4 of what is promised, since the errors that they are held against are estimates.
+/// Bounds on the errors. Each is 0.4 of the promised bound, because it is compared with an estimate of the error.
 #[derive(Clone, Copy)]
 pub struct Tolerance {
-    /// The error over the own scale.
+    /// The bound on `error / own scale`.
     pub scaled: f64,
-    /// The error over the eigenvalue, and a vector's error times its relative gap. It may be infinite.
+    /// The bound on `error / |eigenvalue|`, and on a vector's error times its relative gap. It may be infinite.
     pub relative: f64,
-    /// No own scale needs to count as less than this. If it is infinite, nothing is in doubt.
+    /// An own scale below this is taken to equal it. If it is infinite, norm-wise accuracy suffices.
     pub floor: f64,
-    /// Whether it is applied to the tridiagonal form of the caller's matrix, whose own scales may be larger.
+    /// Whether the tolerance is applied to `Q' A Q`, the reduced matrix, whose own scales may exceed those of `A`.
     pub is_after_reduction: bool,
 }
 
 impl Tolerance {
-    /// Roundings of the norm are good enough.
+    /// Accepts errors of order `eps * norm(A)`.
     pub const NORMWISE: Self = Self {
         scaled: 1.0,
         relative: f64::INFINITY,
@@ -52,13 +51,13 @@ impl Tolerance {
         is_after_reduction: false,
     };
 
-    /// For a caller in `R` who is promised no relative error.
+    /// Bounds only `error / max(own scale, floor)`, for a caller in precision `R`.
     #[inline(always)]
     pub const fn above<R: Float>(floor: f64) -> Self {
         Self { scaled: if R::BITS == 64 { 4e-13 } else { 4e-6 }, floor, ..Self::NORMWISE }
     }
 
-    /// For a caller in `R`, whose matrix has this least diagonal element and this largest element.
+    /// For a caller in precision `R`, with `least = min |a[i][i]|` and `largest = max |a[i][j]|`.
     #[inline(always)]
     pub fn new<R: Float>(least: f64, largest: f64) -> Self {
         if least > large_span::<R>() * largest {
@@ -72,7 +71,7 @@ impl Tolerance {
         if keeps_digits { self } else { Self::NORMWISE }
     }
 
-    /// For the same matrix times `factor`.
+    /// The tolerance for `factor * A`.
     #[inline(always)]
     pub fn times(self, factor: f64) -> Self {
         Self { floor: self.floor * factor, ..self }
@@ -83,18 +82,19 @@ impl Tolerance {
         self.relative < f64::INFINITY
     }
 
-    /// A backward error that costs nothing, beside the rows that it is in.
+    /// A backward error, relative to the sizes of its row and column, that is negligible at this tolerance.
     pub fn rounding(self) -> f64 {
         larger(self.scaled / (4.0 * CONDITION), f64::EPSILON)
     }
 
-    /// The fraction of the largest element under which an ordinary method in `T` may err too much.
+    /// Below this fraction of the largest element, an eigenvalue from a norm-wise method in `T` may miss the tolerance.
     #[inline(always)]
     pub fn small_value_fraction<T: Float>(self) -> f64 {
         normwise_error::<T>() / self.scaled
     }
 
-    /// The size under which eigenvalues from an ordinary method in `T` are in doubt, if any can be.
+    /// The magnitude below which an eigenvalue from a norm-wise method in `T` may have too few digits.
+    /// `None` if `floor` rules that out.
     #[inline(always)]
     pub fn small_value_bound<T: Float>(self, largest: f64) -> Option<f64> {
         Some(self.small_value_fraction::<T>() * largest).filter(|&level| self.floor < level)
@@ -107,7 +107,8 @@ impl Tolerance {
         (self.scaled * own_scale).min(self.relative * Self::relative_unit(value, own_scale))
     }
 
-    /// What a relative error is taken over, or infinity if the matrix is too near singular for one.
+    /// The denominator of a relative error: `max(|value|, own_scale / CONDITION)`. It is infinite, so that no
+    /// relative error is required, if `own_scale / |value| > 100 * CONDITION`.
     #[inline]
     pub fn relative_unit(value: f64, own_scale: f64) -> f64 {
         let size = value.abs();
@@ -119,8 +120,8 @@ impl Tolerance {
     }
 }
 
-/// A row counts as small under this fraction of the largest element, for a caller in `R` whose matrix
-/// is solved in `T`.
+/// A row is small if it is below this fraction of the largest element. `R` is the caller's precision, and `T`
+/// the working precision.
 #[inline(always)]
 pub fn small_row_fraction<R: Float, T: Float>() -> f64 {
     larger(Tolerance::above::<R>(0.0).small_value_fraction::<T>(), large_span::<R>())

@@ -1,12 +1,12 @@
-//! Gives the vectors' first components their relative accuracy. Their squares are Gauss weights.
+//! Restores the relative accuracy of the eigenvectors' first components, whose squares are Gauss quadrature weights.
 //!
-//! QR iteration and divide and conquer leave a small component with an error of one rounding of 1,
-//! and a split leaves a zero. From the first row down to where a vector becomes large it grows, so
-//! the three-term recurrence is stable there. It gives the ratio of that large component to the first.
+//! QR iteration and divide and conquer leave an absolute error of `eps` in a small component, and splitting the matrix
+//! leaves a zero. Let `x[m]` be the first large component. The three-term recurrence `(T - λ I) y = 0` from
+//! `y[0] = 1` gives `x[0] = x[m] / y[m]`.
 //!
-//! The weights are Golub and Welsch's (1969). LAPACK has no such step: DSTEQR keeps these digits only when it
-//! happens to start from the right end. The ratio errs by a few roundings for each row, because a recurrence is
-//! stable in the direction in which its solution grows (Gautschi, 1967).
+//! The error in `y[m]` is a few `eps` per row, because a recurrence is stable in the direction in which its solution
+//! grows (Gautschi, 1967). The weights are those of Golub and Welsch (1969). LAPACK has no such step: DSTEQR keeps
+//! these digits only when it happens to start from the right end.
 
 use super::matrix::Pairs;
 use crate::cpu::Kernel;
@@ -19,10 +19,10 @@ use crate::scale::Scale;
 /// A first component this large has lost no more than three digits.
 const LARGE_ENOUGH: f64 = 1e-3;
 
-/// A change of this many roundings does no harm to orthogonality, even in every vector.
+/// A change of this many ulps in a component does not harm orthogonality, even if made in every vector.
 const HARMLESS: f64 = 2.0;
 
-/// The roundings of the norm by which a rotation may change a residual: about what the solvers leave.
+/// A rotation may change a residual by this many times `ulp * norm(T)`: about the residual that the solvers leave.
 const MOST_RESIDUAL: f64 = 16.0;
 
 /// Whether a first component may have lost too many digits.
@@ -31,7 +31,8 @@ fn is_short_of_digits<T: Float>(component: T) -> bool {
     component.abs().to_f64() < LARGE_ENOUGH
 }
 
-/// `pairs` belong to this matrix, whose off-diagonal is one shorter, and have the unit of `scale`.
+/// Recomputes the small first components of the wanted vectors. The off-diagonal has `n - 1` elements, and the
+/// matrix's eigenvalues are those in `pairs` times `scale.outward`.
 #[inline(always)]
 pub fn restore_first_components<T: Working, R: Float>(
     kernel: Kernel,
@@ -52,7 +53,7 @@ fn restore<T: Working, R: Float>(
     scale: Scale,
     pairs: &mut Pairs<T>,
 ) {
-    // The vectors of the rows beyond a zero rightly start with zeros.
+    // Only the leading unreduced block matters: the vectors of later blocks have a first component of exactly zero.
     let joined = off_diagonal.iter().take_while(|&&element| element != R::ZERO).count();
     let matrix = [&diagonal[..=joined], &off_diagonal[..joined]];
     let mut wanted = pairs.wanted.clone();
@@ -85,14 +86,14 @@ fn restore<T: Working, R: Float>(
     }
 }
 
-/// The first component of each vector, from the first one in it that is large.
+/// The first component `x[m] / y[m]` of each vector, or zero if `y` grows so much that the weight would underflow.
 fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
     simd: S,
     [diagonal, off_diagonal]: [&[R]; 2],
     values: [f64; MAX_LANES],
     vectors: &[&[T]],
 ) -> [f64; MAX_LANES] {
-    // Every unit vector has a component twice as large as this.
+    // Every unit vector has a component of at least `1 / sqrt(n)`, which is twice this.
     let large = 0.5 / (diagonal.len() as f64).sqrt();
     let growth_to_underflow = 1.0 / R::SMALLEST_NORMAL.sqrt();
     vectorized!(simd, {
@@ -144,11 +145,11 @@ fn recur<S: Simd<Real = f64>, R: Float, T: Float>(
     })
 }
 
-/// Gives the vector of eigenvalue `k` this first component, unless that would spoil it.
+/// Sets the first component of eigenvector `k` to `first`, unless that would spoil orthogonality or the residual.
 ///
-/// An error beyond a rounding is a trace of a close eigenvalue's vector that is large in the first
-/// row. Rotating the two takes it out and keeps them orthogonal. Where that would raise the residual,
-/// or no small rotation will do, the eigenvalue is not separated and its component is not determined.
+/// An error above a few ulps is contamination by the vector of a nearby eigenvalue with a large first component.
+/// A plane rotation of the two removes it and keeps them orthogonal. If that would raise the residual, or needs a
+/// large angle, the eigenvalue is poorly separated and its component is ill-determined, so nothing is changed.
 fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: f64) {
     let Pairs { spectrum, vectors, supports, .. } = pairs;
     let (order, own, ulp) = (vectors.rows(), spectrum.columns[k] as usize, T::ULP);
@@ -163,7 +164,7 @@ fn set_first<T: Working>(kernel: Kernel, pairs: &mut Pairs<T>, k: usize, first: 
         {
             return;
         }
-        // The partner that is cheapest: the residual grows by the angle times the gap.
+        // Choose the partner that adds least to the residual, which grows by `angle * gap`.
         let (mut partner, mut cost) = (None, MOST_RESIDUAL * ulp * radius / change.abs());
         for (&value, &column) in spectrum.values.iter().zip(&*spectrum.columns) {
             let gap = (value - spectrum.values[k]).abs();

@@ -1,4 +1,4 @@
-//! A tridiagonal matrix, and the shape of its solution.
+//! A symmetric tridiagonal matrix, and the containers for its eigenvalues and eigenvectors.
 
 use crate::error::Result;
 use crate::float::{Float, larger, sort_positions};
@@ -9,12 +9,12 @@ use crate::tolerance::small_row_fraction;
 use crate::view::{MatMut, MatRef};
 use std::ops::Range;
 
-/// At order 2, an off-diagonal element that is this fraction of the largest is far from underflow when squared.
+/// At order 2, QR iteration deflates only below this fraction of the largest element. Its square is far from underflow.
 const LEAST_COUPLING: f64 = 1e-120;
 
 pub struct Tridiagonal<'w> {
     pub diagonal: &'w mut [f64],
-    /// Element `i` is beside diagonal elements `i` and `i + 1`. The last is zero.
+    /// Element `i` is `T[i+1][i]`. The length is the order, and the last element is zero.
     pub off_diagonal: &'w mut [f64],
 }
 
@@ -44,7 +44,7 @@ impl<'w> Tridiagonal<'w> {
         }
     }
 
-    /// Brings the largest element near 1, and returns the scale that did.
+    /// Scales the largest element to near 1, and returns the scale that was applied.
     #[inline]
     pub fn normalize(&mut self) -> Scale {
         let scale = Scale::normalizing::<f64>(self.as_ref().largest());
@@ -61,7 +61,7 @@ impl<'w> Tridiagonal<'w> {
         }
     }
 
-    /// Sets to zero what may be the rounding errors of a reduction in `T`.
+    /// Zeroes the elements up to `sqrt(n) * ulp` times the largest, which may be rounding errors of a reduction in `T`.
     #[inline(always)]
     pub fn clear_noise<T: Float>(&mut self) {
         self.clear_under(T::ULP * (self.order() as f64).sqrt());
@@ -106,7 +106,7 @@ impl TridiagonalRef<'_> {
         self.diagonal.iter().copied().zip(self.off_diagonal.iter().copied())
     }
 
-    /// Each row's diagonal element, and the sum of the magnitudes beside it.
+    /// The centre and radius of each Gershgorin disc.
     #[inline]
     pub fn discs(self) -> impl Iterator<Item = (f64, f64)> {
         let mut above = 0.0;
@@ -133,14 +133,14 @@ impl TridiagonalRef<'_> {
         larger(larger(larger(most[0], most[2]), larger(most[1], most[3])), odd)
     }
 
-    /// The size whose roundings QR iteration may drop. At order 2 its one rotation keeps every digit, and is
-    /// made unless its squares would be out of range.
+    /// QR iteration may neglect an off-diagonal element below `eps / 2` times this. At order 2 a single rotation keeps
+    /// every digit, so it is skipped only if the squares would be out of range.
     #[inline]
     pub fn size_for_qr(self) -> f64 {
         self.largest() * if self.order() == 2 { LEAST_COUPLING } else { 1.0 }
     }
 
-    /// The least magnitude on the diagonal, in the rows that are joined to others.
+    /// The least `|d[i]|` among the rows that have a nonzero off-diagonal element.
     #[inline]
     pub fn least_diagonal(self) -> f64 {
         let joined = self.discs().filter(|&(_, radius)| radius > 0.0);
@@ -150,8 +150,8 @@ impl TridiagonalRef<'_> {
         )
     }
 
-    /// Whether the matrix is not graded, and no block that zeros cut off is much smaller than the
-    /// whole. QR iteration can then take it as it is. `largest` is its largest element.
+    /// Whether the matrix is not graded and no unreduced block is much smaller in norm than the whole. QR iteration
+    /// then needs no splitting or scaling. `largest` is the largest magnitude of an element.
     #[inline]
     pub fn has_one_scale<R: Float>(self, largest: f64) -> bool {
         const SMALLEST_BLOCK: f64 = 1.0 / 16.0;
@@ -170,8 +170,9 @@ impl TridiagonalRef<'_> {
         are_alike && !self.has_small_rows(small)
     }
 
-    /// Whether some row, or some two neighbours with the element between them, are no larger than
-    /// `small`. A diagonal element that is zero says nothing of its row's size.
+    /// Whether some row, or some unreduced 2 x 2 diagonal block, is no larger than `small`. A row is that small if
+    /// `0 < |d[i]| <= small` and eliminating a neighbour adds at most `small` to `d[i]`. A zero `d[i]` says nothing
+    /// about its row's size, and a block of order 1 does not count.
     pub fn has_small_rows(self, small: f64) -> bool {
         let Self { diagonal, off_diagonal } = self;
         (0..self.order()).filter(|&i| diagonal[i].abs() <= small).any(|i| {
@@ -204,7 +205,7 @@ impl<'w> Spectrum<'w> {
         Ok(Self { columns: workspace.indices(values.len())?, values })
     }
 
-    /// Sorts the columns by these eigenvalues of theirs, and takes those as its values.
+    /// Given the eigenvalue of each column, sorts `columns` by eigenvalue and fills `values` to match.
     pub fn sort(&mut self, by_column: &[f64]) {
         sort_positions(self.columns, by_column);
         self.values
@@ -214,7 +215,7 @@ impl<'w> Spectrum<'w> {
     }
 }
 
-/// For each column of vectors, the rows outside which it is zero. Empty if none is known to be.
+/// For each eigenvector, the range of rows outside which it is zero. Empty if no zeros are known.
 #[derive(Default)]
 pub struct Supports<'w>(pub &'w mut [[u32; 2]]);
 
@@ -257,7 +258,7 @@ impl<'w, T> Pairs<'w, T> {
     }
 }
 
-/// Copies vectors, and rounds them if `T` is narrower.
+/// Copies vectors, and rounds them if `T` is `f32`.
 pub fn copy_vectors<S: Simd<Real = f64>, T: Float>(
     simd: S,
     mut target: MatMut<T>,

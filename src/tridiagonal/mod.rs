@@ -3,12 +3,12 @@
 //! The matrix is always `f64`, since one number at a time costs the same in either precision.
 //! [`Split`] cuts it into blocks, each scaled to a norm near 1. Each method has a folder:
 //!
-//! | folder | finds | errs by a rounding of | in LAPACK |
+//! | folder | finds | error is `eps` times | in LAPACK |
 //! |---|---|---|---|
 //! | `qr` | all values, or all pairs | the block's norm | DSTERF, DSTEQR |
-//! | `divide` | the same | the norm, or in a graded block each row's size | DSTEDC |
-//! | `bisection` | chosen values. It also confirms the others' small ones | each element | DSTEBZ |
-//! | `twisted` | a vector for each value | each element | DLAR1V in DSTEMR |
+//! | `divide` | all values, or all pairs | the block's norm, or each row's size if graded | DSTEDC |
+//! | `bisection` | selected values; also checks small ones from other methods | each element | DSTEBZ |
+//! | `twisted` | a vector for each given value | each element | DLAR1V in DSTEMR |
 #![forbid(unsafe_code)]
 
 pub mod bisection;

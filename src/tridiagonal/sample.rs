@@ -1,4 +1,4 @@
-//! Cheap looks at a block, which tell whether twisted factorisations would beat divide and conquer.
+//! Cheap estimates of whether twisted factorisations would beat divide and conquer on a block.
 //!
 //! They do if little would deflate, and if few eigenvalues are in clusters. A wrong guess costs only time.
 
@@ -9,8 +9,8 @@ use crate::float::Float;
 use crate::kernel::{MAX_LANES, Simd};
 use crate::runtime::{Context, tuning};
 
-/// One weak coupling, or a diagonal that varies far more than the couplings are large, confines the
-/// vectors to a few rows. Then eigenvalues are often close, and a merge deflates much.
+/// Whether the eigenvectors are likely to spread over all rows. They are localised by one tiny off-diagonal element,
+/// or by a diagonal whose variation far exceeds the off-diagonal. Eigenvalues are then often close, and much deflates.
 pub fn is_well_coupled(matrix: TridiagonalRef) -> bool {
     let couplings = || matrix.off_diagonal[..matrix.order() - 1].iter().map(|x| x.abs());
     let mean = matrix.diagonal.iter().sum::<f64>() / matrix.order() as f64;
@@ -19,17 +19,18 @@ pub fn is_well_coupled(matrix: TridiagonalRef) -> bool {
     variation < 3.0 * couplings().sum::<f64>() && couplings().all(|coupling| coupling > weak)
 }
 
-/// A batch of twisted factorisations is as slow as its closest pair of eigenvalues makes it.
+/// The fraction of batches that hold two eigenvalues closer than `gap`. The smallest gap in a batch of twisted
+/// factorisations determines its time.
 pub fn share_of_batches_with_gap_under(values: &[f64], gap: f64) -> f64 {
     let batches = values.chunks(MAX_LANES);
     let is_close = |batch: &&[f64]| batch.windows(2).any(|pair| pair[1] - pair[0] < gap);
     batches.clone().filter(is_close).count() as f64 / batches.len() as f64
 }
 
-/// Shares of the pairs of a piece from the middle of the matrix.
+/// Statistics of the eigenpairs of a principal submatrix from the middle of the matrix.
 #[derive(Clone, Copy)]
 pub struct Sample {
-    /// Their vectors are not negligible at either end. The others would deflate.
+    /// The fraction of vectors whose first and last components both exceed one ulp. The others would deflate.
     pub extended: f64,
     pub clustered: f64,
 }

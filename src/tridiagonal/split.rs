@@ -1,4 +1,4 @@
-//! A tridiagonal matrix cut into independent blocks, and each block's part of a selection.
+//! Splits a tridiagonal matrix into independent blocks, and distributes a selection of eigenvalues among them.
 
 use super::bisection::sturm::{Counter, SHIFTS, count_scaled_under, count_under, ordinal_cut};
 use super::matrix::{Tridiagonal, TridiagonalRef};
@@ -15,9 +15,9 @@ use std::ops::Range;
 pub struct Block {
     rows: [u32; 2],
     wanted: [u32; 2],
-    /// Whether a method must go by the sizes of its rows.
+    /// Whether errors must be small relative to each row's size, and not only to the block's norm.
     pub is_graded: bool,
-    /// From the unit of the whole to the block's own.
+    /// `inward` converts from the unit of `Split::scale` to the block's own.
     pub scale: Scale,
 }
 
@@ -37,15 +37,15 @@ pub struct Split<'w> {
     /// Each block at its own scale, with zeros between them.
     pub matrix: Tridiagonal<'w>,
     pub blocks: &'w mut [Block],
-    /// The unit of the eigenvalues that come out.
+    /// `outward` converts the computed eigenvalues to the caller's unit.
     pub scale: Scale,
-    /// In that unit.
+    /// The tolerance for the matrix multiplied by `scale.inward`.
     pub tolerance: Tolerance,
     kernel: Kernel,
 }
 
-/// Whether dropping an off-diagonal element changes neither of its rows by more than a rounding of
-/// their own size. That keeps the digits of small eigenvalues.
+/// Whether `|element| <= (eps / 2) * sqrt(|above * below|)`, where those are the adjacent diagonal elements.
+/// Dropping such an element keeps the relative accuracy of small eigenvalues.
 #[inline(always)]
 fn is_negligible(element: f64, above: f64, below: f64) -> bool {
     let (element, above, below) = (element.abs() / (f64::EPSILON / 2.0), above.abs(), below.abs());
@@ -66,7 +66,7 @@ impl<'w> Split<'w> {
         Ok(Self { matrix, blocks, scale, tolerance, kernel: cx.settings.kernel })
     }
 
-    /// Cuts up any finite matrix, for a caller in `R` whose vectors are computed in `T`.
+    /// Splits any finite matrix and scales each block. `R` is the caller's precision, and `T` that of the vectors.
     pub fn new<R: Float, T: Float>(
         cx: &Context<'w>,
         matrix: Tridiagonal<'w>,
@@ -76,7 +76,8 @@ impl<'w> Split<'w> {
         let has_small_rows = |rows: TridiagonalRef| {
             rows.has_small_rows(rows.largest() * small_row_fraction::<R, f64>())
         };
-        // A penalty splits off, and the vectors of the rest are still promised more than `f32` has.
+        // Test before splitting: a huge diagonal element (a penalty) splits off, but the vectors of the other rows
+        // are still promised more accuracy than `f32` arithmetic gives.
         let needs_f64 = T::BITS == 32 && keeps_digits && has_small_rows(matrix.as_ref());
         for (element, rows) in matrix.off_diagonal.iter_mut().zip(matrix.diagonal.windows(2)) {
             if is_negligible(*element, rows[0], rows[1]) {
@@ -92,7 +93,7 @@ impl<'w> Split<'w> {
                 32 => needs_f64 && !is_nearly_singular(cx.settings.kernel, own),
                 _ => keeps_digits && has_small_rows(own),
             };
-            // Rows may be small where no eigenvalue is. A small block is solved as quickly either way.
+            // Small rows need not mean a small eigenvalue. At a small order, counting would save no time.
             let has_small_value = || {
                 let fraction =
                     tolerance.small_value_fraction::<T>().max(small_row_fraction::<R, f64>());
@@ -111,7 +112,8 @@ impl<'w> Split<'w> {
         Ok(split)
     }
 
-    /// Cuts a whole matrix wherever an element is at most `ulp` times the largest.
+    /// Splits a matrix from [`Self::whole`] wherever an off-diagonal element is at most `ulp` times the largest
+    /// element. If it does split, diagonal elements that small are zeroed too.
     pub fn drop_roundings(&mut self, workspace: &'w Workspace, ulp: f64) -> Result<()> {
         let noise = ulp * self.matrix.as_ref().largest();
         if self.matrix.off_diagonal[..self.order() - 1].iter().all(|x| x.abs() > noise) {
@@ -138,7 +140,7 @@ impl<'w> Split<'w> {
         Ok(())
     }
 
-    /// The block, if it is the whole matrix and has its unit.
+    /// The single block, if the matrix has not split and the block has no scale of its own.
     #[inline(always)]
     pub fn only_block(&self) -> Option<&Block> {
         self.blocks.first().filter(|block| self.blocks.len() == 1 && block.scale.outward == 1.0)
@@ -154,7 +156,7 @@ impl<'w> Split<'w> {
         self.matrix.order()
     }
 
-    /// A small multiple of the infinity norm, which by itself might overflow.
+    /// `factor * norm(T, inf)` in the caller's unit. `factor` is small: the norm alone might overflow.
     #[inline]
     pub fn infinity_norm_times(&self, factor: f64) -> f64 {
         let norms = self.blocks.iter().map(|block| {
@@ -163,7 +165,7 @@ impl<'w> Split<'w> {
         norms.fold(0.0, larger) * self.scale.outward
     }
 
-    /// Asks for the eigenvalues in `(above, up_to]`, in the caller's unit. Returns their indices.
+    /// Selects the eigenvalues in `(bounds[0], bounds[1]]`, in the caller's unit. Returns their indices.
     pub fn select_interval(&mut self, bounds: [f64; 2]) -> Range<usize> {
         let (shifts, mut indices) =
             (std::array::from_fn(|i| bounds[i % 2] * self.scale.inward), 0..0);
@@ -176,13 +178,14 @@ impl<'w> Split<'w> {
         indices
     }
 
-    /// Whether another reduction in `T` might put an eigenvalue on the other side of `bound`.
+    /// Whether an eigenvalue is within `n * ulp * norm` of `bound`, so that another reduction in `T` might put it on
+    /// the other side. Overwrites the selection.
     pub fn has_value_near<T: Float>(&mut self, bound: f64) -> bool {
         let error = self.infinity_norm_times(self.order() as f64 * T::ULP);
         !self.select_interval([bound - error, bound + error]).is_empty()
     }
 
-    /// Asks for the eigenvalues with these indices.
+    /// Selects the eigenvalues with these indices.
     #[inline]
     pub fn select_indices(&mut self, indices: Range<usize>) {
         if let [block] = self.blocks {
@@ -194,8 +197,8 @@ impl<'w> Split<'w> {
         }
     }
 
-    /// For each end of the range, finds a shift with just so many eigenvalues below it, and asks each
-    /// block for its count there. Eigenvalues that no shift parts are dealt out in the blocks' order.
+    /// For each index in `ends`, bisects for a shift with exactly that many eigenvalues below it, and takes each
+    /// block's Sturm count at that shift. Eigenvalues that no shift separates are assigned to the blocks in order.
     fn share_indices(&mut self, ends: [usize; 2]) {
         const CUTS: usize = SHIFTS / 2;
         let (matrix, order) = (self.matrix.as_ref(), self.order());
@@ -203,7 +206,7 @@ impl<'w> Split<'w> {
         let is_open = |[(low, below), (high, up_to)]: [(f64, usize); 2], end: usize| {
             below < end && end < up_to && low.next_up() < high
         };
-        // The first shifts part the eigenvalues that are zero, which are the commonest tie.
+        // The first shifts bracket zero, the commonest multiple eigenvalue.
         let mut shifts = std::array::from_fn(|i| [0.0_f64.next_down(), 0.0][i % 2]);
         loop {
             let totals =
@@ -235,7 +238,7 @@ impl<'w> Split<'w> {
     }
 }
 
-/// The counts of some blocks together.
+/// The Sturm count at each shift, summed over the blocks.
 fn count_blocks(
     kernel: Kernel,
     matrix: TridiagonalRef,
@@ -251,10 +254,10 @@ fn count_blocks(
     }))
 }
 
-/// Rows are small in `f32` so easily that the form of a nearly singular matrix often has some. This
-/// tells whether cancellation, and not a grading, accounts for a block's tiny eigenvalues.
+/// Whether a block's tiny eigenvalues are due to cancellation rather than grading. The threshold for a small row is
+/// so high in `f32` that the reduction of a nearly singular matrix often gives such rows.
 fn is_nearly_singular(kernel: Kernel, matrix: TridiagonalRef) -> bool {
-    /// Scaled to a diagonal of signs, a matrix with an eigenvalue this small is promised no relative error.
+    /// No relative error is promised if the matrix, scaled to a diagonal of ±1, has an eigenvalue this small.
     const SINGULAR: f64 = 5e-6;
     let cancelled = count_scaled_under(matrix, SINGULAR);
     cancelled > 0

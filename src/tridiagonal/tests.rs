@@ -1,4 +1,4 @@
-//! Each method as a textbook has it, and the tuned one held against that.
+//! Compares each tuned method with its textbook version.
 
 use super::divide::secular::{Equation, PADDING};
 use super::*;
@@ -15,7 +15,7 @@ fn bisect(mut low: f64, mut high: f64, is_beyond: impl Fn(f64) -> bool) -> f64 {
     high
 }
 
-/// The pivots of `T - shift I = L D L'`, from rows that each have the coupling to the next.
+/// The pivots of `T - shift I = L D L'`. Each row is its diagonal element and the off-diagonal element after it.
 fn pivots(rows: impl Iterator<Item = (f64, f64)>, shift: f64) -> Vec<f64> {
     let mut update = 0.0;
     let pivot = |(on, beside): (f64, f64)| {
@@ -26,14 +26,14 @@ fn pivots(rows: impl Iterator<Item = (f64, f64)>, shift: f64) -> Vec<f64> {
     rows.map(pivot).collect()
 }
 
-/// Sturm's count is the number of negative pivots.
+/// Bisection on the Sturm count, which is the number of negative pivots.
 fn plain_bisection(t: TridiagonalRef, index: usize) -> f64 {
     bisect(-3.0, 3.0, |shift| {
         pivots(t.iter(), shift).iter().filter(|&&pivot| pivot < 0.0).count() > index
     })
 }
 
-/// The vector is 1 where the factorisations from the two ends meet with the least pivot.
+/// The eigenvector from the twisted factorisation whose twist index minimises `|gamma|`.
 fn plain_twisted(t: TridiagonalRef, value: f64) -> Vec<f64> {
     let (order, above) = (t.order(), |i: usize| if i > 0 { t.off_diagonal[i - 1] } else { 0.0 });
     let down = pivots(t.iter(), value);
@@ -104,7 +104,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize) {
             .unwrap();
         (0..order).for_each(|k| is_plain(k, vectors.column_mut(k)));
     }
-    // The cheap pass must see that these shifts are too poor for it.
+    // `twisted::separated` must detect that these shifts are too inaccurate for its single pass.
     let poor = Vec::from_iter(values.iter().map(|value| value + 1e-7));
     twisted::eigenvectors(cx, simd, t.as_ref(), 0, &poor, true, vectors.reborrow()).unwrap();
     (0..order).for_each(|k| is_plain(k, vectors.column_mut(k)));
@@ -148,7 +148,7 @@ fn secular_roots_are_those_of_bisection() {
     on_each_kernel!(COUNT, |_cx, simd| assert_near(roots(simd, equation), &plain, 1e-14));
 }
 
-/// Among so many equal eigenvalues, the jitter leaves some all but equal.
+/// With so many equal eigenvalues, some stay nearly equal after the random perturbation of the diagonal.
 #[test]
 fn twisted_vectors_of_a_large_cluster_are_orthogonal() {
     const COUNT: usize = 200;

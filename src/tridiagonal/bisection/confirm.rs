@@ -1,7 +1,7 @@
-//! Sees that a block's small eigenvalues are within their tolerance, whatever method found them.
+//! Checks that a block's small eigenvalues are within their tolerance, whichever method computed them.
 //!
-//! A Sturm count on each side of a value tells, for a count errs only by roundings of the elements.
-//! Bisection finds those again that fail.
+//! Sturm counts at `value - tolerance` and `value + tolerance` decide this, because a count is exact for a matrix
+//! with relative changes of order `eps` in its elements. Values that fail are recomputed by bisection.
 
 use super::sturm::{SHIFTS, count_up_to};
 use super::{RESOLUTION, find_some};
@@ -11,16 +11,16 @@ use crate::tolerance::Tolerance;
 use crate::tridiagonal::matrix::{Pairs, TridiagonalRef};
 use std::ops::Range;
 
-/// The eigenvalues of a block that an ordinary method may have spoilt.
+/// The check of those eigenvalues of a block that may have too few digits after a norm-wise method.
 #[derive(Clone, Copy)]
 pub struct SturmCheck {
-    /// They are smaller than this.
+    /// Eigenvalues of smaller magnitude than this are checked.
     level: f64,
     tolerance: Tolerance,
 }
 
 impl SturmCheck {
-    /// For a method in `T`, unless there can be none.
+    /// The check for a method in precision `T`, or `None` if no eigenvalue can need it.
     #[inline]
     pub fn new<T: Float>(matrix: TridiagonalRef, tolerance: Tolerance) -> Option<Self> {
         let level = (tolerance.floor < f64::INFINITY)
@@ -31,14 +31,14 @@ impl SturmCheck {
             .then_some(Self { level, tolerance })
     }
 
-    /// Their places among `values`, which ascend.
+    /// The positions of the eigenvalues to check in `values`, which ascend.
     #[inline]
     pub fn among(self, values: &[f64]) -> Range<usize> {
         let count_under = |bound: f64| values.partition_point(|&value| value < bound);
         count_under(-self.level)..count_under(self.level)
     }
 
-    /// Mends `values`, which start at index `first`.
+    /// Checks and corrects `values`, the eigenvalues from index `first`.
     #[inline]
     pub fn confirm(self, cx: &Context, matrix: TridiagonalRef, first: usize, values: &mut [f64]) {
         let small = self.among(values);
@@ -47,7 +47,8 @@ impl SturmCheck {
         }
     }
 
-    /// Mends the wanted values. Their vectors show which have an own scale that leaves them no digits to lose.
+    /// Checks and corrects the wanted eigenvalues. Each vector gives the lower bound `sum |d[i]| x[i]^2` on the own
+    /// scale, and a larger own scale allows a larger error.
     #[inline]
     pub fn confirm_pairs<T: Float>(
         self,
@@ -67,7 +68,7 @@ impl SturmCheck {
         }
     }
 
-    /// `own_scale` gives a lower bound, by place among the values.
+    /// `own_scale(k)` is a lower bound on the own scale of `values[k]`.
     fn confirm_or_bisect(
         self,
         cx: &Context,
@@ -81,7 +82,7 @@ impl SturmCheck {
             && 2 * first + 1 == matrix.order()
             && matrix.diagonal.iter().all(|&on| on == 0.0)
         {
-            // The spectrum is symmetric.
+            // With a zero diagonal the spectrum is symmetric about 0, so at an odd order the middle eigenvalue is 0.
             return values[start] = 0.0;
         }
         let kernel = cx.settings.kernel;

@@ -1,8 +1,8 @@
-//! Eigenvalues by index, each to the precision that the elements give it, however small it is.
+//! Eigenvalues by index, each as accurate as the matrix elements determine it, however small it is.
 //!
-//! Sturm counts narrow a bracket for each eigenvalue, so none can be lost. Once a bracket holds one
-//! eigenvalue, Ostrowski's square-root iteration steps by a lower bound on its distance. Such a
-//! step never passes an eigenvalue, and cubes the error.
+//! Sturm counts shrink a bracket for each eigenvalue, so none can be missed. Once a bracket holds just one,
+//! Ostrowski's square-root iteration steps by `(sum of (eigenvalue - shift)^-2)^(-1/2)`. That is a lower bound on the
+//! distance to the spectrum, so a step never passes an eigenvalue. Convergence is cubic.
 //!
 //! LAPACK's counterpart is DSTEBZ (Barth, Martin and Wilkinson, 1967), which only bisects. The error is that
 //! of the counts: see `sturm`.
@@ -20,15 +20,15 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use sturm::{Evaluation, SHIFTS, ordinal_cut};
 
-/// An eigenvalue nearer zero than this is zero. It is far enough above the pivots' floor for
-/// `twisted` to tell such eigenvalues apart.
+/// An eigenvalue of at most this magnitude is returned as zero. The bound is far enough above `PIVOT_FLOOR` for
+/// `twisted` to separate such eigenvalues.
 pub const RESOLUTION: f64 = power_of_two(-860);
 
-/// A step that shrinks the distance this much shows that no other eigenvalue is within its length.
+/// If a step shrinks the distance to the spectrum by this factor, no other eigenvalue is within the step's length.
 const CLEAR_CONTRACTION: f64 = 1.0 / 16.0;
 
-/// The last step is at most this part of the shift, and of the distance to other eigenvalues. Its
-/// error, which is the first times the square of the second, is then below one rounding.
+/// A step `h` is the last if `h <= LAST_STEP[0] * |shift|` and `h < LAST_STEP[1] * gap`, with `gap` the distance to
+/// the other eigenvalues. The remaining error, `h * (h / gap)^2`, is then below `eps * |shift|`.
 const LAST_STEP: [f64; 2] = [power_of_two(-20), power_of_two(-17)];
 
 /// The eigenvalues with these indices, ascending.
@@ -42,8 +42,8 @@ pub fn eigenvalues<'w>(
     Ok(values)
 }
 
-/// Fills `values`, which start at index `first`, from `estimates` that err by roundings of the norm.
-/// Those that are close to another, or to zero, are found again: `twisted` must tell them apart.
+/// Fills `values`, the eigenvalues from index `first`, from `estimates` with errors of order `eps * norm(T)`. A batch
+/// is recomputed by bisection if an estimate in it is close to another or to zero, since `twisted` must separate them.
 pub fn sharpen(
     cx: &Context,
     matrix: TridiagonalRef,
@@ -63,8 +63,8 @@ pub fn sharpen(
     }
 }
 
-/// Finds those of `values` that are due. They start at index `first`, and `are_due` takes the place of a
-/// batch among them, and the batch.
+/// Computes some of `values`, the eigenvalues from index `first`. For the batch that starts at `values[k]`,
+/// `are_due(k, batch)` says which to compute.
 pub fn find_some(
     cx: &Context,
     matrix: TridiagonalRef,
@@ -93,7 +93,7 @@ pub fn find_some(
     }
 }
 
-/// A bracket of the whole spectrum, which Gershgorin's discs hold.
+/// A bracket of the whole spectrum, from Gershgorin's theorem.
 fn whole(matrix: TridiagonalRef) -> Bracket {
     let (low, high) = matrix.discs().fold((f64::MAX, f64::MIN), |(low, high), (centre, radius)| {
         (-larger(-low, radius - centre), larger(high, centre + radius))
@@ -105,7 +105,7 @@ fn whole(matrix: TridiagonalRef) -> Bracket {
     }
 }
 
-/// The interval that holds one eigenvalue, and the iteration in it.
+/// An interval that contains eigenvalue `index`, and the state of the iteration for it.
 #[derive(Clone, Copy, Default)]
 struct Bracket {
     index: usize,
@@ -113,14 +113,14 @@ struct Bracket {
     high: Evaluation,
     /// The next shift of the iteration, and the length of the step to it.
     step: Option<(f64, f64)>,
-    /// No other eigenvalue is nearer than this.
+    /// A lower bound on the distance to the other eigenvalues.
     clearance: f64,
     /// Whether the last pass did not halve the bracket.
     is_stalled: bool,
 }
 
-/// Finds the eigenvalues from index `first` that are due. The shifts of a pass are shared evenly among those not
-/// yet found, and every count serves them all.
+/// Computes eigenvalue `first + i` wherever `are_due[i]`. The shifts of a pass are divided evenly among the
+/// unconverged brackets, and every count updates all of them.
 fn find_batch(
     evaluate: &dyn Fn(&[f64; SHIFTS]) -> [Evaluation; SHIFTS],
     whole: Bracket,
@@ -149,7 +149,8 @@ fn find_batch(
     }
 }
 
-/// Equal brackets are cut together. A step of the iteration takes its bracket's first shift.
+/// The shifts of the next pass, `share` for each bracket. Identical brackets pool theirs to subdivide the interval.
+/// A pending Ostrowski step takes its bracket's first shift.
 fn choose_shifts(brackets: &[Bracket], share: usize, is_even: bool) -> [f64; SHIFTS] {
     let mut shifts = [brackets[0].high.shift; SHIFTS];
     let mut rest = &mut shifts[..];
@@ -179,8 +180,8 @@ fn choose_shifts(brackets: &[Bracket], share: usize, is_even: bool) -> [f64; SHI
 }
 
 impl Bracket {
-    /// Takes in a pass, in which number `own` was this bracket's step if it made one. Returns the
-    /// eigenvalue once it is known.
+    /// Updates the bracket from a pass, in which `evaluations[own]` is at this bracket's Ostrowski step if it made one.
+    /// Returns the eigenvalue once it has converged.
     fn advance(&mut self, evaluations: &[Evaluation], own: usize) -> Option<f64> {
         let last_step = self.step.take().filter(|&(shift, _)| shift == evaluations[own].shift);
         let mut start = None;
@@ -189,7 +190,7 @@ impl Bracket {
             if self.low.shift < evaluation.shift && evaluation.shift < self.high.shift {
                 *(if evaluation.count > self.index { &mut self.high } else { &mut self.low }) =
                     *evaluation;
-                // A slow step is followed by a cut, so that the bracket keeps shrinking.
+                // A step that converges slowly is followed by subdivision, so that the bracket keeps shrinking.
                 if last_step.is_none() || i != own {
                     start = Some(evaluation);
                 }
@@ -197,7 +198,7 @@ impl Bracket {
         }
         if let Some((_, length)) = last_step {
             let Evaluation { shift, distance, .. } = evaluations[own];
-            // A step that the bracket moved owes nothing to its own aim.
+            // A step that was clamped to an end of the bracket says nothing about the rate of convergence.
             if distance <= CLEAR_CONTRACTION * length
                 && shift != last_ends[0]
                 && shift != last_ends[1]
@@ -223,8 +224,8 @@ impl Bracket {
         None
     }
 
-    /// A far narrower bracket, if the eigenvalues in this one seem to be a tight cluster. The step for
-    /// a multiple eigenvalue does not pass their mean, from either end.
+    /// A much smaller interval, if the `m` eigenvalues in the bracket seem to be a tight cluster. From either end, the
+    /// step for a root of multiplicity `m`, `sqrt(m) * distance`, does not pass their mean.
     fn cluster(&self) -> Option<[f64; 2]> {
         let (low, high, root) =
             (self.low, self.high, ((self.high.count - self.low.count) as f64).sqrt());
@@ -234,7 +235,7 @@ impl Bracket {
         (!self.is_stalled && 16.0 * radius < width).then_some([middle - radius, middle + radius])
     }
 
-    /// Where a step from this evaluation ends.
+    /// The shift after an Ostrowski step from this evaluation, clamped to the bracket.
     fn stepped(&self, from: &Evaluation) -> f64 {
         let step = if from.count > self.index { -from.distance } else { from.distance };
         (from.shift + step).clamp(self.low.shift, self.high.shift)

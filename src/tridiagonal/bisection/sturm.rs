@@ -1,7 +1,7 @@
 //! Sturm counts at many shifts at once: the negative pivots of `T - shift I = L D L'`.
 //!
-//! The rounding errors of a count are small relative changes to the elements of `T - shift I`, so it
-//! places even the smallest eigenvalue as well as those elements do (Barlow and Demmel, 1990).
+//! A computed count is exact after small relative changes to the elements of `T - shift I`. So it locates even the
+//! smallest eigenvalue as accurately as the elements determine it (Barlow and Demmel, 1990).
 //! No element is squared, so none is lost to underflow.
 //!
 //! LAPACK's counterpart is DLAEBZ.
@@ -11,16 +11,16 @@ use crate::float::power_of_two;
 use crate::kernel::{Simd, Vector, vectorized, with_simd};
 use crate::tridiagonal::matrix::TridiagonalRef;
 
-/// The shifts of one pass: enough to keep the divider busy.
+/// The number of shifts in one pass: enough to keep the CPU's divider busy.
 pub const SHIFTS: usize = 16;
 
-/// No product of two elements overflows when it is divided by this, or is then split in halves.
+/// The least magnitude of a pivot. `e^2 / PIVOT_FLOOR` does not overflow, even when split for double-double arithmetic.
 pub const PIVOT_FLOOR: f64 = power_of_two(-950);
 
-/// A sum of squared slopes that cancels to less than this fraction has too few digits left.
+/// `sum of (eigenvalue - shift)^-2` has too few digits if it cancels to below this fraction of the largest `(d'/d)^2`.
 const MOST_CANCELLATION: f64 = power_of_two(-20);
 
-/// Counts the eigenvalues up to each of some shifts, which may be infinite, in any number of blocks.
+/// Counts the eigenvalues `<= shift` for each of several shifts, over any number of blocks. A shift may be infinite.
 pub struct Counter<S: Simd> {
     simd: S,
     shifts: [f64; SHIFTS],
@@ -33,10 +33,10 @@ impl<S: Simd<Real = f64>> Counter<S> {
         Self { simd, shifts, negatives: [simd.zero(); SHIFTS] }
     }
 
-    /// Adds a block, for which the shifts are multiplied by `unit`.
+    /// Adds the counts of `block` at `shift * unit`.
     ///
-    /// A pivot too small to divide by is moved out to the floor on its own side, which keeps the count
-    /// monotone in the shift. Zero counts as negative, and so an eigenvalue that equals the shift counts.
+    /// A pivot too small to divide by is replaced by `±PIVOT_FLOOR` with its own sign, which keeps the count monotone
+    /// in the shift. A zero pivot is taken as negative, so an eigenvalue equal to the shift is counted.
     #[inline(always)]
     pub fn include(&mut self, block: TridiagonalRef, unit: f64) {
         let Self { simd, shifts, negatives } = self;
@@ -61,7 +61,7 @@ impl<S: Simd<Real = f64>> Counter<S> {
     }
 }
 
-/// The counts of one block.
+/// The number of eigenvalues `<= shift`, for each shift.
 pub fn count_up_to(kernel: Kernel, matrix: TridiagonalRef, shifts: [f64; SHIFTS]) -> [f64; SHIFTS] {
     with_simd!(kernel, f64, |simd| vectorized!(simd, {
         let mut counter = Counter::new(simd, shifts);
@@ -70,7 +70,7 @@ pub fn count_up_to(kernel: Kernel, matrix: TridiagonalRef, shifts: [f64; SHIFTS]
     }))
 }
 
-/// The number of eigenvalues that are smaller in size than this fraction of the largest element.
+/// The number of eigenvalues of magnitude below `fraction` times the largest element.
 pub fn count_under(kernel: Kernel, matrix: TridiagonalRef, fraction: f64) -> usize {
     let bound = fraction * matrix.largest();
     let [below, up_to, ..] =
@@ -78,8 +78,7 @@ pub fn count_under(kernel: Kernel, matrix: TridiagonalRef, fraction: f64) -> usi
     (up_to - below) as usize
 }
 
-/// The number of eigenvalues that are smaller in size than `bound`, once the matrix is scaled from
-/// both sides to a diagonal of signs.
+/// The number of eigenvalues of `|D|^(-1/2) T |D|^(-1/2)` of magnitude below `bound`, where `D = diag(T)`.
 pub fn count_scaled_under(matrix: TridiagonalRef, bound: f64) -> usize {
     let (mut updates, mut negatives) = ([0.0; 2], [0_usize; 2]);
     for (diagonal, beside) in matrix.iter() {
@@ -93,8 +92,8 @@ pub fn count_scaled_under(matrix: TridiagonalRef, bound: f64) -> usize {
     negatives[1].saturating_sub(negatives[0])
 }
 
-/// Multiplies a strip, whose rows are `width` long, by the inverse of `T - shift I`. With no pivoting that
-/// may be inaccurate, which only slows an iteration. `ratios` is scratch, with a number for each row.
+/// `strip := inv(T - shift I) strip`, where `strip` is stored by rows of length `width`. There is no pivoting, so the
+/// result may be inaccurate, which only slows the caller's iteration. `ratios` is scratch of length n.
 pub fn solve_shifted(
     matrix: TridiagonalRef,
     shift: f64,
@@ -117,18 +116,18 @@ pub fn solve_shifted(
     }
 }
 
-/// What one shift shows of the spectrum.
+/// The Sturm count and the Ostrowski step at one shift.
 #[derive(Clone, Copy, Default)]
 pub struct Evaluation {
     pub shift: f64,
     /// The number of eigenvalues up to the shift.
     pub count: usize,
-    /// The sum of `(eigenvalue - shift)^-2`, to the power of minus a half; or NaN. No eigenvalue is
-    /// nearer, and one that is much the nearest is hardly farther.
+    /// `(sum of (eigenvalue - shift)^-2)^(-1/2)`, or NaN if cancellation spoilt it. This is a lower bound on the
+    /// distance to the spectrum, and is sharp if one eigenvalue is much nearer than the rest.
     pub distance: f64,
 }
 
-/// Counts, and differentiates the logarithm of the determinant twice.
+/// At each shift, the Sturm count and `sum of (eigenvalue - shift)^-2 = -(log |det(T - shift I)|)''`.
 pub fn evaluate<S: Simd<Real = f64>>(
     simd: S,
     matrix: TridiagonalRef,
@@ -136,7 +135,7 @@ pub fn evaluate<S: Simd<Real = f64>>(
 ) -> [Evaluation; SHIFTS] {
     vectorized!(simd, {
         let (zero, one) = (simd.zero(), simd.splat(1.0));
-        // Each derivative is taken in units of its shift, which keeps its square within range.
+        // Derivatives are with respect to the shift, in units of `|shift|`, which keeps their squares within range.
         let units = shifts.map(f64::abs);
         let floors = units.map(|unit| unit * (f64::EPSILON / 8.0) + PIVOT_FLOOR);
         let [mut updates, mut negatives] = [[zero; SHIFTS]; 2];
@@ -185,11 +184,11 @@ fn spill<S: Simd<Real = f64>>(simd: S, registers: [S::Vector; SHIFTS]) -> [f64; 
     lanes
 }
 
-/// The number that has this fraction of the floating-point numbers from `low` to `high` below it.
-/// Cutting there finds an exponent as quickly as a mantissa.
+/// The number that lies `fraction` of the way from `low` to `high` in the sequence of floating-point numbers.
+/// Bisecting there gains one bit of the representation per step, in the exponent as well as the mantissa.
 #[inline]
 pub fn ordinal_cut(low: f64, high: f64, fraction: f64) -> f64 {
-    // Negative numbers are stored as magnitudes, and this map is its own inverse.
+    // Maps sign-and-magnitude bits to integers in the same order as the numbers. The map is its own inverse.
     let ordinal = |bits: i64| bits ^ ((bits >> 63) as u64 >> 1) as i64;
     let (low, high) = (ordinal(low.to_bits() as i64), ordinal(high.to_bits() as i64));
     let offset = (high.abs_diff(low) as f64 * fraction) as u64;

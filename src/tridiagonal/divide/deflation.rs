@@ -1,9 +1,8 @@
-//! The first half of a merge: finding the eigenpairs of the halves that are already right.
+//! Deflation, the first step of a merge: finds the eigenpairs of the halves that are eigenpairs of the whole block.
 //!
-//! In the basis of the halves' vectors the block is `D + rho z z'`. A column is *deflated* if its
-//! `z` is negligible, or if its eigenvalue is so near another's that a rotation of the two makes
-//! its `z` zero at a negligible cost. What is kept has distinct poles and no tiny weight, which is
-//! what the secular equation needs.
+//! In the basis of the halves' vectors the block is `D + rho z z'`. Column `j` is *deflated* if `z[j]` is negligible,
+//! or if `d[j]` is so near another `d[i]` that a rotation of the two zeroes `z[j]` with a negligible off-diagonal
+//! element. The columns that are kept have distinct poles and no tiny weight, as the secular equation requires.
 //!
 //! LAPACK's counterpart is DLAED2 (Dongarra and Sorensen, 1987).
 
@@ -15,11 +14,11 @@ use crate::kernel::{Simd, vector};
 use crate::runtime::Workspace;
 use std::hint::select_unpredictable as select;
 
-/// Deflation may change the matrix by this many roundings of its largest element. If it is graded,
-/// they are roundings of the geometric mean of the two sizes that a change lies between.
+/// Deflation may change an element by this many ulps of the matrix's largest element. In a graded matrix they are
+/// ulps of the geometric mean of the sizes of that element's row and column.
 const TOLERANCE: f64 = 4.0;
 
-/// The halves in which a column is not zero, as bits. The other half has not been written.
+/// Bit flags for the halves of the rows in which a column is nonzero. The zeros of the other half are not yet stored.
 pub type Support = u8;
 pub const UPPER: Support = 1;
 pub const LOWER: Support = 2;
@@ -27,7 +26,7 @@ pub const BOTH: Support = UPPER | LOWER;
 
 pub struct Deflation<'w> {
     largest: f64,
-    /// By column.
+    /// The vector `z` of `D + rho z z'`, indexed by column, as is `support`.
     pub z: &'w mut [f64],
     pub support: &'w mut [Support],
     /// The columns that are kept, and those that are deflated, each by ascending eigenvalue.
@@ -35,8 +34,8 @@ pub struct Deflation<'w> {
     pub deflated: &'w mut [u32],
 }
 
-/// Writes the `ascending.len()` columns of two lists in ascending order of `values`.
-/// `first(i)` and `second(i)` are the lists, which are `counts` long and ascend.
+/// Merges two lists of columns, each in ascending order of `values`, into `ascending`.
+/// `first(i)` and `second(i)` are the lists' elements, and `counts` their lengths.
 #[inline(always)]
 pub fn merge_lists(
     values: &[f64],
@@ -72,11 +71,12 @@ impl<'w> Deflation<'w> {
     pub fn run<S: Simd>(&mut self, simd: S, block: &mut Subproblem<S::Real>) -> usize {
         let (order, at) = (block.matrix.order(), upper_order(block.matrix.order()));
         let coupling = block.matrix.off_diagonal[at - 1];
-        // The upper half's last row, the lower half's first, and where the merged block's rows part.
+        // In `vectors`: the upper half's last row, the lower half's first row, and the boundary between the halves.
         let (last, first, cut) = if block.has_only_ends { (1, 0, 1) } else { (at - 1, at, at) };
         let (weights, least) = (block.tear_weights(), block.sizes.map(graded::least));
         let largest = self.largest;
-        // Whether `change` is negligible beside `unit` times the size for these two.
+        // Whether `|change| <= TOLERANCE * ulp * size * unit`. If graded, `size` is the geometric mean of `between`,
+        // with each raised to at least the least row size.
         let is_negligible = |change: f64, unit: f64, between: [f64; 2]| {
             let size = least.map_or(largest, |least| {
                 (larger(between[0].abs(), least) * larger(between[1].abs(), least)).sqrt()
@@ -92,7 +92,7 @@ impl<'w> Deflation<'w> {
             };
             (self.z[j], self.support[j]) = (weight * vectors.column_mut(j)[row].to_f64(), support);
         }
-        // `kept` first holds every column. It is then overwritten behind the one being read.
+        // `kept` first lists every column in ascending order, and is then compacted in place.
         let (upper, lower) = block.ascending.split_at(at);
         merge_lists(values, [at, order - at], |i| upper[i], |i| lower[i] + at as u32, self.kept);
 
@@ -125,7 +125,7 @@ impl<'w> Deflation<'w> {
                     write_zeros(gaining, self.support[j]);
                     write_zeros(losing, self.support[i]);
                     vector::rotate(simd, gaining, losing, S::Real::of(cosine), S::Real::of(sine));
-                    // Each starts from the nearer of the two, lest the larger swamp the smaller.
+                    // Update each value from the old one that it stays nearer to, so a small value keeps its digits.
                     let (share, [to_i, to_j]) = if sine.abs() <= cosine.abs() {
                         (sine * sine, [values[i], values[j]])
                     } else {
@@ -143,7 +143,7 @@ impl<'w> Deflation<'w> {
         kept
     }
 
-    /// Adds a column to the `count` deflated ones. It is nearly always the largest so far.
+    /// Inserts a column into the sorted list of `count` deflated ones. It nearly always belongs at the end.
     #[inline(always)]
     fn insert_deflated(&mut self, mut count: usize, column: usize, values: &[f64]) {
         while count > 0 && values[self.deflated[count - 1] as usize] > values[column] {

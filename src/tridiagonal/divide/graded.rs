@@ -1,9 +1,9 @@
-//! What lets divide and conquer keep the digits of a graded block: every step errs by a rounding of
-//! the rows that it touches, not of the norm.
+//! Divide and conquer for a graded block. The error of each step is `eps` times the size of the rows involved, rather
+//! than the norm, so small eigenvalues keep their digits.
 //!
-//! A tear takes from each of its two rows in proportion to that row's size. Deflation goes by each
-//! column's own eigenvalue. A leaf is a run of rows whose sizes fall, and QR iteration starts at its
-//! small end, as LAPACK's DSTEQR does. Rows that rise and fall are torn further, down to two.
+//! A tear subtracts from each of its two diagonal elements an amount that scales with that row's size. Deflation is
+//! relative to each column's eigenvalue. A leaf is a run of rows of decreasing size, and QR iteration deflates from its
+//! small end, as in LAPACK's DSTEQR. Runs whose sizes rise and fall are torn further, down to order 2.
 
 use crate::error::Result;
 use crate::float::{larger, power_of_two};
@@ -14,16 +14,17 @@ use crate::tridiagonal::matrix::{Tridiagonal, TridiagonalRef};
 use crate::tridiagonal::qr;
 use crate::view::MatMut;
 
-/// The secular equation squares numbers that are roundings of the least size, so it takes no less.
+/// The least row size that this method accepts. The secular equation squares numbers of order `eps * size`.
 pub const LEAST_SIZE: f64 = power_of_two(-200);
 
-/// No row of a leaf is more than this times a row before it,
+/// In a leaf, counted from its large end, no row's size exceeds this many times that of an earlier row.
 const MOST_RISE: f64 = 16.0;
 
-/// and they span no more than this, which keeps the products of a sweep within range.
+/// The largest ratio of a leaf's first row size to a later one. It keeps the products in a QR sweep within range.
 const WIDEST_LEAF: f64 = power_of_two(110);
 
-/// Each row's size: its diagonal element, unless eliminating a neighbour would add more to that.
+/// The size of each row: the largest of `|d[i]|` and, for each neighbour `j` coupled by `e`, `e^2 / max(|d[j]|, |e|)`,
+/// which is about what eliminating that neighbour adds to `d[i]`.
 pub fn measure(matrix: TridiagonalRef, sizes: &mut [f64]) {
     let added = |beside: f64, other: f64| beside * (beside / larger(other.abs(), beside));
     let mut from_above = 0.0;
@@ -36,13 +37,14 @@ pub fn measure(matrix: TridiagonalRef, sizes: &mut [f64]) {
     }
 }
 
-/// Whether an error that is small beside these sizes is so beside the own scales too.
+/// Whether every `sizes[i] <= MOST_RISE * |d[i]|`. An error that is small relative to the row sizes is then also small
+/// relative to the eigenvalues' own scales.
 pub fn are_diagonal(matrix: TridiagonalRef, sizes: &[f64]) -> bool {
     matrix.diagonal.iter().zip(sizes).all(|(on, &size)| size <= MOST_RISE * on.abs())
 }
 
-/// A power of two near the fourth root of the ratio of two rows' sizes. A tear multiplies what it takes
-/// from the first by the square of this, and divides what it takes from the second.
+/// A power of two `b` near `(first / second)^(1/4)`, for the sizes of two adjacent rows. A tear subtracts `|e| b^2`
+/// from the first diagonal element and `|e| / b^2` from the second.
 #[inline(always)]
 pub fn balance(first: f64, second: f64) -> f64 {
     let exponent = |x: f64| (x.to_bits() >> 52) as i64;
@@ -54,7 +56,7 @@ pub fn least(sizes: &[f64]) -> f64 {
     sizes.iter().fold(f64::MAX, |least, &size| if size < least { size } else { least })
 }
 
-/// Whether rows of these sizes fall steadily from one end.
+/// Whether the sizes decrease from one end, within the limits `MOST_RISE` and `WIDEST_LEAF`. Any two rows qualify.
 pub fn is_leaf(sizes: &[f64]) -> bool {
     fn fall<'a>(mut sizes: impl Iterator<Item = &'a f64>) -> bool {
         let first = *sizes.next().expect("a row");

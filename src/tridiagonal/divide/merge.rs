@@ -1,8 +1,8 @@
 //! Joins two solved halves: deflate, solve the secular equation, and multiply.
 //!
-//! The new vectors are the kept columns times the eigenvectors of `D + rho z z'`. The kept columns
-//! are packed into strips, without the half of each that is zero. The second factor is never stored
-//! whole: each task makes the columns that it needs. So a merge takes half a matrix of memory.
+//! The new vectors are `Q U`, where `Q` holds the columns that were not deflated and `U` the eigenvectors of
+//! `D + rho z z'`. `Q` is packed into strips of rows, without its zero blocks. `U` is never stored whole: each task
+//! computes the columns that it needs. So a merge needs about `n^2 / 2` numbers of workspace.
 //!
 //! LAPACK's counterparts are DLAED1 and DLAED3.
 
@@ -29,7 +29,7 @@ pub struct Merger<'w, S: Simd> {
     grouped_poles: &'w mut [S::Real],
     grouped_z: &'w mut [S::Real],
     strips: &'w mut [S::Real],
-    /// For each thread, a block of columns of the second factor.
+    /// For each thread, a block of columns of `U`, the eigenvectors of `D + rho z z'`.
     factors: &'w mut [S::Real],
 }
 
@@ -127,7 +127,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         })
     }
 
-    /// Groups the kept columns by support, so that those of each half are neighbours.
+    /// Groups the kept columns by support, so that those that are nonzero in each half are contiguous.
     #[inline(always)]
     fn group(&mut self, order: usize, count: usize) -> [Half; 2] {
         let Deflation { kept, support, z, .. } = &self.deflation;
@@ -177,7 +177,8 @@ impl<'w, S: Simd> Merger<'w, S> {
         });
     }
 
-    /// Frees the first `count` columns for the new vectors. The kept ones are packed by now.
+    /// Moves deflated columns out of the first `count`, which the new vectors will fill. The kept columns must already
+    /// be packed, since they are overwritten.
     #[inline(always)]
     fn move_deflated(&mut self, block: &mut Subproblem<S::Real>, count: usize) {
         let Deflation { kept, deflated, .. } = &mut self.deflation;
@@ -194,7 +195,7 @@ impl<'w, S: Simd> Merger<'w, S> {
         }
     }
 
-    /// The new vectors' first and last rows, each of which comes from one half.
+    /// Computes only the first and last rows of `Q U`. The first depends on the upper half, the last on the lower.
     #[inline(always)]
     fn multiply_ends(&mut self, team: &Team, block: &mut Subproblem<S::Real>, halves: &[Half; 2]) {
         let (simd, count) = (self.simd, halves[1].columns.end);
@@ -276,8 +277,8 @@ impl<'w, S: Simd> Merger<'w, S> {
     }
 }
 
-/// Column `j` of `target` becomes `scales[j]` times the strip's product with column `j` of
-/// `factors`, which is stored as blocks one register wide and `height` rows apart.
+/// `target[:, j] := scales[j] * strip * factors[:, j]`. `factors` is stored in panels that are one register wide
+/// and `height` rows long.
 fn multiply_strip<S: Simd, const W: usize>(
     simd: S,
     mut target: MatMut<S::Real>,

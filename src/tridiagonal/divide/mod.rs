@@ -1,14 +1,15 @@
 //! Cuppen's divide and conquer.
 //!
-//! Taking `|e|` from the two diagonal elements beside an off-diagonal element `e` leaves two
-//! independent halves and a correction of rank one. The halves are solved in the diagonal blocks
-//! of the matrix of vectors, down to leaves for QR iteration, and `merge` joins them. Columns stay
-//! where they are made; a list of them in ascending order of eigenvalue goes along.
+//! Subtracting `|e|` from the two diagonal elements next to an off-diagonal element `e` (a *tear*) gives
+//! `T = diag(T1, T2) + |e| v v'`. The halves are solved recursively in the diagonal blocks of the eigenvector matrix,
+//! with QR iteration at the leaves, and `merge` joins them. Columns are never sorted: an index list gives their
+//! ascending order of eigenvalue.
 //!
-//! A merge reads only the halves' first and last rows. For eigenvalues alone no others are kept.
+//! The secular equation needs only the first and last rows of each half's vectors. If only eigenvalues are wanted,
+//! no other rows are kept.
 //!
-//! The source is Cuppen (1981), and LAPACK's counterpart DSTEDC. Each merge solves a matrix within a few
-//! roundings of the norm of its own, with vectors that are orthogonal by construction: see `secular`.
+//! The source is Cuppen (1981), and LAPACK's counterpart is DSTEDC. Each merge has a backward error of a few
+//! `eps * norm(T)`, and its vectors are orthogonal by construction: see `secular`.
 
 pub mod deflation;
 pub mod graded;
@@ -116,21 +117,21 @@ fn tear_into<'a, T: Float>(
     block.halves().into_iter().try_for_each(|half| tear_into(half, depth - 1, take))
 }
 
-/// The levels above the subtrees that threads take. The tree is the same for any number of threads.
-/// Unless they can have one each, they take several smaller subtrees.
+/// The depth at which subtrees are handed to threads. The tree itself is the same for any number of threads.
+/// If that number is not a power of two, each thread takes several smaller subtrees, to balance the load.
 fn shared_depth(order: usize, threads: usize) -> u32 {
     let wanted = if threads.is_power_of_two() { threads } else { 4 * threads };
     wanted.min(order.div_ceil(2 * QR_UP_TO)).ilog2()
 }
 
-/// Beside the vectors, and the copy of the matrix that [`eigenvalues`] makes.
+/// The bytes of workspace, excluding the vectors and the copy of the matrix that [`eigenvalues`] makes.
 pub fn workspace<S: Simd>(order: usize, threads: usize, with_vectors: bool) -> usize {
     let recursion = |order: usize, threads| {
         let leaf = bytes::<f64>(qr::vectors_length::<S::F64>(order.min(QR_UP_TO)));
         leaf + Merger::<S>::workspace(order, threads, !with_vectors)
     };
     let depth = shared_depth(order, threads);
-    // Each cut moves by less than a register from the middle.
+    // `upper_order` tears near the middle, so a subtree's order exceeds `order >> depth` by at most 8.
     let subtree = recursion((order >> depth) + 8, 1)
         + bytes::<(Recursion<S>, Subproblem<S::Real>, Result<()>)>(1);
     let subtrees = if depth == 0 { 0 } else { subtree << depth };

@@ -1,4 +1,4 @@
-//! The secular equation of one merge, and its solution by a team.
+//! Sets up the secular equation of one merge, and solves it on a team of threads.
 
 use super::deflation::Deflation;
 use super::secular::{Equation, PADDING};
@@ -11,7 +11,7 @@ use crate::runtime::{Team, Workspace};
 use crate::tridiagonal::matrix::Tridiagonal;
 use std::sync::OnceLock;
 
-/// Each array is by ascending pole.
+/// The secular equation and its roots. Every array is in ascending order of the poles.
 pub struct Roots<'w, S: Simd> {
     simd: S,
     pub poles: &'w mut [S::Real],
@@ -34,7 +34,7 @@ impl<'w, S: Simd> Roots<'w, S> {
         })
     }
 
-    /// Finds the roots, and for vectors the weights that make them exact.
+    /// Finds the roots and, if `for_vectors`, the weights for which the computed roots are exact.
     #[inline(always)]
     pub fn find(
         &mut self,

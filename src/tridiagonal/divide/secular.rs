@@ -3,14 +3,14 @@
 //! Root `j` lies between poles `j` and `j + 1`. It is held as the nearer of the two, its *origin*,
 //! plus an *offset*, so that its distance from every pole is known to full relative accuracy.
 //!
-//! Each step solves a model: the origin's term as it is, and all the others as a constant and one
-//! pole, placed to match their sum and its first two derivatives. No other pole is nearer than the
-//! origin, so a step that changes the offset by the fraction `u` leaves an error of about `u^3`.
-//! A bracket catches the steps that go astray.
+//! Each step solves a rational model. The origin's term is exact, and the other terms are replaced by a constant and
+//! one pole that match their sum and its first two derivatives. No other pole is nearer than the origin, so a step
+//! that changes the offset by the fraction `u` leaves a relative error of about `u^3`. A step that leaves the root's
+//! bracket is replaced by bisection.
 //!
-//! The equation is Bunch, Nielsen and Sorensen's (1978), and LAPACK solves it in DLAED4. A root is accepted
-//! when its residual is a rounding of the terms. It is then exact for weights that are changed by roundings,
-//! and the vectors are made from just those weights.
+//! The equation is Bunch, Nielsen and Sorensen's (1978), and LAPACK solves it in DLAED4. A root is accepted when the
+//! residual is of order `eps * sum of |terms|`. The roots are then exact for slightly changed weights, and the vectors
+//! are computed from those weights.
 
 use crate::error::{Fault, Result};
 use crate::float::Float;
@@ -19,26 +19,26 @@ use std::ops::Range;
 
 /// Three or four steps are usual.
 const MAX_STEPS: usize = 200;
-/// From this step on every other one bisects, which ensures convergence within the cap.
+/// From this step on, alternate steps bisect, which ensures convergence within `MAX_STEPS`.
 const BISECT_FROM_STEP: usize = 12;
-/// A residual of this many roundings of the terms' magnitudes is as small as can be told.
+/// A residual below `RESIDUAL * ulp * sum of |terms|` cannot be told from zero.
 const RESIDUAL: f64 = 2.0;
 
-/// A step that changes the offset by less than this fraction is the last: its cube is a rounding.
+/// A step that changes the offset by less than this fraction is the last, since the fraction's cube is below one ulp.
 const fn last_change<T: Float>() -> f64 {
     if T::BITS == 64 { 4e-6 } else { 3e-3 }
 }
 
-/// The entries that arrays of poles and roots need beyond the real ones.
+/// The number of extra entries at the end of each array of poles or roots, for SIMD loads and stores.
 pub const PADDING: usize = MAX_LANES + 2;
 
-/// Ascending poles and their positive weights. [`PADDING`] distant poles of no weight follow.
+/// Ascending poles and their positive weights, followed by [`PADDING`] distant poles of zero weight.
 #[derive(Clone, Copy)]
 pub struct Equation<'a, T> {
     pub count: usize,
     pub poles: &'a [T],
     pub weights: &'a [T],
-    /// The last root is no farther than this from the last pole.
+    /// The sum of the weights, which bounds the distance from the last pole to the last root.
     pub total_weight: T,
 }
 
@@ -63,7 +63,7 @@ impl<V> Lanes<V> {
     }
 }
 
-/// The sums of `weight * ratio^p` for `p` = 1, 2 and 3.
+/// The sums of `weight * ratio^p` for `p` = 1, 2 and 3, where `ratio = offset / (pole - root)`.
 struct Moments<S: Simd>([S::Vector; 3]);
 
 impl<S: Simd> Moments<S> {
@@ -94,7 +94,7 @@ impl<T: Float> Equation<'_, T> {
         };
         let mut moments = Moments::<S>([simd.zero(); 3]);
         let (mut total, mut magnitude) = (simd.zero(), simd.zero());
-        // All the terms on one side have one sign.
+        // The terms on one side of the roots have the same sign, so `|sum|` is the sum of their magnitudes.
         for side in [0..near.start, near.end..end] {
             for (poles, weights) in pairs(side) {
                 let ratios = trial.ratios(simd, poles);
@@ -105,7 +105,7 @@ impl<T: Float> Equation<'_, T> {
             (total, magnitude) = (total + sum, magnitude + sum.abs());
         }
         moments.0[0] = total;
-        // The distance, in poles, from the middle of each lane's interval.
+        // `j + 1/2 - i` for root `j` and pole `i`. Its magnitude is below 1 only for the two poles next to the root.
         let (mut distance, one) = (simd.indices(0) + simd.constant(0.5), simd.constant(1.0));
         for (poles, weights) in pairs(near) {
             let ratios = trial.ratios(simd, poles);
@@ -118,7 +118,7 @@ impl<T: Float> Equation<'_, T> {
         (moments, magnitude)
     }
 
-    /// Finds a register of roots, from number `first`. A lane past the last root gets a pole.
+    /// Finds one register of roots, from index `first`. A lane past the last root returns a padding pole and offset 0.
     pub fn solve<S: Simd<Real = T>>(
         &self,
         simd: S,
@@ -133,7 +133,7 @@ impl<T: Float> Equation<'_, T> {
             let (left_weight, right_weight) =
                 (simd.load(&self.weights[first..]), simd.load(&self.weights[first + 1..]));
 
-            // The sign halfway across the interval tells which end is the origin.
+            // The sign of the secular function at the interval's midpoint tells which pole is nearer the root.
             let half_width = zero.if_below(
                 right_weight,
                 (right - left) * simd.constant(0.5),
@@ -155,14 +155,14 @@ impl<T: Float> Equation<'_, T> {
             );
             moments.0 = [moments.0[0] * direction, moments.0[1], moments.0[2] * direction];
 
-            // The size of the offset, the bracket that holds it, and 1 in the unfinished lanes.
+            // `size` is `|offset|`, bracketed by `low` and `high`. `is_open` is 1 in the lanes that have not converged.
             let (mut size, mut low, mut high) = (half_width, zero, half_width);
             let mut is_open = zero.if_below(left_weight, one, zero);
             for step in 0..MAX_STEPS {
                 let offset = size * direction;
                 magnitude = magnitude
                     + moments.add(other_weight, offset / ((other - origin) - offset)).abs();
-                // The equation times the offset is `rest - weight`, positive if the size is too large.
+                // `offset` times the secular function is `rest - weight`, which is positive if `size` is too large.
                 let rest = offset + moments.0[0];
                 let residual = rest - weight;
                 (low, high) =
@@ -226,11 +226,11 @@ impl<T: Float> Equation<'_, T> {
     }
 }
 
-/// The factor by which the model's root differs from the trial offset. It is NaN or negative if the
+/// The ratio `t` of the model's root to the trial offset, both measured from the origin. It is NaN or negative if the
 /// model has no root on this side of the origin.
 ///
-/// With `g` the second moment and `k` the third over the second, the model in the factor `t` is
-/// `rest + g (t - 1) / (1 - k (t - 1)) = weight / t`: a quadratic, solved without cancellation.
+/// With `g` the second moment and `k` the third divided by the second, the model is
+/// `rest + g (t - 1) / (1 - k (t - 1)) = weight / t`: a quadratic in `t`, solved without cancellation.
 #[inline(always)]
 fn model_root<S: Simd>(
     simd: S,
@@ -249,8 +249,8 @@ fn model_root<S: Simd>(
         / simd.zero().if_below(linear, sum, two * quadratic)
 }
 
-/// The eigenvectors of a register of roots have a row for each pole, of which there is an even number.
-/// Gives `take(i, rows)` rows `i` and `i + 1`, and returns the factors that make unit vectors.
+/// The eigenvectors `u[i] = z[i] * offset / (pole[i] - root)` for one register of roots. The number of poles must be
+/// even. Calls `take(i, rows)` with rows `i` and `i + 1`, and returns `1 / norm(u)`.
 #[inline(always)]
 pub fn eigenvectors<S: Simd>(
     simd: S,

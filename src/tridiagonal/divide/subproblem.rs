@@ -15,11 +15,12 @@ pub struct Subproblem<'a, T> {
     pub vectors: MatMut<'a, T>,
     /// Whether `vectors` has just the first and last rows, which is enough for the eigenvalues.
     pub has_only_ends: bool,
-    /// Whether it is half of a larger block, whose merge will read those rows.
+    /// Whether the block is half of a larger one, whose merge will read the first and last rows of `vectors`.
     pub has_parent: bool,
 }
 
-/// The order of the upper half: near the middle, and unless it is tiny on the edge of a register of `f64`.
+/// The order of the upper half: about `order / 2`. Above `QR_UP_TO` it is a multiple of 8, to fill whole `f64`
+/// registers.
 pub fn upper_order(order: usize) -> usize {
     if order > QR_UP_TO { (order / 2 + 4) / 8 * 8 } else { order / 2 }
 }
@@ -57,7 +58,7 @@ impl<'a, T: Float> Subproblem<'a, T> {
         ]
     }
 
-    /// The magnitudes of the two elements of the correction's vector.
+    /// The magnitudes of the two nonzero elements of `v` in `T = diag(T1, T2) + |e| v v'`. Their product is 1.
     #[inline(always)]
     pub fn tear_weights(&self) -> [f64; 2] {
         let at = upper_order(self.matrix.order());
@@ -67,7 +68,7 @@ impl<'a, T: Float> Subproblem<'a, T> {
         })
     }
 
-    /// Makes the halves independent.
+    /// Subtracts `|e| v v'` from the diagonal, which leaves the halves independent. `e` stays in place for the merge.
     pub fn tear(&mut self) {
         let (at, [upper, lower]) = (upper_order(self.matrix.order()), self.tear_weights());
         let coupling = self.matrix.off_diagonal[at - 1].abs();

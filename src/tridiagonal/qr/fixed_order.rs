@@ -1,7 +1,7 @@
 //! QR iteration at the orders of a stress or inertia tensor, where a call is mostly fixed costs.
 //!
-//! The order is a constant and nothing is allocated. Vectors are rotated as single numbers, since a
-//! register that is loaded from several recent stores must wait for them all to finish.
+//! The order is a compile-time constant and nothing is allocated. Vectors are rotated by scalar arithmetic, since a
+//! SIMD load that spans several recent stores must wait for all of them to finish.
 
 use super::{Accumulator, iterate, negligible_square, rank, start, two_by_two};
 use crate::error::Result;
@@ -10,7 +10,7 @@ use crate::runtime::{Context, Method};
 use crate::tridiagonal::matrix::{Pairs, Spectrum, Tridiagonal};
 use crate::view::MatMut;
 
-/// Room for all the pairs.
+/// Storage for all the eigenpairs of a matrix of order `N`.
 pub struct FixedOrderQr<const N: usize> {
     values: [f64; N],
     ascending: [u32; N],
@@ -27,7 +27,7 @@ impl<const N: usize> FixedOrderQr<N> {
         rotations: [[0.0; 2]; N],
     };
 
-    /// For one use. The matrix is destroyed.
+    /// Call only once, on [`Self::EMPTY`]. The matrix is destroyed.
     #[inline(always)]
     pub fn eigenpairs(
         &mut self,
@@ -62,7 +62,7 @@ impl<const N: usize> FixedOrderQr<N> {
         })
     }
 
-    /// The one sweep that order 2 takes, with nothing left to rank.
+    /// Order 2: one rotation diagonalises the matrix, and one comparison sorts the eigenvalues.
     #[inline(always)]
     fn rotate_once<S: Simd>(&mut self, simd: S, diagonal: [f64; 2], beside: f64) {
         let (values, p, inverse_n) = two_by_two(simd, diagonal, beside * beside);

@@ -7,11 +7,11 @@
 //!     p[i+1] = (d[i+1] - shift) p[i] - b[i] p[i-1]        n[i] = b[i] n[i-1] + p[i]^2
 //! ```
 //!
-//! Each recurrence is one multiply-add deep, and the divisions overlap. The rounding errors of a
+//! Each recurrence has the latency of one multiply-add, and the divisions overlap. The rounding errors of a
 //! step are relative changes to its own `d[i+1] - shift` and `b[i]`, and `n` is a sum of positive
-//! terms, so the sweep is an exact one on a matrix within rounding of the given one. The new
-//! elements follow as in the root-free form of Pal, Walker and Kahan; roots are taken only to
-//! rotate vectors.
+//! terms, so the sweep is exact for a matrix within rounding error of the given one. The new
+//! elements follow as in the root-free QR of Pal, Walker and Kahan; square roots are needed only for
+//! the shift and to rotate vectors.
 //!
 //! LAPACK's counterparts are DSTEQR and DSTERF. See Parlett, The Symmetric Eigenvalue Problem, chapter 8.
 
@@ -27,14 +27,14 @@ use crate::view::MatMut;
 /// The iteration takes about two sweeps for each eigenvalue.
 const MAX_SWEEPS_PER_EIGENVALUE: usize = 30;
 
-/// `n` is kept within this factor of 1. A step changes it by far less.
+/// `n` is rescaled to stay within `[1 / RANGE, RANGE]`. One step changes it by a far smaller factor.
 const RANGE: f64 = power_of_two(300);
 
 /// Receives the rotations of each sweep.
 pub trait Accumulator {
-    /// Notes the sweep's rotation number `i`. Its cosine is `p` times the root of `inverse_n`.
+    /// Records rotation `i` of the sweep, with `cosine = p * sqrt(inverse_n)` and `sine = sqrt(sine_squared)`.
     fn note(&mut self, i: usize, p: f64, inverse_n: f64, sine_squared: f64);
-    /// Applies `count` rotations from column `first` on, and the sign of `sign` to the last column.
+    /// Applies the recorded rotations to columns `first..=first + count`, and negates the last if `sign` is negative.
     fn apply(&mut self, first: usize, count: usize, sign: f64);
 }
 
@@ -56,7 +56,7 @@ struct PerRotation<const HEIGHT: usize>([[f64; 2]; HEIGHT]);
 struct Vectors<'a, S: Simd, const HEIGHT: usize> {
     simd: S,
     columns: &'a mut [[f64; HEIGHT]],
-    // Each cosine and sine is a factor times a root. The roots are taken together, in SIMD lanes.
+    // Each cosine and sine is `factor * sqrt(radicand)`. The square roots are taken together, in SIMD lanes.
     factors: PerRotation<HEIGHT>,
     radicands: PerRotation<HEIGHT>,
 }
@@ -96,7 +96,7 @@ impl<S: Simd<Real = f64>, const HEIGHT: usize> Accumulator for Vectors<'_, S, HE
     }
 }
 
-/// Turns `diagonal` into the eigenvalues. `squares` holds the squared off-diagonal, and an element
+/// Overwrites `diagonal` with the eigenvalues. `squares` holds the squared off-diagonal, and an element
 /// of it that is at most `negligible` counts as zero.
 #[inline(always)]
 pub fn iterate<S: Simd>(
@@ -127,7 +127,8 @@ pub fn iterate<S: Simd>(
             );
             vectors.apply(first, last - first, sign);
             first += split;
-            // Where `negligible` is for a far smaller row, no shift could part close eigenvalues so well.
+            // Also deflate if `|e| <= (eps / 2) * sqrt(|d[last-1] d[last]|)`. In a graded block `negligible` comes
+            // from a far smaller row, and between close eigenvalues no shift could make `e` that small.
             let beside = negligible_square(1.0) * (diagonal[last - 1] * diagonal[last]).abs();
             if squares[last - 1] <= negligible || squares[last - 1] <= beside {
                 break;
@@ -137,8 +138,8 @@ pub fn iterate<S: Simd>(
     Ok(())
 }
 
-/// The eigenvalues of a block of order 2, of which the second is Wilkinson's shift. With them come `p` and the
-/// inverse of `n` for its one rotation, which are known without the shift.
+/// The eigenvalues of a block of order 2, of which the second is Wilkinson's shift. Also returns `p` and `1 / n` for
+/// the rotation that diagonalises the block, computed without subtracting the shift.
 #[inline(always)]
 fn two_by_two<S: Simd>(simd: S, [first, last]: [f64; 2], square: f64) -> ([f64; 2], f64, f64) {
     let half_gap = 0.5 * (first - last);
@@ -168,7 +169,7 @@ fn sweep<S: Simd>(
 
     let (mut previous_p, mut p) = (1.0, diagonal[0] - shift);
     let (mut n, mut inverse_n) = (1.0, 1.0);
-    // The part of a new diagonal element, less the shift, that the rotations so far have made.
+    // Pal, Walker and Kahan's `gamma`: the current diagonal element after the rotations so far, minus the shift.
     let mut gamma = p;
     let (mut sine_squared, mut split) = (0.0, 0);
     for i in 0..last {
@@ -205,14 +206,14 @@ fn rescaling(n: f64) -> f64 {
     if n < 1.0 { RANGE.sqrt() } else { 1.0 / RANGE.sqrt() }
 }
 
-/// The square of an off-diagonal element that is lost in the rounding of the largest.
+/// `(largest * eps / 2)^2`: a squared off-diagonal element up to this is negligible.
 #[inline(always)]
 pub fn negligible_square(largest: f64) -> f64 {
     (largest * (f64::EPSILON / 2.0)).powi(2)
 }
 
-/// Writes the positions of `values` in ascending order. Counting takes no branches, so for a few
-/// values it beats sorting.
+/// Writes the positions of `values` in ascending order, by counting the smaller values for each. That needs no
+/// branches, so for a few values it beats sorting.
 #[inline(always)]
 pub fn rank<S: Simd<Real = f64>>(simd: S, values: &[f64], ascending: &mut [u32]) {
     let one = simd.constant(1.0);
@@ -244,7 +245,7 @@ pub fn eigenvalues<'w>(cx: &Context<'w>, matrix: &Tridiagonal) -> Result<&'w mut
     with_simd!(cx.settings.kernel, f64, |simd| eigenvalues_in(simd, copy, size))
 }
 
-/// The same, in the matrix's own arrays. Roundings of `size` may be dropped.
+/// As [`eigenvalues`], but overwrites the matrix. Off-diagonal elements up to `size * eps / 2` are neglected.
 #[inline(never)]
 pub fn eigenvalues_in<'a, S: Simd<Real = f64>>(
     simd: S,
@@ -267,7 +268,7 @@ pub fn eigenvalues_in<'a, S: Simd<Real = f64>>(
     })
 }
 
-/// The rows of each column of vectors. Few values are possible, since each is compiled by itself.
+/// The padded length of a vector. It is a multiple of 4 or more, since the code is compiled for each length.
 fn padded_height<S: Simd>(order: usize) -> usize {
     order.next_multiple_of(S::LANES.max(4))
 }
@@ -277,8 +278,8 @@ pub fn vectors_length<S: Simd>(order: usize) -> usize {
     padded_height::<S>(order) * order
 }
 
-/// Turns the diagonal into the eigenvalues, lists their positions in ascending order, and returns
-/// the vectors. `buffer` is zero on entry. Roundings of `size` may be dropped.
+/// Overwrites the diagonal with the eigenvalues, lists their positions in ascending order, and returns the vectors.
+/// `buffer` must be zero on entry. Off-diagonal elements up to `size * eps / 2` are neglected.
 pub fn solve_block<'a, S: Simd<Real = f64>>(
     simd: S,
     block: Tridiagonal,
@@ -294,8 +295,8 @@ pub fn solve_block<'a, S: Simd<Real = f64>>(
     Ok(MatMut::new(buffer, order, order, height))
 }
 
-/// Turns columns of zeros into the diagonal matrix of signs that makes the off-diagonal positive, and
-/// returns the squares of that.
+/// Sets `columns`, which are zero on entry, to the `S = diag(±1)` for which `S T S` has a nonnegative off-diagonal.
+/// Returns the squares of the off-diagonal elements.
 #[inline(always)]
 pub fn start<const HEIGHT: usize>(
     columns: &mut [[f64; HEIGHT]],
@@ -304,7 +305,7 @@ pub fn start<const HEIGHT: usize>(
     let (mut sign, mut squares) = (1.0, [0.0; HEIGHT]);
     for i in 0..off_diagonal.len() {
         columns[i][i] = sign;
-        // Minus zero changes no sign.
+        // Adding 0.0 makes -0.0 positive, so that it does not flip the sign.
         sign *= 1.0_f64.copysign(off_diagonal[i] + 0.0);
         squares[i] = off_diagonal[i].powi(2);
     }

@@ -1,17 +1,17 @@
-//! Eigenvectors for known eigenvalues, each by itself in a SIMD lane, at a cost linear in the order.
+//! Eigenvectors for known eigenvalues by twisted factorisation, one to a SIMD lane, in O(n) operations each.
 //!
-//! `T - shift I` is factored from the top and from the bottom. Where the two factorisations meet
-//! with the smallest pivot, the *twist*, the vector is set to 1, and its other components follow as
-//! products (Fernando, 1997; Parlett and Dhillon, 1997). The Rayleigh quotient improves the shift.
+//! `T - shift I` is factored from the top and from the bottom. The *twist* is the row where the two factorisations
+//! meet with the smallest pivot. The vector is 1 there, and its other components are products of the multipliers
+//! (Fernando, 1997; Parlett and Dhillon, 1997). The Rayleigh quotient improves the shift.
 //!
-//! Such a vector errs by the arithmetic's rounding over the gap to the next eigenvalue. So the
-//! factorisations are made in twice the working precision, and the diagonal is moved at random by
-//! less than one working rounding, which parts even equal eigenvalues by about that much. The
-//! vectors are then orthogonal by themselves, except for a few neighbours, which are made so.
+//! The error of such a vector is about `unit roundoff * norm(T) / gap`. So the factorisations use double-double
+//! arithmetic, and the diagonal gets a random relative perturbation below `eps` (the *jitter*), which separates even
+//! equal eigenvalues by about `eps`. The vectors are then orthogonal, except for a few close neighbours, which are
+//! orthogonalised by Gram-Schmidt.
 //!
-//! LAPACK's counterpart is DLAR1V, under DSTEMR, which parts a cluster by a tree of shifted factorisations
-//! instead. The error is small because each pivot is exact for elements changed by a rounding in twice the
-//! precision, and each component is a product of ratios, with no subtraction.
+//! LAPACK's counterpart is DLAR1V, under DSTEMR, which instead resolves a cluster by a tree of shifted factorisations.
+//! The error is small because each pivot is exact after relative changes of order `eps^2` to the elements, and each
+//! component is a product of ratios, with no subtraction.
 
 pub mod rayleigh;
 pub mod separated;
@@ -37,10 +37,10 @@ const EPSILON: f64 = f64::EPSILON;
 /// One or two passes are usual, and about ten in a tight cluster.
 const MAX_PASSES: usize = 400;
 
-/// Bisection and the jitter together change a gap by less than this many roundings of the norm.
+/// Bisection's error and the jitter together change a gap by less than this many times `eps * norm(T)`.
 const BISECTION_ERROR: f64 = 32.0;
 
-/// The lanes of a batch, and the threads that get one.
+/// The number of lanes in a batch, and the number of threads that get a batch.
 fn layout<S: Simd>(count: usize, threads: usize) -> (usize, usize) {
     let width = count.next_multiple_of(S::LANES).min(tuning::TWISTED_REGISTERS * S::LANES);
     (width, threads.min(count.div_ceil(width)))
@@ -51,8 +51,8 @@ pub fn workspace<S: Simd>(order: usize, count: usize, threads: usize) -> usize {
     bytes::<f64>(order) + bytes::<Search>(count) + bytes::<f64>(threads * 2 * width * order)
 }
 
-/// The vectors of `values`, which are the eigenvalues from index `first`. If they will be rounded to
-/// `f32`, those that are well apart take a cheaper pass.
+/// The vectors of `values`, which are the eigenvalues from index `first`. If `are_rounded`, the vectors will be
+/// rounded to `f32`, and well-separated eigenvalues take the cheaper pass in `separated`.
 pub fn eigenvectors<S: Simd>(
     cx: &Context,
     simd: S,
@@ -107,8 +107,8 @@ pub fn eigenvectors<S: Simd>(
     orthogonalize_neighbours(simd, searches, vectors)
 }
 
-/// The error that a vector may have, in length. Its inner products with all the others then sum to
-/// at most half of `order` roundings.
+/// The allowed 2-norm of a vector's error, `sqrt(n) * ulp / 2`. The magnitudes of its inner products with all the
+/// other vectors then sum to at most `n * ulp / 2`.
 fn allowed_overlap<T: Float>(order: usize) -> f64 {
     T::ULP * (order as f64).sqrt() / 2.0
 }
@@ -117,7 +117,7 @@ fn allowed_overlap<T: Float>(order: usize) -> f64 {
 struct Factorization<'a, S> {
     simd: S,
     matrix: TridiagonalRef<'a>,
-    /// Each diagonal element moves by this times the sum of its size and the eigenvalue's.
+    /// `d[i]` is perturbed by `jitter[i] * (|d[i]| + |shift|)`.
     jitter: &'a [f64],
     overlap: f64,
 }
@@ -126,13 +126,13 @@ struct Factorization<'a, S> {
 struct Shifts<S: Simd> {
     high: S::Vector,
     low: S::Vector,
-    /// What the jitter multiplies beside the element. It parts eigenvalues that are zero, too.
+    /// `|shift|` in the jitter, plus a tiny constant so that zero eigenvalues are separated too.
     size: S::Vector,
 }
 
 impl<S: Simd<Real = f64>> Factorization<'_, S> {
-    /// Leaves a vector for each search in `strip`, whose rows are `W` registers long, and returns
-    /// the factors that make them unit vectors.
+    /// Leaves a vector for each search in `strip`, whose rows are `W` registers long, and returns `1 / norm(x)` for
+    /// each.
     fn solve<const W: usize>(
         &self,
         searches: &mut [Search],
@@ -200,7 +200,7 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
         })
     }
 
-    /// The pivot of row `i`, given what the row before it takes away.
+    /// The pivot `d[i] - shift - update`, with `d[i]` jittered. `update` is `e^2` divided by the previous pivot.
     #[inline(always)]
     fn pivot(&self, i: usize, shifts: &Shifts<S>, update: Double<S>) -> Double<S> {
         let (simd, element) = (self.simd, self.matrix.diagonal[i]);
@@ -212,7 +212,7 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
         Double { high: high.abs().if_below(floor, floor, high), low }
     }
 
-    /// Stores the two parts of each pivot from the top, and counts those that are negative.
+    /// Factors from the top. Stores the high and low parts of each pivot, and returns the number of negative pivots.
     #[inline(always)]
     fn factor_downwards<const W: usize>(
         &self,
@@ -238,8 +238,8 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
         negatives
     }
 
-    /// Replaces the pivots' parts by the ratios of each component to the one below, and to the one
-    /// above. Returns the pivot of the best twist, its row, and its other negative pivots.
+    /// Factors from the bottom, and replaces `highs` by the ratios `x[i] / x[i+1]` and `lows` by `x[i] / x[i-1]`.
+    /// Returns the twist's pivot `gamma`, its row, and the number of other negative pivots in that factorisation.
     #[inline(always)]
     fn factor_upwards<const W: usize>(
         &self,
@@ -263,7 +263,7 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
                 let from_top = simd.load(high);
                 let twist = (from_top - updates[r].high) + (simd.load(low) - updates[r].low);
                 let others = from_top.if_below(zero, negatives[r] - one, negatives[r]);
-                // Where the vector is tiny the terms are huge, and may cancel by chance.
+                // Where the vector is tiny the terms are huge and may cancel by chance, so add their rounding error.
                 let size = twist.abs().plus_product(simd.splat(EPSILON * EPSILON), from_top.abs());
                 best[r] = size.if_below(least[r], twist, best[r]);
                 rows[r] = size.if_below(least[r], row, rows[r]);
@@ -330,7 +330,8 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
         [squares, weights]
     }
 
-    /// One tiny component may be a node. Two in a row are a tail, which ends before it underflows.
+    /// `ratio * last`, or zero if both it and `last` are tiny. One tiny component may be a node of the vector, but two
+    /// in succession are a decaying tail, which is cut off before it underflows.
     #[inline(always)]
     fn next_component(&self, ratio: S::Vector, last: S::Vector) -> S::Vector {
         let (next, tiny) = (ratio * last, self.simd.splat(f64::MIN_POSITIVE.sqrt()));
@@ -352,23 +353,23 @@ impl<S: Simd<Real = f64>> Factorization<'_, S> {
     }
 }
 
-/// Two vectors overlap by at most the sum of their residuals over their gap. Where that is too much,
-/// the later is made orthogonal to the earlier.
+/// Gram-Schmidt for close eigenvalues. With residual norms `r`, `|x[i]' x[k]| <= (r[i] + r[k]) / |λ[i] - λ[k]|`.
+/// Where that bound is too large, the later vector is orthogonalised against the earlier.
 fn orthogonalize_neighbours<S: Simd>(
     simd: S,
     searches: &[Search],
     mut vectors: MatMut<S::Real>,
 ) -> Result<()> {
-    /// A vector of which less is left was a copy of its neighbours.
+    /// If `x'x` falls below this in orthogonalisation, the vector was nearly a combination of its neighbours.
     const LEAST_LEFT: f64 = 0.01;
-    // Only a few others can overlap one vector by nearly this much, so each may have more than its share.
+    // Only a few inner products per vector can come near this limit, so it may exceed `allowed_overlap`.
     let overlap = larger(
         2.0 * allowed_overlap::<S::Real>(vectors.rows()),
         vectors.rows() as f64 * S::Real::ULP / 8.0,
     );
     let radius = |search: &Search| search.residual.unwrap_or_default() / overlap;
     vectorized!(simd, {
-        // No earlier vector can overlap one whose radius stays above this.
+        // The largest `shift + margin` so far. A vector with `shift - margin` above it needs no orthogonalisation.
         let mut frontier = f64::MIN;
         for (k, own) in searches.iter().enumerate() {
             let margin = radius(own) + 2.0 * EPSILON * own.shift.high.abs();
@@ -377,7 +378,8 @@ fn orthogonalize_neighbours<S: Simd>(
             if is_clear {
                 continue;
             }
-            // Where a pass cancels much, its rounding errors are not orthogonal. A second is enough.
+            // After heavy cancellation, one pass of Gram-Schmidt leaves the vector not quite orthogonal. Twice is
+            // enough.
             for _ in 0..2 {
                 let mut removed = 0.0;
                 for (i, other) in searches[..k].iter().enumerate() {

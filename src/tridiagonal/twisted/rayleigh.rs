@@ -1,11 +1,11 @@
-//! Steers the shift of a twisted factorisation to one eigenvalue, in twice the working precision.
+//! Iterates the shift of a twisted factorisation towards one eigenvalue, in twice the working precision.
 //!
 //! The Rayleigh quotient converges quadratically to the nearest eigenvalue. In a cluster that may be
-//! the wrong one, so the factorisations' counts keep a bracket of the right one.
+//! the wrong one, so the factorisations' Sturm counts maintain a bracket of the wanted one.
 //!
 //! This is the Rayleigh quotient iteration of LAPACK's DLARRV (Dhillon and Parlett, 2004). With the twist's
-//! pivot `gamma`, the residual is `|gamma| / |x|` and the correction `gamma / x'x`. A vector is accepted on that
-//! residual over its gap, which bounds its angle to the true one (Davis and Kahan, 1970).
+//! pivot `gamma`, the residual is `|gamma| / norm(x)` and the correction `gamma / x'x`. A vector is accepted when
+//! `residual / gap` is small, which bounds its angle to the true eigenvector (Davis and Kahan, 1970).
 
 use crate::float::larger;
 use crate::tridiagonal::bisection::RESOLUTION;
@@ -13,10 +13,10 @@ use crate::tridiagonal::bisection::sturm::{PIVOT_FLOOR, ordinal_cut};
 
 const EPSILON: f64 = f64::EPSILON;
 
-/// After so many cuts by interpolation every other one bisects, which ensures convergence.
+/// After this many interpolation steps, alternate steps bisect the bracket, which ensures convergence.
 const FREE_CUTS: usize = 5;
 
-/// The sum of a number and its rounding error. The derived order is that of the sums.
+/// A double-double number `high + low`. It is normalised, so the derived lexicographic order is the numerical order.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
 pub struct Shift {
     pub high: f64,
@@ -42,32 +42,33 @@ impl Shift {
     }
 }
 
-/// What a factorisation found at one shift.
+/// The result of a twisted factorisation at one shift.
 #[derive(Clone, Copy)]
 pub struct Twist {
     pub shift: Shift,
     pub pivot: f64,
-    /// The negative pivots but this one: the index of the eigenvalue that the vector is near.
+    /// The number of negative pivots other than `pivot`: the index of the eigenvalue that the vector approximates.
     pub index: usize,
     pub squared_length: f64,
-    /// How far the eigenvalue moves if each element is doubled: `|x|' (|T| + |shift|) |x| / x'x`.
+    /// `|x|' (|T| + |shift| I) |x| / x'x`. Relative changes of `eps` in the data move the eigenvalue by `eps` times
+    /// this.
     pub sensitivity: f64,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Search {
     index: usize,
-    /// No other selected eigenvalue is nearer than this, nor is zero.
+    /// A lower bound on the distance to zero and to the other selected eigenvalues.
     pub gap: f64,
     pub shift: Shift,
-    /// The ends of the bracket that are known, with their counts.
+    /// The lower and upper ends of the bracket, where known, with their Sturm counts.
     ends: [Option<(Shift, usize)>; 2],
-    /// The last step towards an unknown end, and how many times longer the next will be.
+    /// While one end of the bracket is unknown: the last step towards it, and the growth factor for the next.
     stride: (f64, f64),
-    /// The size of the last step, if it was the Rayleigh quotient's. The next must be half of it.
+    /// The size of the last step, if it was a Rayleigh quotient correction. The next must be under half of it.
     correction: Option<f64>,
     cuts: usize,
-    /// The length of the vector's residual, once it is accepted, or zero if that cannot matter.
+    /// `None` until the vector is accepted. Then its residual norm, or zero if it needs no orthogonalisation.
     pub residual: Option<f64>,
 }
 
@@ -81,7 +82,8 @@ impl Search {
             && self.ends[1].is_none_or(|(high, _)| shift < high)
     }
 
-    /// Narrows the bracket by the count at its own shift, or at another's in the same cluster.
+    /// Shrinks the bracket by the Sturm count of `twist`, if its shift is within rounding error of this search's.
+    /// So the searches in a cluster share their counts.
     pub fn observe(&mut self, twist: &Twist) {
         let count = twist.index + usize::from(twist.pivot < 0.0);
         if twist.shift.minus(self.shift).abs() <= EPSILON * twist.sensitivity
@@ -91,7 +93,8 @@ impl Search {
         }
     }
 
-    /// Accepts the vector if it errs by at most `overlap` or by mere noise, or chooses the next shift.
+    /// Accepts the vector if `residual / gap <= overlap`, or if the correction or the bracket is down to rounding
+    /// error. Otherwise chooses the next shift.
     pub fn advance(&mut self, twist: &Twist, overlap: f64) {
         let (rounding, correction) =
             (EPSILON * twist.sensitivity, twist.pivot / twist.squared_length);
@@ -104,7 +107,7 @@ impl Search {
             .iter()
             .all(|end| end.is_some_and(|(end, _)| end.minus(self.shift).abs() <= noise / 8.0));
         if is_own && is_accurate || is_cornered {
-            // The noise is a bound, and its usual size is far less.
+            // `noise` is a worst-case bound, and the actual rounding error is usually far smaller.
             self.residual = Some(residual + noise / 8.0);
             return;
         }
@@ -117,7 +120,8 @@ impl Search {
             }
             [Some(low), Some(high)] => self.cut(low, high),
             [low, high] => {
-                // No eigenvalue has moved by more than a rounding of the norm, which is near 1.
+                // Step outwards for the missing end. It is within about `eps * norm(T)`, with the norm near 1, so
+                // beyond `eps` the step only doubles.
                 let (last, growth) = self.stride;
                 let stride = larger(
                     rounding / 4.0 + RESOLUTION,
@@ -134,7 +138,7 @@ impl Search {
         self.cuts += 1;
         let width = high.minus(low);
         if self.cuts <= FREE_CUTS || !self.cuts.is_multiple_of(2) {
-            // A cluster is spread about evenly.
+            // Interpolate by index, as the eigenvalues of a perturbed cluster are about evenly spaced.
             low.plus(width * (((self.index - below) as f64 + 0.5) / (up_to - below) as f64))
         } else if width > low.high.abs().min(high.high.abs()) {
             Shift::new(ordinal_cut(low.high, high.high, 0.5))

@@ -1,8 +1,8 @@
 //! Eigenvectors that will be rounded to `f32`, for eigenvalues that are well apart.
 //!
-//! A twisted factorisation (see `twisted`) gives a vector that errs by its residual over the gap to
-//! the next eigenvalue. Unless that gap is small, one pass in plain `f64` leaves an error that the
-//! rounding hides. The residual comes with the vector, so that is checked and not assumed.
+//! A twisted factorisation (see `twisted`) gives a vector with an error of at most `residual / gap`. Unless the gap
+//! is small, one pass in plain `f64` leaves an error below the rounding to `f32`. The factorisation also gives the
+//! residual, so this is checked for every vector.
 
 use super::rayleigh::Search;
 use crate::float::power_of_two;
@@ -11,23 +11,23 @@ use crate::kernel::{MAX_LANES, Simd, Vector, vectorized};
 use crate::runtime::{Underflow, float_env};
 use crate::tridiagonal::matrix::TridiagonalRef;
 
-/// The error that a vector may have, in length: an eighth of the rounding that follows.
+/// The allowed 2-norm of a vector's error: an eighth of the unit roundoff of `f32`.
 const OVERLAP: f64 = power_of_two(-27);
 
-/// Beside a norm near 1, the least gap for which a pass is likely to be good enough.
+/// With the norm near 1, the least gap for which one pass is likely to be accurate enough.
 pub const LEAST_GAP: f64 = power_of_two(-19);
 
-/// A pivot is moved out to this, which is far below a rounding of the norm.
+/// A pivot of smaller magnitude is replaced by this, which is far below `eps * norm(T)`.
 const PIVOT_FLOOR: f64 = power_of_two(-100);
 
-/// The roundings of a pass, as a residual.
+/// The contribution of a pass's rounding errors to the residual.
 const NOISE: f64 = 8.0 * f64::EPSILON;
 
-/// A twist is at about the largest component, so a vector with a greater `x'x` has gone wrong.
+/// `x` is 1 at the twist, which is about its largest component. So `x'x` above this means that the pass has failed.
 const LONGEST: f64 = power_of_two(40);
 
-/// Leaves a vector for each search in `strip`, whose rows are `W` registers long, and returns the
-/// factors that make them unit vectors. If one is not accurate enough, the searches stay open.
+/// Leaves a vector for each search in `strip`, whose rows are `W` registers long, and returns `1 / norm(x)` for each.
+/// If any vector is not accurate enough, returns `None` and leaves the searches unchanged.
 pub fn solve<S: Simd<Real = f64>, const W: usize>(
     simd: S,
     matrix: TridiagonalRef,
@@ -76,8 +76,8 @@ fn pass<S: Simd<Real = f64>, const W: usize>(
     })
 }
 
-/// Stores the ratios of each component to the one below, and to the one above. The two
-/// factorisations run side by side, since each waits for a division at every row.
+/// Stores the ratios `x[i] / x[i+1]` in `upwards` and `x[i] / x[i-1]` in `downwards`. The factorisations from the top
+/// and the bottom are interleaved, since each waits for a division at every row.
 #[inline(always)]
 fn factor<S: Simd<Real = f64>, const W: usize>(
     simd: S,
@@ -87,7 +87,7 @@ fn factor<S: Simd<Real = f64>, const W: usize>(
     downwards: &mut [f64],
 ) {
     let (width, floor) = (W * S::LANES, simd.splat(PIVOT_FLOOR));
-    // Each pivot is negated, so that its quotient is a ratio of components.
+    // Each pivot is negated, so that `e / pivot` is a ratio of components.
     let (mut ratios, mut earlier) = ([[simd.zero(); W]; 2], [simd.zero(); 2]);
     let rows = upwards.chunks_exact_mut(width).zip(downwards.chunks_exact_mut(width).rev());
     for (top, (upwards, downwards)) in rows.enumerate() {
@@ -107,7 +107,7 @@ fn factor<S: Simd<Real = f64>, const W: usize>(
     }
 }
 
-/// The size of the least pivot at which the factorisations can meet, and its row.
+/// The least `|gamma[i]|`, where `gamma[i]` is the pivot of the factorisation twisted at row `i`, and its row.
 #[inline(always)]
 fn find_twists<S: Simd<Real = f64>, const W: usize>(
     simd: S,
@@ -126,7 +126,7 @@ fn find_twists<S: Simd<Real = f64>, const W: usize>(
         let next = load_row::<S, W>(simd, &downwards[next * width..]);
         for r in 0..W {
             let terms = ((shifts[r] - on) - from_above[r]).minus_product(below, next[r]);
-            // Where the vector is tiny the terms are huge, and may cancel by chance.
+            // Where the vector is tiny the terms are huge and may cancel by chance, so add their rounding error.
             let size = terms.abs().plus_product(simd.splat(f64::EPSILON), from_above[r].abs());
             twists[r] = size.if_below(least[r], row, twists[r]);
             least[r] = size.if_below(least[r], size, least[r]);
