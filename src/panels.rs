@@ -1,7 +1,7 @@
 //! The library's own storage for a symmetric matrix.
 //!
-//! The order is padded with zeros to whole registers, and the columns are taken a register's
-//! width at a time. Each such *panel* is column-major from the top of its diagonal tile down:
+//! The order is padded with zeros to a multiple of `S::LANES`, and the columns are grouped `S::LANES` at a time. Each
+//! such *panel* is column-major from the top of its square diagonal tile down:
 //!
 //! ```text
 //!     0 6 . . . .      order 6, two lanes: the position of each stored element
@@ -44,8 +44,8 @@ impl<'w, S: Simd> Panels<'w, S> {
         Ok(Self { data: cx.workspace.shared_zeros(cx.team, Self::length(order))?, order })
     }
 
-    /// `factor` times a matrix. An upper triangle is the lower one of the matrix with its indices reversed, and
-    /// is copied as that.
+    /// A copy of `factor * matrix`. An upper triangle is copied with its rows and columns in reverse order, which
+    /// makes it a lower triangle.
     #[inline(never)]
     pub fn copy_of<R: Float>(
         cx: &Context<'w>,
@@ -119,20 +119,20 @@ impl<'w, S: Simd> Panels<'w, S> {
         &mut self.data[start..][..padded_order - j + above]
     }
 
-    /// The number of elements in the panels of these columns. Both ends are edges of panels.
+    /// The number of elements in the panels of these columns. Both ends of the range are multiples of `S::LANES`.
     #[inline(always)]
     pub fn elements_in(padded_order: usize, columns: Range<usize>) -> usize {
         columns.len() * (2 * padded_order + S::LANES - columns.start - columns.end) / 2
     }
 
-    /// The panels from column `first`, the edge of one, to the last.
+    /// The panels from column `first`, a multiple of `S::LANES`, to the end.
     #[inline(always)]
     pub fn panels_from(&mut self, first: usize) -> &mut [S::Real] {
         let start = self.layout().diagonal(first);
         &mut self.data[start..]
     }
 
-    /// Completes the diagonal tiles, from column `first` on, with the mirror of their lower halves.
+    /// Copies the lower triangle of each diagonal tile to its upper triangle, from column `first` on.
     #[inline(always)]
     pub fn mirror_diagonal_tiles(&mut self, first: usize) {
         let (order, padded_order) = (self.order, self.padded_order());

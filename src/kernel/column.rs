@@ -23,7 +23,7 @@ pub fn set<const H: usize, const P: usize>(column: &mut Stored<H, P>, i: usize, 
 pub struct Column<S: Simd, const H: usize, const P: usize>(S, [[S::Vector; H]; P]);
 
 impl<S: Simd<Real = f64>, const H: usize, const P: usize> Column<S, H, P> {
-    /// `register` is given the part and its number.
+    /// `register(part, r)` gives register `r` of the real (0) or imaginary (1) part.
     #[inline(always)]
     fn from_fn(simd: S, register: impl Fn(usize, usize) -> S::Vector) -> Self {
         let mut parts = [[simd.zero(); H]; P];
@@ -85,7 +85,7 @@ impl<S: Simd<Real = f64>, const H: usize, const P: usize> Column<S, H, P> {
         )
     }
 
-    /// With `head` in this row, and zeros above it.
+    /// A copy with `head` in row `row`, zeros above, and the rows below unchanged.
     #[inline(always)]
     pub fn starting_with(self, row: usize, head: Complex64) -> Self {
         let (simd, row) = (self.0, self.0.constant(row as i32 as f64));

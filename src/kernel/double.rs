@@ -1,6 +1,6 @@
-//! Twice the precision of `f64`, as the unevaluated sum of two registers (Dekker, 1971).
+//! Double-double arithmetic: a number is the unevaluated sum `high + low` of two `f64`s (Dekker, 1971).
 //!
-//! Each operation errs by about `2^-104` of its operands, not of its result.
+//! The error of each operation is about `2^-104` relative to its operands, not to its result.
 #![forbid(unsafe_code)]
 
 use super::{Simd, Vector};
@@ -48,7 +48,7 @@ impl<S: Simd<Real = f64>> Double<S> {
         Self { high: sum.high, low: self.low + (sum.low - remainder(simd, product, a, b)) }
     }
 
-    /// `b / self` in one register, and `b^2 / self`. The square is never formed, so it cannot underflow.
+    /// Returns `b / self` in `f64`, and `b^2 / self` in double-double. `b^2` is never formed, so it cannot underflow.
     #[inline(always)]
     pub fn dividing(self, simd: S, b: S::Vector) -> (S::Vector, Self) {
         let inverse = simd.splat(1.0) / self.high;
@@ -76,7 +76,7 @@ pub fn dot<S: Simd<Real = f64>>(simd: S, x: &[f64], y: &[f64]) -> f64 {
     high + low
 }
 
-/// `near - a b` with no rounding of the product, where the two nearly cancel.
+/// `near - a b` without rounding the product, for `near` close to `a b`.
 #[inline(always)]
 fn remainder<S: Simd<Real = f64>>(
     simd: S,

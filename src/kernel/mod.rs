@@ -1,6 +1,6 @@
 //! SIMD loops, written once against [`Simd`] and compiled for each instruction set.
 //!
-//! No loop peels by address, so results do not depend on how an array is aligned.
+//! No loop peels iterations to reach an aligned address, so results do not depend on how an array is aligned.
 
 pub mod column;
 pub mod double;
@@ -24,9 +24,9 @@ pub use simd::{MAX_GROUP, MAX_LANES, Simd, Vector};
 
 use crate::float::Float;
 
-/// The most terms that are added one after another; a longer sum is made of such runs. Equal terms
-/// all round the same way, so the error of a single run would grow as fast as its length. Ending a
-/// run costs less with narrow registers, which also make the sums down a column longer.
+/// The most terms that are added sequentially; a longer sum is split into *runs* of this length. Equal terms all
+/// round the same way, so the error of a single run would grow linearly with its length. Runs are shorter with fewer
+/// lanes: ending a run then costs less, and each lane sums more terms of a column.
 pub const fn longest_sum<S: Simd>() -> usize {
     16 * S::LANES
 }
@@ -111,8 +111,8 @@ macro_rules! vectorized {
     };
 }
 
-/// `for $index in 0..$count { $body }` as straight-line code, for a count of at most 8. The
-/// compiler would keep a loop that has loops inside, and with it keep its arrays in memory.
+/// `for $index in 0..$count { $body }` as straight-line code, for a count of at most 8. The compiler would not unroll
+/// a loop that contains loops, and would then keep the arrays that it indexes in memory, not in registers.
 macro_rules! unroll {
     ($count:expr, |$index:ident| $body:expr) => {
         $crate::kernel::each_below(
@@ -123,7 +123,7 @@ macro_rules! unroll {
     };
 }
 
-/// The steps of `unroll!`.
+/// Calls `step(0)` to `step(count - 1)`, for `unroll!`.
 #[inline(always)]
 pub fn each_below(count: usize, mut step: impl FnMut(usize)) {
     macro_rules! steps {

@@ -1,7 +1,7 @@
 //! Products of a strip (see `product`) with a matrix that is given column by column, in `f64`.
 //!
-//! A complex column is passed as a real one of twice the length. Each function then uses only every second row
-//! on the side of the column index, and two calls make one complex product: see `relative::products`.
+//! A complex column is passed as a real one of twice the length, with `step = 2`. Column `j` then pairs with row
+//! `2 j` of a strip, and two calls make one complex product: see `relative::products`.
 #![forbid(unsafe_code)]
 
 use super::product::{Columns, Tile, add_row, load_row, store_row, with_registers};
@@ -16,7 +16,7 @@ pub struct ByColumn<'a> {
 }
 
 impl<'a> ByColumn<'a> {
-    /// The group of columns from `first`, of which the last is repeated if there are too few.
+    /// The `S::GROUP` columns from `first`. Past the end of `M`, its last column is repeated.
     #[inline(always)]
     fn group<S: Simd>(self, first: usize) -> Columns<'a, f64> {
         let mut group: Columns<f64> = Default::default();
@@ -24,7 +24,7 @@ impl<'a> ByColumn<'a> {
         group
     }
 
-    /// The rows of `strip` that go with that group, and zeros for those that do not exist.
+    /// The rows of `strip` that pair with the `S::GROUP` columns from `first`, and zeros past the end of `M`.
     #[inline(always)]
     fn load<S: Simd<Real = f64>, const W: usize>(
         self,
@@ -83,8 +83,8 @@ impl<'a> ByColumn<'a> {
         }))
     }
 
-    /// `y += (D + L + L') x`, where each column starts with its element of the diagonal `D`, and goes on with
-    /// the strictly lower triangle `L`.
+    /// `y += (D + L + L') x`, with `D` diagonal and `L` strictly lower triangular. Each column holds the elements of
+    /// `D + L` from the diagonal down.
     #[inline(never)]
     pub fn multiply_symmetric<S: Simd<Real = f64>>(
         self,
@@ -96,7 +96,7 @@ impl<'a> ByColumn<'a> {
         with_registers!(width / S::LANES, |W| vectorized!(simd, {
             for first in (0..self.count).step_by(S::GROUP) {
                 let (mut columns, end) = (self.group::<S>(first), self.count.min(first + S::GROUP));
-                // The group's own rows hold a small triangle, which is taken an element at a time.
+                // The group's diagonal block is applied one element at a time.
                 for j in first..end {
                     let (top, corner);
                     top = self.step * j;

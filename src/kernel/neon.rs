@@ -1,7 +1,7 @@
 //! NEON as an implementation of [`Simd`].
 //!
-//! A vector is a pair of 128-bit registers. A product's tile of four rows by three vectors then takes
-//! 24 of the 32 registers, and a row of its strip six more. That keeps four pipes busy.
+//! A vector is a pair of 128-bit registers. A product's tile of four rows by three vectors then takes 24 of the 32
+//! registers, and a row of its strip six more. That keeps four floating-point pipelines busy.
 
 use super::{MAX_GROUP, Simd, Vector};
 use crate::float::Float;
@@ -132,13 +132,14 @@ macro_rules! precision {
             fn splat(self, value: $real) -> $name {
                 $name([neon!($splat(value)); 2])
             }
-            /// A multiplication can take a factor from any lane, so the numbers share registers.
+            /// A NEON multiplication can take a factor from any lane, so several of the numbers share one register.
             #[inline(always)]
             fn splat_each(self, source: &[$real]) -> [$name; MAX_GROUP] {
                 let (source, mut splats) = (&source[..Self::GROUP], [self.zero(); MAX_GROUP]);
                 for (first, part) in (0..).step_by($lanes / 2).zip(source.as_chunks().0) {
                     let mut register: $register = cast::<[$real; $lanes / 2], _>(*part);
-                    // SAFETY: there is no instruction. It keeps the compiler from loading each by itself.
+                    // SAFETY: there is no instruction. The `asm!` only stops the compiler from loading each lane
+                    // separately.
                     unsafe { asm!("/* {:v} */", inout(vreg) register, options(pure, nomem, nostack, preserves_flags)) };
                     for lane in 0..$lanes / 2 {
                         splats[first + lane] = self.splat(cast::<_, [$real; $lanes / 2]>(register)[lane]);

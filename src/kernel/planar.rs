@@ -71,11 +71,11 @@ pub fn set<S: Simd>(vector: &mut [S::Real], i: usize, value: Complex64) {
     (vector[at], vector[at + S::LANES]) = (S::Real::of(value.re), S::Real::of(value.im));
 }
 
-/// The most columns that share each load of the vectors.
-const MOST_COLUMNS: usize = 8;
+/// The most columns that share one load of `u`, `w`, `v` and `y`.
+const MAX_COLUMNS: usize = 8;
 
-/// Makes the update `A -= u w' + w u'` in one panel of planar columns, if it `UPDATES`, and adds its share
-/// of `A v` to `y`. All the vectors start at the panel's first row.
+/// For one panel of planar columns: applies `A -= u w' + w u'` if `UPDATES`, and then adds the panel's contribution
+/// to `y += A v`. All the vectors start at the panel's first row.
 #[inline(always)]
 pub fn update_and_multiply<S: Simd, const UPDATES: bool>(
     simd: S,
@@ -87,19 +87,19 @@ pub fn update_and_multiply<S: Simd, const UPDATES: bool>(
     let lead = tuning::PREFETCH_BYTES / size_of::<S::Real>();
     let (u, w, v) = (&u[..length], &w[..length], &v[..length]);
     let [mut real_sums, mut imaginary_sums] = [[simd.zero(); MAX_LANES]; 2];
-    // Two columns that are updated take every register. More at once draw more from memory.
-    let group = if UPDATES { 2 } else { S::LANES.min(MOST_COLUMNS) };
+    // With the update, two columns use every register. Without it, more columns at once raise the memory bandwidth.
+    let group = if UPDATES { 2 } else { S::LANES.min(MAX_COLUMNS) };
     for first in (0..S::LANES).step_by(group) {
-        let mut columns: [&mut [S::Real]; MOST_COLUMNS] = Default::default();
+        let mut columns: [&mut [S::Real]; MAX_COLUMNS] = Default::default();
         let mut rest = &mut panel[first * length..];
-        let [mut u_j, mut w_j, mut v_j] = [[Planar::zero(simd); MOST_COLUMNS]; 3];
+        let [mut u_j, mut w_j, mut v_j] = [[Planar::zero(simd); MAX_COLUMNS]; 3];
         for g in 0..group {
             (columns[g], rest) = rest.split_at_mut(length);
             u_j[g] = Planar::splat(simd, u, first + g);
             w_j[g] = Planar::splat(simd, w, first + g);
             v_j[g] = Planar::splat(simd, v, first + g);
         }
-        let mut step = inlined!(|end: usize, mut sums: Option<&mut [Planar<S>; MOST_COLUMNS]>| {
+        let mut step = inlined!(|end: usize, mut sums: Option<&mut [Planar<S>; MAX_COLUMNS]>| {
             let rows = end - tile..end;
             let (u_i, w_i) =
                 (Planar::load(simd, &u[rows.clone()]), Planar::load(simd, &w[rows.clone()]));
@@ -122,9 +122,9 @@ pub fn update_and_multiply<S: Simd, const UPDATES: bool>(
             }
             y_i.store(simd, &mut y[rows]);
         });
-        // The diagonal tile is stored whole. Each tile under it stands for its conjugate transpose too.
+        // The diagonal tile is stored whole. Each tile below it is also applied as its conjugate transpose.
         step(tile, None);
-        let (mut sums, mut end) = ([Planar::zero(simd); MOST_COLUMNS], 2 * tile);
+        let (mut sums, mut end) = ([Planar::zero(simd); MAX_COLUMNS], 2 * tile);
         while end <= length {
             step(end, Some(&mut sums));
             end += tile;

@@ -1,4 +1,4 @@
-//! The kernel for any CPU: 16-byte arrays in plain Rust, which compilers map to SSE2 or its like.
+//! The kernel for any CPU: 16-byte arrays in plain Rust, which compilers map to SSE2 or similar instructions.
 #![forbid(unsafe_code)]
 
 use super::{Simd, Vector};

@@ -1,8 +1,8 @@
 //! Matrix multiplication, one register tile at a time.
 //!
-//! One operand is a *strip*: rows of `W` registers each, stored one after another. The other is
-//! read a number at a time and broadcast, so it can stay wherever the caller has it, at any
-//! alignment. A [`Tile`] is the `G` rows of the third operand that live in registers meanwhile.
+//! One operand is a *strip*: a row-major matrix whose rows are `W` registers long. The other is read a number at a
+//! time and broadcast, so it needs no packing or alignment. A [`Tile`] is up to `S::GROUP` rows of the third operand,
+//! held in registers during the product.
 #![forbid(unsafe_code)]
 
 use super::{MAX_GROUP, Simd, Vector, longest_sum, unroll};
@@ -149,7 +149,8 @@ impl<S: Simd, const W: usize> Tile<S, W> {
         }
     }
 
-    /// The columns with one length that the compiler can see, which frees the loops of checks.
+    /// Slices every column to `top..top + length`. With their lengths visibly equal, the compiler drops bounds
+    /// checks.
     #[inline(always)]
     fn cut<'a>(
         &self,

@@ -1,4 +1,4 @@
-//! What a kernel may ask of an instruction set.
+//! The operations that each instruction set provides to the kernels.
 #![forbid(unsafe_code)]
 
 use crate::float::Float;
@@ -30,8 +30,8 @@ pub trait Vector<T>:
     /// The sum of all lanes.
     fn sum(self) -> T;
 
-    /// The same value, which the compiler must finish, in a register, before it goes on. In a loop
-    /// that needs every register, it would otherwise start later loads early, and spill.
+    /// Returns `self`, but makes the compiler finish computing it in a register at this point. In a loop that needs
+    /// every register, the compiler would otherwise hoist later loads, and spill.
     #[inline(always)]
     fn settled(self) -> Self {
         self
@@ -52,7 +52,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// The same instruction set in `f64`.
     type F64: Simd<Real = f64>;
 
-    /// Numbers in a register.
+    /// The number of reals in a register.
     const LANES: usize;
     /// Columns that a kernel takes at once: `LANES` or half of it, so that three registers for
     /// each column fit in the register file.
@@ -67,12 +67,12 @@ pub trait Simd: Copy + Send + Sync + 'static {
     /// The first `LANES` numbers of `source`.
     fn load(self, source: &[Self::Real]) -> Self::Vector;
     fn store(self, target: &mut [Self::Real], vector: Self::Vector);
-    /// As many numbers as `source` has, up to `LANES`, converted and followed by zeros.
-    /// `R` is no wider than `Self::Real`.
+    /// Loads up to `LANES` numbers, converted to `Self::Real` and padded with zeros. `R` may be `f64` only if
+    /// `Self::Real` is.
     fn load_some<R: Float>(self, source: &[R]) -> Self::Vector;
-    /// Stores as many lanes as `target` has room for. `R` is no wider than `Self::Real`.
+    /// Stores as many lanes as `target` has room for. `R` may be `f64` only if `Self::Real` is.
     fn store_some<R: Float>(self, target: &mut [R], vector: Self::Vector);
-    /// Asks for the cache line that is `ahead` elements past the start of `data`, wherever it is.
+    /// Prefetches the cache line `ahead` elements past the start of `data`. The address may be out of bounds.
     fn prefetch<R>(self, data: &[R], ahead: usize);
 
     #[inline(always)]
@@ -85,7 +85,7 @@ pub trait Simd: Copy + Send + Sync + 'static {
         self.splat(Self::Real::of(value))
     }
 
-    /// Each of the first `GROUP` numbers of `source`, in every lane of a vector.
+    /// Broadcasts each of the first `GROUP` numbers of `source` to a vector of its own.
     #[inline(always)]
     fn splat_each(self, source: &[Self::Real]) -> [Self::Vector; MAX_GROUP] {
         let (source, mut splats) = (&source[..Self::GROUP], [self.zero(); MAX_GROUP]);

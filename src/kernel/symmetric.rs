@@ -16,8 +16,8 @@ pub struct Pass<'a, T> {
     pub v: &'a [T],
 }
 
-/// Updates one panel (see `Panels`) and adds its share of `A v` to `y`. All the vectors
-/// have the padded order; `top` is the panel's first row and column.
+/// For one panel (see `Panels`): applies `A -= u w' + w u'`, and then adds the panel's contribution to `y += A v`.
+/// All the vectors have the padded order; `top` is the panel's first row and column.
 #[inline(always)]
 pub fn update_and_multiply<S: Simd>(
     simd: S,
@@ -26,7 +26,7 @@ pub fn update_and_multiply<S: Simd>(
     pass: Pass<S::Real>,
     y: &mut [S::Real],
 ) {
-    // The loop needs every register, and is slower for so much as counting runs.
+    // The loop needs every register, so even a counter for runs (see `longest_sum`) slows it. Short panels omit it.
     if y.len() - top <= longest_sum::<S>() * S::LANES {
         pass_over::<S, false>(simd, panel, top, pass, y)
     } else {
@@ -91,7 +91,7 @@ fn pass_over<S: Simd, const IN_RUNS: bool>(
                 }
                 simd.store(&mut y[rows], y_i[0] + y_i[1]);
             });
-        // Two tiles share each load of a column's numbers, where there are too few registers to keep those.
+        // Where `u_j`, `w_j` and `v_j` do not all fit in registers, two tiles share each load of them.
         let two_tiles =
             inlined!(|columns: &mut [&mut [S::Real]; MAX_GROUP],
                       y: &mut [S::Real],
@@ -118,14 +118,14 @@ fn pass_over<S: Simd, const IN_RUNS: bool>(
                     simd.store(&mut y[rows.clone()][t * S::LANES..], y_i[t]);
                 }
             });
-        // The diagonal tile is stored whole. Each tile under it stands for its transpose too.
+        // The diagonal tile is stored whole. Each tile below it is also applied as its transpose.
         tile(&mut columns, y, 0, None);
         let mut end = 2 * S::LANES;
         while end <= height {
             let run = longest_sum::<S>() * S::LANES;
             let last_end = if IN_RUNS { height.min(end + run - S::LANES) } else { height };
             let mut sums = [simd.zero(); MAX_GROUP];
-            // Counted by its tile's end, the loop's own test is all the check that the bounds need.
+            // The index is the tile's end, so the loop condition implies the bounds checks.
             while tuning::pairs_tiles(S::LANES, S::GROUP) && end + S::LANES <= last_end {
                 two_tiles(&mut columns, y, end - S::LANES, &mut sums);
                 end += 2 * S::LANES;
@@ -148,7 +148,7 @@ fn add_to<S: Simd>(simd: S, target: &mut [S::Real], addend: S::Vector) {
     simd.store_some(target, sum);
 }
 
-/// The group of columns that starts at `first`, from the row under its triangle downwards.
+/// The `S::GROUP` columns from `first`, below their diagonal block.
 #[inline(always)]
 fn columns_under_triangle<'a, S: Simd>(
     matrix: LowerRef<'a, S::Real>,
@@ -161,8 +161,8 @@ fn columns_under_triangle<'a, S: Simd>(
     columns
 }
 
-/// Adds to `y` what the triangle at the head of a group of columns contributes to `A x`. With no
-/// loop to mispredict, the cache misses of all the columns overlap.
+/// `y += A x` for the diagonal block of the `S::GROUP` columns from `first`. The code is unrolled, so no loop is
+/// mispredicted and the cache misses of all the columns overlap.
 #[inline(always)]
 fn multiply_triangle<S: Simd>(
     simd: S,
@@ -185,8 +185,8 @@ fn multiply_triangle<S: Simd>(
     });
 }
 
-/// Adds to `y` what the group of columns that starts at `first` contributes to `A x`.
-/// The group that starts at `next` is likely to follow.
+/// Adds to `y` the contribution to `A x` of the `S::GROUP` columns from `first`, and of their transpose. Prefetches
+/// the columns from `next`.
 #[inline(never)]
 pub fn multiply_vector<S: Simd>(
     simd: S,
@@ -221,10 +221,10 @@ pub fn multiply_vector<S: Simd>(
             }
             add_to(simd, &mut y_under[rows], y_i[0] + y_i[1]);
         });
-        // Near the end of these columns, the requests turn to the next ones.
+        // Within `lead` rows of the end of these columns, prefetch the next group instead.
         let lead = tuning::PREFETCH_BYTES / size_of::<S::Real>();
-        let turn = height.saturating_sub(lead) / S::LANES;
-        for i in 0..turn {
+        let early_tiles = height.saturating_sub(lead) / S::LANES;
+        for i in 0..early_tiles {
             tile(&mut sums, i * S::LANES..(i + 1) * S::LANES, &columns, i * S::LANES + lead);
             if (i + 1) % longest_sum::<S>() == 0 {
                 unroll!(S::GROUP, |g| totals[g] +=
@@ -235,7 +235,7 @@ pub fn multiply_vector<S: Simd>(
         for g in 0..S::GROUP {
             upcoming[g] = matrix.column((next + g).min(order - 1));
         }
-        for (i, top) in (turn * S::LANES..height).step_by(S::LANES).enumerate() {
+        for (i, top) in (early_tiles * S::LANES..height).step_by(S::LANES).enumerate() {
             tile(&mut sums, top..height.min(top + S::LANES), &upcoming, i * S::LANES);
         }
         for g in 0..S::GROUP {

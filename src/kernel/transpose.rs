@@ -1,4 +1,4 @@
-//! Copies between columns and strips (see `product`), a square of registers at a time.
+//! Copies between columns and strips (see `product`), by transposing `LANES` x `LANES` blocks in registers.
 #![forbid(unsafe_code)]
 
 use super::{MAX_LANES, Simd, Vector, inlined, vectorized};
@@ -7,7 +7,8 @@ use crate::view::MatMut;
 
 type Square<S> = [<S as Simd>::Vector; MAX_LANES];
 
-/// Each round moves one bit of the lane number into the register number, and one bit back.
+/// Transposes a `LANES` x `LANES` block. Each round moves one bit of the lane index into the register index, and one
+/// bit of the register index into the lane index.
 #[inline(always)]
 pub fn transposed<S: Simd>(mut square: Square<S>) -> Square<S> {
     for _ in 0..S::LANES.ilog2() {
@@ -76,8 +77,8 @@ pub fn strip_to_columns<S: Simd, R: Float>(
     transpose_strip(simd, strip, width, shape, factor, store);
 }
 
-/// Gives `store(j, top, vector)` each register of `factor` times the strip's leading rows and columns:
-/// column `j` from row `top`.
+/// Transposes the leading `height` x `count` block of `factor * strip`. Calls `store(j, top, vector)` with each
+/// register of the result, which holds column `j` from row `top`.
 #[inline(always)]
 pub fn transpose_strip<S: Simd>(
     simd: S,

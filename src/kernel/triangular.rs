@@ -14,8 +14,8 @@ pub enum Operator {
     InverseTranspose,
 }
 
-/// `L` is the diagonal block of `triangle` that starts at `first` and is as high as the strip, which
-/// has whole groups of rows.
+/// `strip := operator(L) strip`, where `L` is the diagonal block of `triangle` that starts at `first` and has as many
+/// rows as the strip. That number must be a multiple of `S::GROUP`.
 #[inline(never)]
 pub fn apply<S: Simd>(
     simd: S,
@@ -27,7 +27,7 @@ pub fn apply<S: Simd>(
     vectorized!(simd, {
         let width = strip_width::<S>();
         let groups = strip.len() / (S::GROUP * width);
-        // A product must read the rows under a group before they change, and a solve after.
+        // To work in place, `L' X` and `inv(L) X` go from the top down, and `L X` and `inv(L)' X` from the bottom up.
         let goes_down = matches!(operator, Operator::Transpose | Operator::Inverse);
         for step in 0..groups {
             let top = if goes_down { step } else { groups - 1 - step } * S::GROUP;
@@ -45,7 +45,7 @@ pub fn apply<S: Simd>(
     })
 }
 
-/// A group of columns of `L`: their small triangle on the diagonal, and what is under it.
+/// `S::GROUP` columns of `L`: their diagonal block `L11`, and the block `L21` below it.
 struct Group<'a, S: Simd> {
     simd: S,
     corner: Columns<'a, S::Real>,
@@ -55,7 +55,8 @@ struct Group<'a, S: Simd> {
 const W: usize = STRIP_REGISTERS;
 
 impl<S: Simd> Group<'_, S> {
-    /// Without the transpose, the group's own rows of the strip act on those under them.
+    /// With `X1 = own` and `X2 = rows_under`. `Plain`: `X2 += L21 X1`, then `X1 := L11 X1`. `Inverse`:
+    /// `X1 := inv(L11) X1`, then `X2 -= L21 X1`.
     #[inline(always)]
     fn scatter(&self, operator: Operator, own: &mut [S::Real], rows_under: &mut [S::Real]) {
         let (simd, corner, width) = (self.simd, &self.corner, strip_width::<S>());
@@ -83,7 +84,8 @@ impl<S: Simd> Group<'_, S> {
         tile.scatter(&self.under, rows_under);
     }
 
-    /// With it, the rows under the group act on its own.
+    /// With `X1 = own` and `X2 = rows_under`. `Transpose`: `X1 := L11' X1 + L21' X2`. `InverseTranspose`:
+    /// `X1 := inv(L11)' (X1 - L21' X2)`.
     #[inline(always)]
     fn gather(&self, operator: Operator, own: &mut [S::Real], rows_under: &[S::Real]) {
         let (simd, corner, width) = (self.simd, &self.corner, strip_width::<S>());

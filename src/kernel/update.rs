@@ -17,7 +17,8 @@ pub enum Update {
     Square,
 }
 
-/// The update in the rows of one strip, and the group of columns from `first` in another.
+/// One tile of the update. Its rows are those that the strip `rows` covers, and its columns are the `S::GROUP` from
+/// `first` among those that the strip `columns` covers.
 #[inline(always)]
 fn product<S: Simd>(
     simd: S,
@@ -52,7 +53,7 @@ pub fn update_block<S: Simd>(
     update_block_by(simd, update, block, strips, &strips[..2 * rank * strip_width::<S>()]);
 }
 
-/// The same with `own` in place of the first strip, as the transposed factor of each product.
+/// As [`update_block`], but the transposed factors `U'` and `W'` come from `own` instead of from the first strip.
 #[inline(never)]
 pub fn update_block_by<S: Simd>(
     simd: S,
@@ -65,7 +66,7 @@ pub fn update_block_by<S: Simd>(
         let width = strip_width::<S>();
         let height = (block.order() - block.column_range().start).saturating_sub(width);
         let (first_strip, strips) = strips.split_at(own.len());
-        // A tile that is not whole, on the diagonal or at the bottom, goes through memory.
+        // A partial tile, on the diagonal or at the bottom, is stored here before it is subtracted.
         let mut spilled = [[S::Real::ZERO; MAX_WIDTH]; MAX_GROUP];
 
         let mut under: [&mut [S::Real]; MAX_WIDTH] = std::array::from_fn(|_| Default::default());

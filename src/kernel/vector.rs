@@ -34,10 +34,10 @@ fn dot_of_run<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
 }
 
-/// An inner product that is taken a register at a time, in runs far shorter than the longest.
+/// An inner product, accumulated a register at a time in runs shorter than [`longest_sum`], for a smaller error.
 ///
-/// It is for the sums that decide a reflector's length. An error there is a multiple of the whole
-/// matrix, and their equal terms, which follow one large one, all round the same way.
+/// Used for `v' v` and `v' A v` in a Householder step. A relative error in either perturbs `A` in proportion to
+/// `norm(A)`, and the sums often have one large term followed by equal small ones, which all round the same way.
 pub struct CarefulSum<S: Simd> {
     simd: S,
     run: S::Vector,
@@ -124,16 +124,16 @@ pub fn copy_scaled<S: Simd, A: Float, B: Float>(
     copy_mapped(simd, target, source, inlined!(|x: S::Vector| x * simd.splat(factor)));
 }
 
-/// Components of a unit vector, with zero for those whose squares would underflow in `R`.
+/// Sets to zero the components of a unit vector whose squares would underflow in `R`.
 ///
-/// The eigenvectors of a tridiagonal matrix fall off exponentially. Left as they are, their tails
-/// would raise flags in the caller's own arithmetic, and are slow to multiply on some CPUs.
+/// The components of a tridiagonal matrix's eigenvectors can decay exponentially. Such tiny components would raise
+/// underflow flags in the caller's own arithmetic, and are slow to multiply on some CPUs.
 #[inline(always)]
 pub fn without_tails<S: Simd, R: Float>(simd: S, components: S::Vector) -> S::Vector {
     components.abs().if_below(simd.constant(R::SMALLEST_NORMAL.sqrt()), simd.zero(), components)
 }
 
-/// Copies part of a unit vector without its tails, signed so that `first` would not be negative.
+/// `target = sign(first) * source` for part of a unit vector, with tiny components set to zero by [`without_tails`].
 #[inline(always)]
 pub fn copy_eigenvector<S: Simd, R: Float>(
     simd: S,
@@ -166,7 +166,7 @@ pub fn rotate<S: Simd>(
 pub struct Largest<S: Simd> {
     simd: S,
     magnitudes: S::Vector,
-    /// Zero until it meets an infinity or a NaN, which a maximum alone would lose.
+    /// The sum of `0 * value`: zero if all values are finite, and otherwise NaN. A maximum alone could lose a NaN.
     poison: S::Vector,
 }
 
@@ -180,7 +180,7 @@ impl<S: Simd> Largest<S> {
     pub fn include<R: Float>(&mut self, values: &[R]) {
         let chunks = values.chunks_exact(S::LANES);
         let rest = self.simd.load_some(chunks.remainder());
-        // Sums of its own keep one slice from waiting for the last.
+        // Local accumulators let the work on one slice overlap that on the previous slice.
         let (mut magnitudes, mut poison) = (rest.abs(), rest * self.simd.zero());
         for chunk in chunks {
             let values = self.simd.load_some(chunk);

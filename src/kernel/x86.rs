@@ -30,7 +30,8 @@ impl<T> Avx512<T> {
     }
 }
 
-/// Defines a register type and its [`Simd`] from the instructions that differ. `$cpu` is the proof.
+/// Defines a register type and its [`Simd`] from the intrinsic for each operation. `$cpu` names pulp's proof that the
+/// CPU has the instruction set.
 macro_rules! instruction_set {
     (
         $simd:ident<$real:ty>: $name:ident($proof:ty, $register:ty),

@@ -1,7 +1,7 @@
-//! Cholesky's factorisation, a block of columns at a time, each of which updates all the later ones.
+//! Blocked right-looking Cholesky factorisation, `B = L L'`.
 //!
-//! LAPACK's counterpart is DPOTRF. The factor is exact for a matrix whose elements are changed by roundings
-//! of the roots of their two diagonal elements' product, so a scaling of the rows does no harm.
+//! LAPACK's counterpart is DPOTRF. The computed factor satisfies `L L' = B + E`, with
+//! `|E(i, j)| <= O(n eps) sqrt(B(i, i) B(j, j))`, so a diagonal scaling of `B` does no harm.
 
 use super::strips::{load_rows, update_later};
 use crate::error::{Fault, Result};
@@ -19,10 +19,10 @@ use std::ops::Range;
 
 /// The `L` of `B = L L'`.
 pub struct Factor<'w, T> {
-    /// Padded with the identity to whole groups of columns. Each element `a + ib` of a complex one is the real
-    /// block `[a, -b; b, a]`.
+    /// `L`, padded with the identity to an order that is a multiple of `S::GROUP`. A complex `L` is stored as its
+    /// real embedding, in which `a + ib` is the block `[a, -b; b, a]`.
     pub lower: LowerRef<'w, T>,
-    /// A complex `L` also as two packed parts, until the standard matrix takes their place.
+    /// A second copy of a complex `L`, as two packed parts (see `strips`). The standard matrix later overwrites it.
     pub(super) parts: &'w mut [T],
 }
 
@@ -48,7 +48,7 @@ fn factorize<S: Simd>(cx: &Context, simd: S, mut matrix: LowerMut<S::Real>) -> R
     let strips = cx.workspace.zeros(strips_length::<S>(order, CHOLESKY_BLOCK))?;
     for first in (0..order).step_by(CHOLESKY_BLOCK) {
         let end = order.min(first + CHOLESKY_BLOCK);
-        factorize_corner(simd, &mut matrix, first, end)?;
+        factorize_diagonal_block(simd, &mut matrix, first, end)?;
         if end < order {
             eliminate(cx, simd, &mut [matrix.reborrow()], None, first..end, strips, &mut []);
         }
@@ -56,13 +56,13 @@ fn factorize<S: Simd>(cx: &Context, simd: S, mut matrix: LowerMut<S::Real>) -> R
     Ok(())
 }
 
-/// The strips that [`eliminate`] needs for blocks of so many columns.
+/// The length of the `strips` that [`eliminate`] needs for blocks of `block` columns.
 pub fn strips_length<S: Simd>(order: usize, block: usize) -> usize {
     order.saturating_sub(block).next_multiple_of(strip_width::<S>()) * CHOLESKY_BLOCK
 }
 
-/// Finishes a block of columns whose corner has been factorised, and updates the later ones. A complex
-/// corner is also in the real triangle `embedded`.
+/// `L21 := B21 inv(L11)'` and `B22 -= L21 L21'`, where the diagonal block `L11` of these `columns` is already
+/// factorised. For a complex matrix, `embedded` holds the real embedding of `L11`.
 pub fn eliminate<S: Simd, const P: usize>(
     cx: &Context,
     simd: S,
@@ -74,20 +74,20 @@ pub fn eliminate<S: Simd, const P: usize>(
 ) {
     let (stored, width, first) =
         (matrix.each_ref().map(LowerMut::as_ref), strip_width::<S>(), columns.start);
-    let (order, corner) = (stored[0].order(), embedded.unwrap_or(stored[0]));
-    // Each strip holds some rows under the corner, transposed.
+    let (order, diagonal_block) = (stored[0].order(), embedded.unwrap_or(stored[0]));
+    // Each strip holds the transpose of some rows below the diagonal block.
     let tops = (columns.end..order).step_by(width);
     cx.team.drain(tops.zip(strips.chunks_exact_mut(CHOLESKY_BLOCK * width)), |(top, strip)| {
         vectorized!(simd, {
             load_rows(simd, stored, top..order, first, strip);
-            triangular::apply(simd, Operator::Inverse, corner, P * first, strip);
+            triangular::apply(simd, Operator::Inverse, diagonal_block, P * first, strip);
         })
     });
     update_later(cx.team, simd, matrix, columns, Update::Square, [strips, strips], scratch);
 }
 
 /// Factorises the diagonal block of the rows and columns `first..end`.
-fn factorize_corner<S: Simd>(
+fn factorize_diagonal_block<S: Simd>(
     simd: S,
     matrix: &mut LowerMut<S::Real>,
     first: usize,
@@ -97,7 +97,7 @@ fn factorize_corner<S: Simd>(
         let mut finished = [S::Real::ZERO; CHOLESKY_BLOCK];
         for j in first..end {
             let column = &mut matrix.column_mut(j)[..end - j];
-            // An overflow on the way here leaves a NaN, which is not above zero either.
+            // An earlier overflow leaves a NaN or minus infinity, which fails this test too.
             let root = (column[0] > S::Real::ZERO).then(|| column[0].sqrt());
             let root = root.ok_or(Fault::NotDefinite { minor: j + 1 })?;
             for (part, copy) in column.chunks_mut(S::LANES).zip(finished.chunks_mut(S::LANES)) {

@@ -1,8 +1,8 @@
-//! Cholesky's factor and the standard matrix of a complex problem: LAPACK's ZPOTRF and ZHEGST.
+//! The Cholesky factor and the standard matrix of a complex problem: LAPACK's ZPOTRF and ZHEGST.
 //!
-//! A complex number multiplies as a real block of order 2 does. With each element of `L` stored as that
-//! block, and a real diagonal, `L` is a real triangle. The real kernels then apply it to complex columns,
-//! with no more arithmetic than complex ones would need. Only the diagonal blocks have code of their own.
+//! Each element `a + ib` of `L` is stored as the real block `[a, -b; b, a]`. The diagonal of `L` is real, so this
+//! embedding is a real lower triangle. The real kernels apply it to complex columns, with no more operations than
+//! complex kernels would need. Only the diagonal blocks need complex code.
 
 use super::cholesky::{Factor, eliminate, strips_length};
 use super::{Form, inverse};
@@ -21,15 +21,16 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use num_complex::Complex;
 use std::ops::Range;
 
-/// The rows of a factor of this order, and so of a strip that it multiplies.
+/// The padded order of the real embedding of `L`, which is also the height of a strip that it multiplies.
 fn padded_height<S: Simd>(order: usize) -> usize {
     (2 * order).next_multiple_of(S::GROUP)
 }
 
-/// What [`cholesky`] and [`standard_matrix`] take: what they keep, and what they give back.
+/// The workspace of [`cholesky`] and [`standard_matrix`], in bytes: what their results occupy, and the scratch that
+/// they release.
 pub fn workspace<S: Simd>(order: usize, form: Form, threads: usize) -> [usize; 2] {
     let triangle = bytes::<S::Real>(order * (order + 1));
-    // Cholesky's strips are smaller than the congruence's, but for a whole block's.
+    // With the order raised by one block, the congruence's scratch also covers the Cholesky factorisation's.
     let strips = inverse::workspace::<S>(order + CHOLESKY_BLOCK, 2, threads);
     let borrowed = (triangle + strips) * if form == Form::AxBx { 1 } else { 2 };
     [Panels::<S>::workspace(padded_height::<S>(order)) + triangle, borrowed]
@@ -66,7 +67,7 @@ pub fn standard_matrix<'w, S: Simd, E: Scalar>(
     Ok(parts.data)
 }
 
-/// A lower triangle in two packed parts, as `strips` has a complex one.
+/// The lower triangle of a complex `A`, as two packed real triangles: the real and imaginary parts of `conj(A)`.
 struct Parts<'w, T> {
     data: &'w mut [T],
     order: usize,
@@ -104,7 +105,7 @@ impl<'w, T: Float> Parts<'w, T> {
     }
 }
 
-/// Replaces `matrix` by its factor, and leaves that in the real triangle `embedded` too.
+/// Overwrites `matrix` with its Cholesky factor `L`, and stores the real embedding of `L` in `embedded`.
 #[inline(never)]
 fn factorize<S: Simd>(
     cx: &Context,
@@ -119,7 +120,7 @@ fn factorize<S: Simd>(
     let scratch = cx.workspace.zeros(threads * CHOLESKY_BLOCK * strip_width::<S>())?;
     for first in (0..order).step_by(BLOCK) {
         let columns = first..order.min(first + BLOCK);
-        factorize_corner(&mut matrix, columns.clone())?;
+        factorize_diagonal_block(&mut matrix, columns.clone())?;
         if columns.end < order {
             embed(&matrix, columns.clone(), columns.end, &mut embedded);
             eliminate(
@@ -137,7 +138,7 @@ fn factorize<S: Simd>(
     Ok(())
 }
 
-/// Leaves `inv(L) A inv(L)'`, packed, in place of the `parts` of `L`.
+/// Overwrites `parts`, which holds `L` on entry, with the packed lower triangle of `inv(L) A inv(L)'`.
 #[inline(never)]
 fn inverse_congruence<S: Simd>(
     cx: &Context,
@@ -149,7 +150,7 @@ fn inverse_congruence<S: Simd>(
     let of_factor = parts.lower_mut();
     let factors = (factor, of_factor.each_ref().map(LowerMut::as_ref));
     inverse::transform(cx, simd, factors, a.lower_mut(), |matrix, first, square, spare| {
-        transform_corner(simd, factor, matrix, first, square, spare)
+        transform_diagonal_block(simd, factor, matrix, first, square, spare)
     })?;
     let (re, im) = a.data.split_at(a.data.len() / 2);
     for (z, (&re, &im)) in parts.data.as_chunks_mut().0.iter_mut().zip(re.iter().zip(im)) {
@@ -193,7 +194,7 @@ fn conjugate<T: Float>([re, im]: [T; 2]) -> [T; 2] {
     [re, -im]
 }
 
-/// Copies these columns, down to row `end`, to the real triangle.
+/// Copies these columns of `L`, above row `end`, to the real embedding `target`.
 fn embed<T: Float>(
     [re, im]: &[LowerMut<T>; 2],
     columns: Range<usize>,
@@ -213,7 +214,7 @@ fn embed<T: Float>(
 }
 
 /// Factorises the diagonal block of these rows and columns.
-fn factorize_corner<T: Float>(
+fn factorize_diagonal_block<T: Float>(
     [re, im]: &mut [LowerMut<T>; 2],
     columns: Range<usize>,
 ) -> Result<()> {
@@ -242,8 +243,8 @@ fn factorize_corner<T: Float>(
     Ok(())
 }
 
-/// Fills a block of columns, at most a strip wide, with the product of the factor's diagonal block from
-/// row `first` and those of a matrix of this order.
+/// `block := operator(L11) X`, where `L11` is the diagonal block of `L` of this `order` at row `first`, and
+/// `X(i, j) = element(i, j)`. `X` is at most one strip wide.
 fn multiply<S: Simd>(
     simd: S,
     operator: Operator,
@@ -264,8 +265,8 @@ fn multiply<S: Simd>(
     strip_to_columns(simd, target, S::Real::ONE, strip, width);
 }
 
-/// The twin of `inverse::transform_corner`. `square` takes each element as a block of order 2.
-fn transform_corner<S: Simd>(
+/// The complex version of `inverse::transform_diagonal_block`. `square` receives the real embedding of the result.
+fn transform_diagonal_block<S: Simd>(
     simd: S,
     factor: LowerRef<S::Real>,
     [re, im]: &mut [LowerMut<S::Real>; 2],

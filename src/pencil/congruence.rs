@@ -1,7 +1,7 @@
 //! The standard matrix of a real problem. LAPACK's counterpart is DSYGST.
 //!
-//! For `L' A L`, one pass multiplies `A` by `L'`, and a second the transpose of that. One triangle of the
-//! result needs only one triangle of the first product, so no square is stored.
+//! `L' A L` takes two passes: `H = L' A`, and then `L' H'`. The lower triangle of the result needs only the upper
+//! triangle of `H`, so no full square is stored.
 
 use super::strips::load;
 use super::{Form, inverse};
@@ -16,7 +16,8 @@ use crate::runtime::{Context, bytes};
 use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
 use std::ops::Range;
 
-/// The factor and the standard matrix. What the steps only borrow, the solver takes next.
+/// Bytes for `L` and the standard matrix. Scratch is not counted: it is released before the eigensolver runs, and
+/// shares the eigensolver's workspace.
 pub fn workspace<S: Simd>(order: usize) -> usize {
     Panels::<S>::workspace(order.next_multiple_of(S::GROUP))
         + bytes::<S::Real>(order * (order + 1) / 2)
@@ -59,7 +60,7 @@ pub fn standard_matrix<'w, S: Simd, R: Float>(
     Ok(result)
 }
 
-/// At most a strip's width of the columns of a packed triangle.
+/// A block of consecutive columns of a packed triangle, at most one strip wide.
 struct PackedColumns<'a, T> {
     data: &'a mut [T],
     columns: Range<usize>,
@@ -88,7 +89,8 @@ fn blocks<S: Simd, T: Float>(
 }
 
 impl<T: Float> PackedColumns<'_, T> {
-    /// Takes the triangle's part of a strip whose first row is number `top`.
+    /// Fills these columns from a strip whose first row is row `top` of the matrix. Elements outside the triangle are
+    /// skipped.
     fn store<S: Simd>(self, simd: S, top: usize, strip: &[S::Real]) {
         let Self { mut data, columns: Range { start, end }, order, is_upper } = self;
         let mut columns: [&mut [T]; product::STRIP_REGISTERS * MAX_LANES] =

@@ -1,8 +1,8 @@
-//! `inv(L) A inv(L)'`, a block of columns at a time, as LAPACK's DSYGST finds it.
+//! Computes `C = inv(L) A inv(L)'` a block of columns at a time, as LAPACK's DSYGST does.
 //!
-//! Two triangular solves leave errors that are large if `B` is nearly singular, and that cancel only in
-//! the symmetric part of the result. So each diagonal block is the mean of its two triangles, and the
-//! rest of the matrix takes a symmetric update.
+//! If `B` is nearly singular, two triangular solves leave large errors that cancel only in the symmetric part of the
+//! result. So each diagonal block is symmetrised, `C11 := (C11 + C11') / 2`, and the trailing matrix takes a
+//! symmetric rank-2k update.
 
 use super::strips::{load, load_rows, update_later};
 use crate::error::Result;
@@ -16,12 +16,12 @@ use crate::kernel::{MAX_LANES, Simd, inlined, unroll, vectorized};
 use crate::runtime::{Context, bytes, tuning};
 use crate::view::{LowerMut, LowerRef, MatMut, Symmetric};
 
-/// The columns of a block, in a matrix of so many parts (see `strips`): a whole number of strips.
+/// The block size: a multiple of the strip width. `parts` is 1 for a real matrix and 2 for a complex one.
 pub const fn block<S: Simd>(parts: usize) -> usize {
     (tuning::CONGRUENCE_BLOCK / parts).next_multiple_of(strip_width::<S>())
 }
 
-/// What [`transform`] takes.
+/// The workspace of [`transform`], in bytes.
 pub fn workspace<S: Simd>(order: usize, parts: usize, threads: usize) -> usize {
     let (side, width) = (parts * block::<S>(parts), strip_width::<S>());
     let strips = threads * width * (parts * order + S::GROUP + 2 * side);
@@ -40,32 +40,37 @@ pub fn transform_real<S: Simd>(
     matrix: LowerMut<S::Real>,
 ) -> Result<()> {
     transform(cx, simd, (factor, [factor]), [matrix], |[matrix], first, square, spare| {
-        transform_corner(simd, factor, matrix, first, square, spare)
+        transform_diagonal_block(simd, factor, matrix, first, square, spare)
     })
 }
 
-/// Replaces the matrix. `factor` is the real triangle that multiplies strips, and `of_factor` has its parts.
-/// `transform_corner` is as the function of that name.
+/// `A := inv(L) A inv(L)'`. `factor` is `L` as a real triangle (see `Factor::lower`), and `of_factor` is `L` split
+/// into parts like `matrix` (see `strips`). The closure is the real or complex [`transform_diagonal_block`].
 pub fn transform<S: Simd, const P: usize>(
     cx: &Context,
     simd: S,
     (factor, of_factor): (LowerRef<S::Real>, [LowerRef<S::Real>; P]),
     mut matrix: [LowerMut<S::Real>; P],
-    transform_corner: impl Fn(&mut [LowerMut<S::Real>; P], usize, &mut [S::Real], &mut [S::Real]),
+    transform_diagonal_block: impl Fn(
+        &mut [LowerMut<S::Real>; P],
+        usize,
+        &mut [S::Real],
+        &mut [S::Real],
+    ),
 ) -> Result<()> {
     let (order, size, width) = (matrix[0].order(), block::<S>(P), strip_width::<S>());
     let side = (P * size).min(factor.order());
     let (square, spare) = cx.workspace.zeros(side * (2 * side + width))?.split_at_mut(side * side);
     if order <= size {
-        transform_corner(&mut matrix, 0, square, spare);
+        transform_diagonal_block(&mut matrix, 0, square, spare);
         return Ok(());
     }
-    // Each strip holds some rows under the corner, transposed.
+    // Each strip holds the transpose of some rows below the diagonal block.
     let length = (order - size).next_multiple_of(width) * side;
     let (updates, results) = cx.workspace.zeros(3 * length)?.split_at_mut(2 * length);
     let scratch = cx.workspace.zeros(cx.team.threads() * factor.order().max(2 * side) * width)?;
     for first in (0..order).step_by(size) {
-        transform_corner(&mut matrix, first, square, spare);
+        transform_diagonal_block(&mut matrix, first, square, spare);
         let (end, stored, square) =
             (first + size, matrix.each_ref().map(LowerMut::as_ref), &*square);
         if end >= order {
@@ -94,17 +99,17 @@ pub fn transform<S: Simd, const P: usize>(
         );
     }
 
-    // What lies under each corner still needs the inverse of the factor's trailing block.
+    // Finish the columns below each diagonal block: `A21 := inv(L22) A21`.
     let mut parts = matrix.each_mut().map(|part| part.column_blocks(0, width));
     let blocks = (0..(order - 1) / size * size / width)
         .map(|_| parts.each_mut().map(|part| part.next().expect("a whole block")));
     cx.team.drain_with(blocks, scratch, |blocks, strip| {
-        solve_under_corner(simd, factor, blocks, strip)
+        solve_below_diagonal_block(simd, factor, blocks, strip)
     });
     Ok(())
 }
 
-fn solve_under_corner<S: Simd, const P: usize>(
+fn solve_below_diagonal_block<S: Simd, const P: usize>(
     simd: S,
     factor: LowerRef<S::Real>,
     mut blocks: [LowerMut<S::Real>; P],
@@ -142,8 +147,8 @@ fn solve_under_corner<S: Simd, const P: usize>(
     }
 }
 
-/// Transforms the diagonal block that starts at `first`, and leaves it whole in `square` too.
-fn transform_corner<S: Simd>(
+/// `A11 := inv(L11) A11 inv(L11)'` for the diagonal block at `first`. Also stores both its triangles in `square`.
+fn transform_diagonal_block<S: Simd>(
     simd: S,
     factor: LowerRef<S::Real>,
     matrix: &mut LowerMut<S::Real>,
@@ -188,15 +193,15 @@ fn transform_corner<S: Simd>(
     })
 }
 
-/// For the strip of rows from `top` under the corner `C` at `first`, with `M = A inv(L)'` in the corner's
-/// columns: fills `update` with `M - L C / 2` and then `L`, and `result` with `M - L C`.
+/// Processes one strip of rows, from `top`, below the transformed diagonal block `C11` at `first`. With
+/// `M = A21 inv(L11)'`, fills `update` with `M - L21 C11 / 2` followed by `L21`, and `result` with `M - L21 C11`.
 #[inline(never)]
 fn transform_rows<S: Simd, const P: usize>(
     simd: S,
     factor: LowerRef<S::Real>,
     [matrix, parts_of_factor]: [[LowerRef<S::Real>; P]; 2],
     [top, first]: [usize; 2],
-    corner: &[S::Real],
+    diagonal_block: &[S::Real],
     [update, result]: [&mut [S::Real]; 2],
 ) {
     vectorized!(simd, {
@@ -207,7 +212,7 @@ fn transform_rows<S: Simd, const P: usize>(
         triangular::apply(simd, Operator::Inverse, factor, P * first, own);
         for l in (0..size).step_by(S::GROUP) {
             let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
-            tile.add_packed_product(of_factor, corner, size, l);
+            tile.add_packed_product(of_factor, diagonal_block, size, l);
             unroll!(S::GROUP, |g| {
                 let at = (l + g) * width;
                 let mut row = load_row(simd, &own[at..]);

@@ -1,5 +1,5 @@
-//! Turns a generalised problem into a standard one, by the Cholesky factor of `B = L L'`
-//! (Martin and Wilkinson, 1968).
+//! Reduces a generalised problem to a standard one, by the Cholesky factorisation `B = L L'` (Martin and Wilkinson,
+//! 1968).
 //!
 //! | form | the standard matrix | its vector `y` gives |
 //! |---|---|---|

@@ -1,21 +1,21 @@
-//! The steps of this module for a small pencil, real or complex, by operations on whole columns (see
-//! `kernel::column`). LAPACK's counterparts are DPOTF2 and DSYGS2.
+//! Cholesky factorisation, reduction to a standard problem and back-transformation for a small real or complex
+//! pencil, with whole columns in registers (see `kernel::column`). LAPACK's counterparts are DPOTF2 and DSYGS2.
 
 use super::Form;
 use crate::kernel::Simd;
 use crate::kernel::column::{Column, Stored, get, set};
 
-/// A pivot under this fraction of its diagonal element is left to the steps that look for overflow.
-const LEAST_PIVOT: f64 = 1e-6;
+/// If pivot `j` is at most this fraction of `B(j, j)`, the pencil takes the general path, which checks for overflow.
+const MIN_PIVOT_RATIO: f64 = 1e-6;
 
-/// Cholesky's factor, with the inverses of its diagonal elements.
+/// The Cholesky factor `L`, with the reciprocals of its diagonal elements.
 pub struct SmallFactor<'a, const H: usize, const P: usize> {
     columns: &'a [Stored<H, P>],
     inverses: [f64; H],
 }
 
 impl<'a, const H: usize, const P: usize> SmallFactor<'a, H, P> {
-    /// Replaces the matrix, unless a pivot is small.
+    /// Overwrites `b` with `L`. Returns `None`, with `b` partly overwritten, if a pivot fails [`MIN_PIVOT_RATIO`].
     #[inline(always)]
     pub fn new<S: Simd<Real = f64>>(simd: S, b: &'a mut [Stored<H, P>]) -> Option<Self> {
         let mut inverses = [0.0; H];
@@ -25,14 +25,14 @@ impl<'a, const H: usize, const P: usize> SmallFactor<'a, H, P> {
                 column = column.plus(-get(earlier, j).conj(), Column::load(simd, earlier));
             }
             column.store(&mut b[j]);
-            let root = Some(b[j][0][j]).filter(|&pivot| pivot > LEAST_PIVOT * given)?.sqrt();
+            let root = Some(b[j][0][j]).filter(|&pivot| pivot > MIN_PIVOT_RATIO * given)?.sqrt();
             inverses[j] = 1.0 / root;
             column.times(inverses[j]).starting_with(j, root.into()).store(&mut b[j]);
         }
         Some(Self { columns: b, inverses })
     }
 
-    /// Replaces `a` by the standard matrix. As in `inverse`, that is the mean of its two triangles.
+    /// Overwrites `a` with the standard matrix `C`, symmetrised as `(C + C') / 2` for the reason given in `inverse`.
     #[inline(always)]
     pub fn transform<S: Simd<Real = f64>>(&self, simd: S, form: Form, a: &mut [Stored<H, P>]) {
         let (order, l) = (a.len(), self.columns);
@@ -63,7 +63,7 @@ impl<'a, const H: usize, const P: usize> SmallFactor<'a, H, P> {
         }
     }
 
-    /// Turns the standard problem's vectors into the pencil's. Each item of `rows` is a component of them all.
+    /// `X := L X` for `B A x = λ x`, and otherwise `X := inv(L)' X`. `rows[i]` is row `i` of `X`.
     #[inline(always)]
     pub fn transform_back<S: Simd<Real = f64>>(
         &self,

@@ -1,7 +1,7 @@
-//! Copies between a triangle and strips (see `kernel::product`), and the update that strips make in it.
+//! Copies between a triangle and strips (see `kernel::product`), and the update of the trailing matrix from strips.
 //!
-//! A matrix has `P` parts. A complex one is two real triangles, the real and imaginary parts of its conjugate,
-//! and has two rows in a strip for each of a real one's.
+//! A matrix is stored as `P` real triangles, its *parts*. A real matrix has one. A complex `A` has two, the real and
+//! imaginary parts of `conj(A)`, and each complex row of a strip is stored as two real rows.
 
 use crate::float::Float;
 use crate::kernel::product::strip_width;
@@ -13,8 +13,8 @@ use crate::runtime::Team;
 use crate::view::{LowerMut, LowerRef, Symmetric};
 use std::ops::Range;
 
-/// Fills a strip with these columns of a symmetric matrix, from row `top` on, and then with zeros.
-/// Its rows take in the columns' diagonal block.
+/// Fills a strip with these columns of a symmetric matrix, from row `top` down, padded with zeros. The strip's rows
+/// must include the columns' diagonal block.
 #[inline(never)]
 pub fn load<S: Simd, R: Float>(
     simd: S,
@@ -26,7 +26,7 @@ pub fn load<S: Simd, R: Float>(
     let (Range { start, end }, width) = (columns, strip_width::<S>());
     let bottom = matrix.order().min(top + strip.len() / width);
     strip[if end - start < width { 0 } else { (bottom - top) * width }..].fill(S::Real::ZERO);
-    // On one side of the diagonal, the strip's rows are stored as pieces of columns.
+    // By symmetry, on one side of the diagonal each row of the strip is contiguous in a stored column.
     let (as_rows, as_columns) =
         if matrix.is_upper() { (start..bottom, top..start) } else { (top..end, end..bottom) };
     if !as_columns.is_empty() {
@@ -53,18 +53,19 @@ pub fn load<S: Simd, R: Float>(
                 copy_scaled(simd, row, S::Real::ONE, &column[from - i..]);
             }
         }
-        let corner = &mut strip[(start - top) * width..];
+        let diagonal_block = &mut strip[(start - top) * width..];
         for i in 1..end - start {
             for j in 0..i {
                 let (below, above) = (i * width + j, j * width + i);
                 let (to, from) = if matrix.is_upper() { (above, below) } else { (below, above) };
-                corner[to] = corner[from];
+                diagonal_block[to] = diagonal_block[from];
             }
         }
     })
 }
 
-/// Fills a strip with the transpose of the first of these `rows`, in the columns from `first`, and with zeros.
+/// Fills a strip with the transpose of a block of `matrix`: up to `strip_width` of the `rows`, padded with zeros, in
+/// the columns from `first`. Row `k` of the strip comes from column `first + k / P` of part `k % P`.
 #[inline(always)]
 pub fn load_rows<S: Simd, const P: usize>(
     simd: S,
@@ -81,9 +82,9 @@ pub fn load_rows<S: Simd, const P: usize>(
     }
 }
 
-/// Fills a block of columns, under its corner, from this part of strips that are as [`load_rows`] leaves them.
+/// Inverse of [`load_rows`] for one `part`: copies strips to the rows of `block` below its diagonal block.
 #[inline(never)]
-fn store_under_corner<S: Simd, const P: usize>(
+fn store_below_diagonal_block<S: Simd, const P: usize>(
     simd: S,
     block: &mut LowerMut<S::Real>,
     strips: &[S::Real],
@@ -101,8 +102,8 @@ fn store_under_corner<S: Simd, const P: usize>(
     })
 }
 
-/// Gives these `columns` their `results` under the corner, while the later ones take the update. A complex
-/// matrix needs a strip of `scratch` for each thread.
+/// Copies `results` to `columns`, below their diagonal block, and subtracts from the trailing matrix the `update`
+/// whose factors are in `updates`. A complex matrix needs a strip of `scratch` for each thread.
 pub fn update_later<S: Simd, const P: usize>(
     team: &Team,
     simd: S,
@@ -118,7 +119,7 @@ pub fn update_later<S: Simd, const P: usize>(
         let (own, later) = matrix.split_columns(columns.clone(), width);
         team.drain_with(std::iter::once(own).chain(later), scratch, |mut block, times_i| {
             let Some(offset) = block.column_range().start.checked_sub(columns.end) else {
-                return store_under_corner::<S, P>(simd, &mut block, results, part);
+                return store_below_diagonal_block::<S, P>(simd, &mut block, results, part);
             };
             let strips = &updates[offset / width * length..];
             if part == 0 {

@@ -1,4 +1,4 @@
-//! Cholesky's factorisation and the standard matrix as a textbook has them, and the tuned ones held against those.
+//! Textbook Cholesky factorisation and reduction to a standard problem, and tests of the tuned routines against them.
 
 use super::*;
 use crate::kernel::{Simd, on_each_kernel};
@@ -18,7 +18,7 @@ fn plain_cholesky(b: &Square) -> Square {
     l
 }
 
-/// The transpose of `inv(L) A`, or of `L' A`. Twice, that gives the standard matrix.
+/// The transpose of `inv(L) A`, or of `L' A`. Applying this function twice gives the standard matrix.
 fn plain_half(form: Form, l: &Square, a: &Square) -> Square {
     let mut half = [[0.0; ORDER]; ORDER];
     for (j, i) in (0..ORDER).flat_map(|j| (0..ORDER).map(move |i| (j, i))) {

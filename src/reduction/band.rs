@@ -1,9 +1,10 @@
 //! The first of two stages: from dense to banded (Bischof, Lang and Sun, 2000).
 //!
-//! A reflector that starts a band's width below the diagonal does not touch the next columns from
-//! the right. So a whole block of reflectors `U` is known before any product with the matrix is
-//! needed, and `Y = A U` is a matrix multiplication. Their product is `I - U T U'`, and it changes
-//! the matrix by `A -= U W' + W U'`, where `W = Y T - U (T' U' Y T) / 2`.
+//! A reflector that starts `width` rows below the diagonal leaves the rest of its block of columns unchanged when
+//! applied from the right. So a whole block of Householder vectors `U` is known before any product with `A` is
+//! needed, and `Y = A U` is a matrix multiplication. The product of the reflectors is `I - U T U'`, where `T` is
+//! upper triangular (the compact WY form). The two-sided update is `A -= U W' + W U'`, where
+//! `W = Y T - U (T' U' Y T) / 2`.
 //!
 //! LAPACK's counterpart is DSYTRD_SY2SB.
 
@@ -61,7 +62,8 @@ pub fn reduce<S: Simd>(
             change.find_factors::<W>(order - top);
         });
         let strips = change.complete(cx.team, order - top);
-        // The thread with the first columns goes on to their reflectors, while the rest are updated.
+        // Look-ahead: the thread that updates the first columns also computes their reflectors, while the other
+        // threads update the rest.
         let mut next = Some((&mut block, &mut *band));
         let tasks = matrix.column_blocks(top, strip_width::<S>()).enumerate();
         cx.team.drain(tasks.map(|task| (task, next.take())), |((index, mut columns), next)| {
@@ -75,18 +77,19 @@ pub fn reduce<S: Simd>(
     Ok(())
 }
 
-/// One block's `U`, with a row for each row of the matrix. A column that needs no reflector has zeros.
+/// One block's Householder vectors `U`, with a row for each row of the matrix. Columns that need no reflector are
+/// skipped, and `U` is padded with zero columns.
 struct Reflectors<'w, S: Simd> {
     simd: S,
     negligible: Negligible,
     columns: MatMut<'w, S::Real>,
-    /// The same, as a strip.
+    /// `U` again, stored by rows as a strip.
     rows: &'w mut [S::Real],
     are_any: bool,
 }
 
 impl<S: Simd> Reflectors<'_, S> {
-    /// Clears the block of columns from `first` below the band, and copies what is left to `band`.
+    /// Annihilates the `width` columns from `first` below the band, and copies their part of the band to `band`.
     #[inline(never)]
     fn clear(&mut self, matrix: &mut LowerMut<S::Real>, first: usize, band: &mut Band<S>) {
         let (simd, order, width) = (self.simd, matrix.order(), width::<S>());
@@ -126,15 +129,15 @@ impl<S: Simd> Reflectors<'_, S> {
     }
 }
 
-/// The change that a block of reflectors makes to the rest of the matrix.
+/// The update `A -= U W' + W U'` of the trailing matrix by one block of reflectors.
 struct Change<'w, S: Simd> {
     simd: S,
     product: Product<'w, S>,
-    /// `U` and `Y`, and then `U` and `W`, as `update_block` takes them.
+    /// `U` and `Y`, packed for `update_block`. [`Self::complete`] overwrites `Y` with `W`.
     strips: &'w mut [S::Real],
-    /// For each task, the rows of `U' Y` and of `U' U` that its rows of `U` give.
+    /// Each task's partial sums of `U' Y` and `U' U`, over its own rows of `U`.
     inner: &'w mut [S::Real],
-    /// The rows of `-(T' U' Y T) / 2` and of `T`, by which `U` and `Y` are multiplied.
+    /// `-(T' U' Y T) / 2` and then `T`, by rows, so that `W = [U, Y] * factors`.
     factors: &'w mut [S::Real],
 }
 
@@ -156,7 +159,7 @@ impl<'w, S: Simd> Change<'w, S> {
         Ok(Self { simd, product, strips: strips?, inner: inner?, factors: factors? })
     }
 
-    /// Forms `Y` from row `top` down, and fills `strips` and `inner`.
+    /// Computes `Y = A U` from row `top` down, and fills `strips` and `inner`.
     fn multiply<const W: usize>(
         &mut self,
         team: &Team,
@@ -217,7 +220,7 @@ impl<'w, S: Simd> Change<'w, S> {
         });
     }
 
-    /// Fills `factors`. The inverse of `T` is the part of `U' U` above the diagonal, plus `I / 2`.
+    /// Fills `factors`, using `inv(T) = I / 2 + (the strictly upper triangle of U' U)`.
     fn find_factors<const W: usize>(&mut self, height: usize) {
         let (simd, width) = (self.simd, Self::WIDTH);
         vectorized!(simd, {
@@ -227,7 +230,7 @@ impl<'w, S: Simd> Change<'w, S> {
             }
             let (uy, uu) = sums.split_at_mut(Self::SQUARE);
             let (for_u, t) = self.factors.split_at_mut(Self::SQUARE);
-            // The sum over `l` of row `l`, times `by` and `factors[l * step]`.
+            // `by * sum over l of factors[l * step] * (row l of rows)`
             let combine =
                 inlined!(|rows: &[S::Real], factors: &[S::Real], step: usize, by: f64| {
                     let mut sum = [simd.zero(); W];
@@ -252,7 +255,7 @@ impl<'w, S: Simd> Change<'w, S> {
         })
     }
 
-    /// Turns `Y` into `W`, and returns the strips.
+    /// Overwrites `Y` with `W = [U, Y] * factors`, and returns the strips.
     fn complete(&mut self, team: &Team, height: usize) -> &[S::Real] {
         let (simd, width, length) = (self.simd, Self::WIDTH, strip_width::<S>());
         let strips = &mut self.strips[..height.div_ceil(length) * Self::STRIP];
@@ -260,7 +263,8 @@ impl<'w, S: Simd> Change<'w, S> {
         team.drain(strips.chunks_mut(tuning::BAND_STRIPS * Self::STRIP), |strips| {
             vectorized!(simd, {
                 for strip in strips.chunks_exact_mut(Self::STRIP) {
-                    // `T` is triangular, so the later columns of `Y` are not needed again.
+                    // `T` is upper triangular, so column `l` of `W` needs only columns `0..=l` of `Y`. Going
+                    // backwards therefore works in place.
                     for l in (0..width).step_by(S::GROUP).rev() {
                         let mut tile = Tile::<S, STRIP_REGISTERS>::zero(simd, S::GROUP);
                         let needed = &strip[..(width + l + S::GROUP) * length];

@@ -2,13 +2,13 @@
 
 use crate::kernel::{MAX_GROUP, Simd};
 
-/// The band's width in registers: the least that keeps the multiplier busy, for the second stage
-/// costs in proportion.
+/// The bandwidth in registers. The second stage's cost is proportional to it, so it is the smallest at which the
+/// first stage's matrix products run at full speed.
 pub const fn registers<S: Simd>() -> usize {
     if S::GROUP == MAX_GROUP { 2 } else { 3 }
 }
 
-/// The subdiagonals of the band.
+/// The number of subdiagonals in the band.
 pub const fn width<S: Simd>() -> usize {
     registers::<S>() * S::LANES
 }

@@ -1,7 +1,7 @@
-//! The reduction for a matrix that does not fit in cache. Each step only reads the triangle; the
-//! updates of a block of steps are made together.
+//! The reduction for a matrix that does not fit in cache. Each step only reads the trailing matrix; the rank-2
+//! updates of a block of steps are applied together.
 //!
-//! LAPACK's counterpart is DLATRD. It also lets TRIDMX work in the caller's array, with no copy.
+//! LAPACK's counterpart is DLATRD. This module also lets TRIDMX work in the caller's array, with no copy.
 
 use super::delayed::Delayed;
 use super::reflector::{Negligible, replace_by_reflector};

@@ -1,11 +1,11 @@
 //! The second of two stages: from banded to tridiagonal, by chasing bulges (Lang, 1993).
 //!
-//! Sweep `s` clears column `s` with a reflector one band wide. That fills the square block below,
-//! whose first column the next reflector clears, and so on down the band. The rest of each bulge
-//! is left for the later sweeps, so the band never grows past twice its width.
+//! Sweep `s` annihilates column `s` below the subdiagonal with a reflector of length `width`. That fills in the
+//! square block below (the bulge), whose first column the next reflector annihilates, and so on down the band. The
+//! rest of each bulge is left for later sweeps, so the bandwidth never exceeds `2 width`.
 //!
-//! A step need only wait for the next step of the sweep before. So the sweeps move down the band in
-//! groups, one behind another, and in each *wave* every group takes a few steps in columns of its own.
+//! Step `t` of a sweep can run once step `t + 1` of the previous sweep is done. So the sweeps move down the band in a
+//! pipeline of groups. In each *wave*, every group takes a few steps, in columns that no other group touches.
 //!
 //! LAPACK's counterpart is DSYTRD_SB2ST.
 
@@ -26,9 +26,8 @@ use std::ops::Range;
 /// A column of a block, in memory.
 type Column<S> = [<S as Simd>::Real; STRIP_REGISTERS * MAX_LANES];
 
-/// The lower band. Each column has a band's width of scratch above the diagonal, so that a block
-/// on the diagonal can be loaded whole, and two below it. Zero columns follow the last, so that
-/// every block is square.
+/// The lower band. Each column has `width` rows of scratch above the diagonal, so that a diagonal block can be loaded
+/// whole, and `2 width` rows from the diagonal down. Zero columns follow the last, so that every block is square.
 pub struct Band<'w, S: Simd> {
     simd: S,
     /// The columns from number `first` on.
@@ -42,7 +41,7 @@ impl<'w, S: Simd> Band<'w, S> {
     /// From an element to its neighbour in the next column.
     const STRIDE: usize = 3 * Self::WIDTH - 1;
 
-    /// The band, and what [`Self::chase`] carries from step to step.
+    /// Bytes for the band, and for the one reflector per sweep that [`Self::chase`] keeps between waves.
     pub fn workspace(order: usize) -> usize {
         bytes::<S::Real>((order + 2 * Self::WIDTH) * 3 * Self::WIDTH)
             + bytes::<S::Real>(order * Self::WIDTH)
@@ -63,15 +62,15 @@ impl<'w, S: Simd> Band<'w, S> {
         self.block(j, j)
     }
 
-    /// The square block with its corner at this element, and leading dimension `STRIDE`.
+    /// The square block whose top left element is `(row, column)`, with leading dimension `STRIDE`.
     #[inline(always)]
     fn block(&mut self, row: usize, column: usize) -> &mut [S::Real] {
         let start = (column - self.first) * (Self::STRIDE + 1) + Self::WIDTH + row - column;
         &mut self.data[start..][..(Self::WIDTH - 1) * Self::STRIDE + Self::WIDTH]
     }
 
-    /// The steps that a sweep takes in a wave. Each is a step behind the one before it, and the first
-    /// of a group starts two waves after the first of the last.
+    /// The steps that a sweep takes in a wave. Within a group, each sweep is one step behind the previous sweep. Each
+    /// group starts two waves after the previous group.
     #[inline(always)]
     fn steps(&self, sweep: usize, wave: usize) -> Range<usize> {
         let end = ((wave + 1 - 2 * (sweep / CHASE_BLOCK)) * CHASE_BLOCK)
@@ -100,7 +99,7 @@ impl<'w, S: Simd> Band<'w, S> {
             if oldest == groups {
                 break;
             }
-            // The newest sweeps are highest in the band. Each thread has a run of groups.
+            // The newest sweeps are nearest the top of the band. Each thread takes consecutive groups.
             let count = cx.team.threads().min(end - oldest);
             let mut runs: [Option<Run<S>>; MAX_THREADS] = std::array::from_fn(|_| None);
             let (mut data, mut first) = (&mut *self.data, 0);
@@ -139,12 +138,12 @@ impl<'w, S: Simd> Band<'w, S> {
         Ok(())
     }
 
-    /// Applies the reflector to both sides of the diagonal block at `top`.
+    /// `A := H A H` for the diagonal block `A` at `top`, where `H = I - 2 v v'`.
     #[inline(always)]
     fn reflect_diagonal_block<const W: usize>(&mut self, top: usize, v: Row<S, W>) {
         let (simd, block) = (self.simd, self.block(top, top));
         let v_lanes = spill::<S, W>(simd, v);
-        // `y = A v`. Register `r` of columns in tile `t` is above the diagonal if `r < t`.
+        // `y = A v`. In the columns of tile `t`, the registers `r < t` lie above the diagonal and are not read.
         let mut y = [simd.zero(); W];
         for t in 0..W {
             let mut sums = [simd.zero(); MAX_LANES];
@@ -183,8 +182,8 @@ impl<'w, S: Simd> Band<'w, S> {
         }
     }
 
-    /// From the right, `v` adds `v[j] y` to column `j` of the block under the diagonal block at
-    /// `top`. Returns `y` and the next reflector, with which it clears the block's first column.
+    /// Let `B` be the block below the diagonal block at `top`. Then `B (I - 2 v v') = B + y v'`, with `y = -2 B v`.
+    /// Returns `y` and the reflector that annihilates the first column of `B + y v'`, and stores only that column.
     #[inline(always)]
     fn open_bulge<const W: usize>(&mut self, top: usize, v: Row<S, W>) -> (Row<S, W>, Row<S, W>) {
         let (simd, block) = (self.simd, self.block(top + Self::WIDTH, top));
@@ -204,7 +203,8 @@ impl<'w, S: Simd> Band<'w, S> {
         (y, clear::<S, W>(simd, first_column, block))
     }
 
-    /// Applies both reflectors to that block's other columns: each gains `v[j] y + z[j] next`.
+    /// Applies `v` from the right and `next` from the left to the other columns of the `B` of [`Self::open_bulge`]:
+    /// `B += y v' + next z'`, where `z = -2 (B + y v')' next`.
     #[inline(always)]
     fn update_bulge<const W: usize>(
         &mut self,
@@ -242,7 +242,7 @@ struct Run<'a, S: Simd> {
     sweeps: Range<usize>,
     /// Each sweep's next reflector.
     carried: &'a mut [S::Real],
-    /// Room for all their reflectors, or none.
+    /// Storage for all the reflectors of these sweeps. Empty if `Q` is not wanted.
     kept: &'a mut [S::Real],
 }
 
@@ -261,7 +261,7 @@ impl<S: Simd> Run<'_, S> {
                 if !self.kept.is_empty() {
                     store_row(simd, &mut self.kept[(earlier_steps + step) * width..], reflector);
                 }
-                // The diagonal block goes between, while the next reflector waits for its roots.
+                // The diagonal block is updated in between, to hide the latency of the square roots in `next`.
                 let top = sweep + 1 + step * width;
                 let (y, next) = band.open_bulge::<W>(top, reflector);
                 band.reflect_diagonal_block::<W>(top, reflector);
@@ -286,14 +286,16 @@ fn dot<S: Simd, const W: usize>(x: Row<S, W>, y: Row<S, W>) -> S::Real {
     row_products::<S, W>(x, y).sum()
 }
 
-/// Returns the unit reflector that clears `column` under its head, and stores the cleared column.
+/// Returns the unit Householder vector that maps `column` to a multiple of `e_1`, and stores that multiple of `e_1`
+/// in `target`.
 #[inline(always)]
 fn clear<S: Simd, const W: usize>(
     simd: S,
     mut column: Row<S, W>,
     target: &mut [S::Real],
 ) -> Row<S, W> {
-    // There are too many of these to drop a rounding error each, so only underflow is avoided.
+    // There are too many reflectors to allow each an error of `eps norm(A)`, so only a tail whose square is near
+    // underflow is dropped.
     let negligible = S::Real::of(S::Real::SMALLEST_NORMAL / S::Real::ULP.powi(2));
     let (rows, one) = (simd.indices(0), simd.constant(1.0));
     let head = simd.lanes(column[0])[0];

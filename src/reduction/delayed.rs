@@ -1,5 +1,5 @@
-//! A block of two-sided reflections, held back as `A -= U W' + W U'` and then applied by matrix
-//! multiplication (Dongarra, Hammarling and Sorensen, 1989).
+//! Accumulates a block of two-sided reflections as the delayed update `A -= U W' + W U'`, and then applies it by
+//! matrix multiplication (Dongarra, Hammarling and Sorensen, 1989).
 
 use super::parts::Product;
 use crate::error::Result;
@@ -16,12 +16,12 @@ use crate::view::{LowerMut, LowerRef, MatMut};
 
 pub struct Delayed<'w, S: Simd> {
     simd: S,
-    /// The unit reflectors, each with a row for every row of the matrix.
+    /// The unit Householder vectors, each with a row for every row of the matrix.
     u: MatMut<'w, S::Real>,
     w: MatMut<'w, S::Real>,
-    /// The columns of `u` and `w` that are complete.
+    /// The number of columns of `u` and `w` that are complete.
     rank: usize,
-    /// The next column's share of the update by the first `rank_ahead` reflections.
+    /// The column of `U W' + W U'` that the next step needs, summed over the first `rank_ahead` reflections only.
     ahead: &'w mut [S::Real],
     rank_ahead: usize,
     product: Product<'w, S>,
@@ -50,7 +50,7 @@ impl<'w, S: Simd> Delayed<'w, S> {
         })
     }
 
-    /// Brings rows `j..` of column `j` up to date. The columns must come in order.
+    /// Applies the delayed update to rows `j..` of column `j`. Must be called for consecutive `j`.
     #[inline(always)]
     pub fn update_column(&mut self, column: &mut [S::Real], j: usize) {
         if self.rank_ahead > 0 {
@@ -63,10 +63,11 @@ impl<'w, S: Simd> Delayed<'w, S> {
         }
     }
 
-    /// Adds the reflection whose unit vector is under the diagonal of column `k`.
+    /// Appends to `U` the unit vector `u` stored below the diagonal of column `k`, and to `W` the vector
+    /// `w = 2 (y - (u' y) u)`, where `y = (A - U W' - W U') u`.
     #[inline(always)]
     pub fn push(&mut self, team: &Team, stored: LowerRef<S::Real>, k: usize) {
-        // Starting on a register's edge takes in finished columns, which meet zeros.
+        // `top` is rounded down to a whole register. That includes finished columns, but `u` is zero in their rows.
         let (simd, top, rank) = (self.simd, (k + 1) / S::LANES * S::LANES, self.rank);
         self.u.column_mut(rank)[top..k + 1].fill(S::Real::ZERO);
         self.u.column_mut(rank)[k + 1..].copy_from_slice(&stored.column(k)[1..]);
@@ -80,8 +81,8 @@ impl<'w, S: Simd> Delayed<'w, S> {
         (self.rank, self.rank_ahead) = (rank + 1, rank);
     }
 
-    /// Multiplies the updated matrix by the newest reflector, from row `top` down. While the earlier
-    /// ones are in cache, it also fills `ahead` for column `next`.
+    /// Computes `y = (A - U W' - W U') u` from row `top` down, for the newest Householder vector `u`. Also fills
+    /// `ahead` for column `next`, while `U` and `W` are in cache.
     #[inline(always)]
     fn multiply(&mut self, team: &Team, stored: LowerRef<S::Real>, top: usize, next: usize) {
         let (simd, order, rank) = (self.simd, stored.order(), self.rank);
@@ -107,7 +108,7 @@ impl<'w, S: Simd> Delayed<'w, S> {
             },
         );
 
-        // No row affects another, so these cuts may follow the threads.
+        // The rows are independent, so this split may depend on the thread count without changing the result.
         let tasks = (order - top).div_ceil(tuning::CORRECTED_ROWS).next_multiple_of(team.threads());
         let height = (order - top).div_ceil(tasks).next_multiple_of(MAX_LANES);
         let blocks = self.product.blocks(&tree, top..order, height);

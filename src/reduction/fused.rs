@@ -1,11 +1,11 @@
 //! The reduction for a matrix that fits in cache: one pass over the triangle per column.
 //!
-//! A step needs `y = A v` and then makes the update `A -= v w' + w v'`. The update is held back,
-//! except in the one column that gives the next `v`, and is made by the pass that forms the next
-//! `y`. All the vectors are zero in the rows that are finished, so a pass may run over finished
-//! columns of a panel without changing the reflectors stored in them.
+//! A step computes `y = A v` and then the update `A -= v w' + w v'`. The update is applied at once only to the column
+//! that gives the next `v`. The rest is delayed, and applied in the pass that computes the next `y`. All the vectors
+//! are zero in the finished rows, so a pass may run over finished columns of a panel without changing the reflectors
+//! stored in them.
 //!
-//! It is LAPACK's DSYTD2 with that routine's two passes made one (Van Zee and others, 2012).
+//! This is LAPACK's DSYTD2 with its two passes, DSYMV and DSYR2, fused into one (Van Zee and others, 2012).
 
 use super::parts::{self, Product};
 use super::reflector::{Negligible, Reflector};
@@ -22,11 +22,11 @@ use std::ops::Range;
 
 pub struct Fused<'w, S: Simd> {
     simd: S,
-    /// The update that is held back is `A -= u w' + w u'`.
+    /// The pending update is `A -= u w' + w u'`.
     u: &'w mut [S::Real],
     w: &'w mut [S::Real],
-    /// The direction of this step's reflector. It is not normalised, to keep a square root and a
-    /// division off the chain from one step to the next.
+    /// This step's Householder vector. It is not normalised, which keeps a square root and a division off the
+    /// critical path from one step to the next.
     v: &'w mut [S::Real],
     product: Product<'w, S>,
     square: &'w mut [S::Real],
@@ -49,8 +49,8 @@ impl<'w, S: Simd> Fused<'w, S> {
         Ok(Self { simd, u, w, v, product: Product::new(cx, simd, order, 1)?, square })
     }
 
-    /// Reduces the columns from `first`, the edge of a panel, to the end. With `places`, which lists
-    /// the rows, it may exchange two rows before a step, and does the same to the list.
+    /// Reduces the columns from `first`, which starts a panel, to the end. Given a `permutation`, it may interchange
+    /// two rows and columns before a step (see [`Self::pivot`]), and swaps the same two entries of `permutation`.
     #[inline]
     pub fn reduce(
         mut self,
@@ -59,12 +59,12 @@ impl<'w, S: Simd> Fused<'w, S> {
         first: usize,
         mut negligible: Negligible,
         mut result: Tridiagonal,
-        places: Option<&mut [u32]>,
+        permutation: Option<&mut [u32]>,
     ) {
         let order = matrix.order();
-        if places.is_some() {
-            self.steps(cx, matrix, first..order - 1, &mut negligible, &mut result, places);
-            // The last step had no tail, so nothing is held back.
+        if permutation.is_some() {
+            self.steps(cx, matrix, first..order - 1, &mut negligible, &mut result, permutation);
+            // The last step needs no reflector, so no update is pending.
             result.diagonal[order - 1] = matrix.lower().column(order - 1)[0].to_f64();
             return;
         }
@@ -84,17 +84,17 @@ impl<'w, S: Simd> Fused<'w, S> {
         columns: Range<usize>,
         negligible: &mut Negligible,
         result: &mut Tridiagonal,
-        mut places: Option<&mut [u32]>,
+        mut permutation: Option<&mut [u32]>,
     ) {
         vectorized!(self.simd, {
             matrix.mirror_diagonal_tiles(columns.start);
             let mut is_update_due = false;
             for k in columns {
                 let mut tail_squared = self.take_column(matrix.padded_column_mut(k), k);
-                if let Some(places) = &mut places
+                if let Some(permutation) = &mut permutation
                     && let Some(pivot) = self.pivot(matrix, k)
                 {
-                    places.swap(k + 1, pivot);
+                    permutation.swap(k + 1, pivot);
                     tail_squared = self.take_column(matrix.padded_column_mut(k), k);
                 }
                 let (diagonal, head) = (self.v[k], self.v[k + 1]);
@@ -120,7 +120,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         })
     }
 
-    /// Puts column `k`, brought up to date, in `v`. Returns the squared length of its rows `k + 2..`.
+    /// `v :=` column `k` of `A - u w' - w u'`. Returns the squared norm of `v[k + 2..]`.
     #[inline(always)]
     fn take_column(&mut self, column: &[S::Real], k: usize) -> S::Real {
         let (simd, top) = (self.simd, k - k % S::LANES);
@@ -140,19 +140,20 @@ impl<'w, S: Simd> Fused<'w, S> {
         squares.sum()
     }
 
-    /// A reflection all but swaps the head of column `k` with its largest element. If their rows differ
-    /// much in size, the errors of the larger would swamp the smaller. Then this swaps them exactly,
-    /// and returns the row of that element.
+    /// Symmetric pivoting. Let `v[p]` be the largest element of column `k` below the diagonal. The reflection nearly
+    /// interchanges rows `k + 1` and `p`, and if they differ much in size, the rounding errors of the larger swamp
+    /// the smaller. So if their diagonal elements differ by a factor above `MAX_DIAGONAL_RATIO`, this interchanges
+    /// the two rows and columns exactly, and returns `p`.
     #[cold]
     fn pivot(&mut self, matrix: &mut Panels<S>, k: usize) -> Option<usize> {
-        const MOST_DISPARITY: f64 = 16.0;
+        const MAX_DIAGONAL_RATIO: f64 = 16.0;
         let (head, magnitude) = (k + 1, |i: usize| self.v[i].abs());
         let pivot = (head..matrix.order())
             .fold(head, |best, i| if magnitude(i) > magnitude(best) { i } else { best });
         let [a, b] = [head, pivot].map(|i| {
             (matrix.lower().column(i)[0].to_f64() - 2.0 * (self.u[i] * self.w[i]).to_f64()).abs()
         });
-        if a.max(b) <= MOST_DISPARITY * a.min(b) {
+        if a.max(b) <= MAX_DIAGONAL_RATIO * a.min(b) {
             return None;
         }
         matrix.lower_mut().exchange(0, head, pivot);
@@ -162,13 +163,13 @@ impl<'w, S: Simd> Fused<'w, S> {
         Some(pivot)
     }
 
-    /// Turns the column in `v` into the reflector's direction, or into zeros if there is none.
+    /// Overwrites the column in `v` with its Householder vector, or with zeros if there is no reflector.
     #[inline(always)]
     fn complete_direction(&mut self, k: usize, reflector: Option<&Reflector<S::Real>>) {
         let (simd, top) = (self.simd, k - k % S::LANES);
         let Some(reflector) = reflector else { return self.v[top..].fill(S::Real::ZERO) };
         let head_row = simd.constant((k + 1) as i64 as f64);
-        // Whole registers are stored, since a load cannot be forwarded from a narrower store.
+        // Whole registers are stored, since the CPU cannot forward a partial store to a later whole load.
         for top in (top..=k + 1).step_by(S::LANES) {
             let (rows, v) = (simd.indices(top), &mut self.v[top..]);
             let head_and_tail = head_row.if_below(rows, simd.load(v), simd.splat(reflector.head));
@@ -176,7 +177,7 @@ impl<'w, S: Simd> Fused<'w, S> {
         }
     }
 
-    /// Makes the update that was held back, and forms `A v`, from the panel of column `k` on.
+    /// `A -= u w' + w u'` and then `y = A v`, in one pass over the panels from the one that contains column `k`.
     #[inline(always)]
     fn pass(&mut self, team: &Team, matrix: &mut Panels<S>, k: usize) {
         let (simd, first, end) = (self.simd, k - k % S::LANES, matrix.padded_order());
@@ -213,8 +214,8 @@ impl<'w, S: Simd> Fused<'w, S> {
         }
     }
 
-    /// With `y = A v` formed, makes this step's update the one held back, and stores the unit
-    /// reflector in the column. `weight` is `1 / |v|^2`, or zero for no reflection.
+    /// Given `y = A v`, sets the pending update to `u := v`, `w := 2 weight (y - weight (v' y) v)`, and stores
+    /// `v / norm(v)` in `column`. `weight` is `1 / (v' v)`, or zero for no reflection.
     #[inline(always)]
     fn hold_back_update(&mut self, column: &mut [S::Real], k: usize, weight: S::Real) {
         let (simd, top) = (self.simd, k - k % S::LANES);

@@ -1,8 +1,8 @@
 //! The reduction of a graded matrix, with one reflector per column.
 //!
-//! Nothing small is dropped, and rows are exchanged so that no reflection mixes a large row into a
-//! small one. The caller is owed reflectors with no exchanges. The first row stays where it is, so
-//! the same `Q` is a product of those too, which its own QR factorisation finds.
+//! Small elements are kept, and symmetric pivoting stops a reflection from mixing a large row into a small one. The
+//! caller expects `Q` as a product of reflectors with no permutation. Since `Q e_1 = e_1`, such a product exists, and
+//! the QR factorisation of `Q` finds it.
 
 use super::block_reflectors::BlockReflectors;
 use super::fused::Fused;
@@ -17,21 +17,21 @@ use crate::runtime::{Context, Underflow, float_env};
 use crate::tridiagonal::Tridiagonal;
 use crate::view::{LowerMut, LowerRef, MatMut};
 
-/// The matrix arrives scaled so that its largest element is near 2 to this power. Products of three
-/// elements are formed, and that leaves the most room for small ones.
+/// The matrix arrives scaled so that its largest element is near `2^MAX_EXPONENT`. Products of three elements, such
+/// as `v' A v`, then stay finite, and small elements are as far from underflow as possible.
 pub const MAX_EXPONENT: i64 = 300;
 
-/// The part of a column that is dropped, since its square would be out of range.
+/// A column's tail is dropped if its norm is at most this, since a product of three such elements would underflow.
 pub const NEGLIGIBLE: f64 = power_of_two(-350);
 
-/// Leaves the reflectors in `matrix`.
+/// Returns `T`, and overwrites `matrix` with the reflectors.
 pub fn reduce<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     matrix: &mut Panels<S>,
 ) -> Result<Tridiagonal<'w>> {
     let order = matrix.order();
-    let (mut result, places) =
+    let (mut result, permutation) =
         (Tridiagonal::zeros(cx.workspace, order)?, cx.workspace.indices(order)?);
     float_env::with(Underflow::Flush, || {
         let negligible = Negligible::under(NEGLIGIBLE);
@@ -41,11 +41,11 @@ pub fn reduce<'w, S: Simd<Real = f64>>(
             0,
             negligible,
             result.tail(0),
-            Some(places),
+            Some(permutation),
         );
-        if !places.is_sorted() {
+        if !permutation.is_sorted() {
             cx.aside(|cx| {
-                let q = multiply_out(cx, simd, matrix.lower(), places)?;
+                let q = multiply_out(cx, simd, matrix.lower(), permutation)?;
                 factor(cx, simd, q, matrix.lower_mut(), result.off_diagonal);
                 Ok(())
             })?;
@@ -54,14 +54,14 @@ pub fn reduce<'w, S: Simd<Real = f64>>(
     })
 }
 
-/// The product of the reflectors, with its rows put back in their places.
+/// Forms `Q` explicitly: row `i` of the product of the reflectors becomes row `permutation[i]` of `Q`.
 fn multiply_out<'w, S: Simd<Real = f64>>(
     cx: &Context<'w>,
     simd: S,
     reflectors: LowerRef<f64>,
-    places: &[u32],
+    permutation: &[u32],
 ) -> Result<MatMut<'w, f64>> {
-    let (order, width) = (places.len(), strip_width::<S>());
+    let (order, width) = (permutation.len(), strip_width::<S>());
     let mut q = cx.workspace.matrix(order, order)?;
     let strips = cx.workspace.zeros(cx.team.threads() * order * width)?;
     let block_reflectors = BlockReflectors::new(cx, simd, reflectors, 1)?;
@@ -74,17 +74,18 @@ fn multiply_out<'w, S: Simd<Real = f64>>(
             block_reflectors.apply(strip, width);
             for j in 0..block.columns() {
                 let column = block.column_mut(j);
-                places
+                permutation
                     .iter()
                     .enumerate()
-                    .for_each(|(i, &place)| column[place as usize] = strip[i * width + j]);
+                    .for_each(|(i, &row)| column[row as usize] = strip[i * width + j]);
             }
         },
     );
     Ok(q)
 }
 
-/// Finds the reflectors whose product is `q` but for its columns' signs, which go to the off-diagonal.
+/// Householder QR of the orthogonal `q`: `q = H D`, with `D` a diagonal matrix of signs. Stores the reflectors of
+/// `H`, and sets `T := D T D`, which changes only signs in `off_diagonal`.
 fn factor<S: Simd<Real = f64>>(
     cx: &Context,
     simd: S,

@@ -1,9 +1,10 @@
-//! Reduces a complex Hermitian matrix to a real tridiagonal one: the twin of `fused` and `blocked`, and of LAPACK's ZHETRD.
+//! Reduces a complex Hermitian matrix to a real tridiagonal one. This is the complex version of `fused` and
+//! `blocked`; LAPACK's counterpart is ZHETRD.
 //!
-//! Each reflector is `I - 2 w w'`, where `'` conjugates too. That leaves a complex off-diagonal, which a
-//! diagonal matrix of phases makes real, as in EISPACK's HTRIDI. Seen as real vectors of twice the length,
-//! `w` and `i w` are orthogonal, and the reflector is the product of their two real ones. So the way back
-//! is `BlockReflectors`, with no more arithmetic than a complex one would need.
+//! Each reflector is `I - 2 w w'`, where `'` is the conjugate transpose. The resulting off-diagonal is complex, and a
+//! diagonal similarity by phases makes it real, as in EISPACK's HTRIDI. As real vectors of twice the length, `w` and
+//! `i w` are orthogonal, and the complex reflector is the product of their two real reflectors. So the real
+//! `BlockReflectors` does the back-transformation, with no more operations than complex code would need.
 
 use super::hermitian_delayed::DelayedUpdates;
 use super::orthogonal::Reflections;
@@ -28,7 +29,7 @@ struct HermitianPanels<'w, S: Simd> {
     order: usize,
 }
 
-/// What [`reduce`] takes: what it keeps, and what it gives back.
+/// The workspace of [`reduce`], in bytes: what its result occupies, and the scratch that it releases.
 pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> [usize; 2] {
     let q = Panels::<S>::workspace(2 * order) + Reflections::<S>::workspace(2 * order);
     let kept = bytes::<f64>(2 * order) + bytes::<Complex64>(order) + if keeps_q { q } else { 0 };
@@ -38,7 +39,7 @@ pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> [usize
     [kept, 2 * Panels::<S>::workspace(order) + vectors + DelayedUpdates::<S>::workspace(delayed)]
 }
 
-/// The twin of [`super::reduce`].
+/// The complex version of [`super::reduce`]. It makes its own scaled copy of `a`.
 #[inline(never)]
 pub fn reduce<'w, S: Simd, E: Scalar>(
     cx: &Context<'w>,
@@ -80,7 +81,8 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
         &mut self.data[start + (j - top) * length..][..length]
     }
 
-    /// Takes `factor` times the matrix. With its indices reversed, an upper triangle is read as it is stored.
+    /// Copies `factor * source`, with rows and columns in reverse order if `is_reversed`. A reversed upper triangle,
+    /// like an unreversed lower one, is read contiguously.
     fn fill<E: Scalar>(&mut self, source: Symmetric<E>, factor: f64, is_reversed: bool) {
         let order = self.order;
         let index = |i: usize| if is_reversed { order - 1 - i } else { i };
@@ -98,8 +100,8 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
         }
     }
 
-    /// Makes the updates in the panels from column `first` on.
-    fn catch_up(&mut self, team: &Team, delayed: &mut DelayedUpdates<S>, first: usize) {
+    /// Applies the delayed updates to the panels from column `first` on, and starts a new block.
+    fn apply_delayed(&mut self, team: &Team, delayed: &mut DelayedUpdates<S>, first: usize) {
         let end = self.order.next_multiple_of(S::LANES);
         let mut rest = &mut self.data[2 * Panels::<S>::elements_in(end, 0..first)..];
         let panels = (first..end).step_by(S::LANES).map(|top| {
@@ -138,7 +140,7 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                 for k in 0..order {
                     if let Some(updates) = &mut delayed {
                         if k > 0 && k.is_multiple_of(tuning::REDUCTION_BLOCK) {
-                            self.catch_up(cx.team, updates, k);
+                            self.apply_delayed(cx.team, updates, k);
                         }
                         updates.update_column(k, self.column_mut(k));
                         delayed.take_if(|_| k == blocked_columns);
@@ -157,7 +159,8 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
                     );
                     off_diagonal[k] =
                         reflector.as_ref().map_or(size, |reflector| reflector.image.to_f64());
-                    // One step of Newton's iteration keeps its magnitude at 1.
+                    // `phase` is the product of the off-diagonal's phases so far. One Newton step keeps
+                    // `|phase| = 1`.
                     phase *= head_phase;
                     phase *= 1.5 - 0.5 * phase.norm_sqr();
 
@@ -185,7 +188,8 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
         Ok(())
     }
 
-    /// The real reflectors, for `BlockReflectors` with a gap of 1.
+    /// Stores each complex Householder vector `w` as the two real vectors `w` and `i w`, in columns `2 k` and
+    /// `2 k + 1`, for `BlockReflectors` with a gap of 1.
     fn copy_reflectors(&mut self, real: &mut Panels<S>) {
         let (order, mut lower) = (self.order, real.lower_mut());
         for k in 0..order.saturating_sub(2) {
@@ -200,7 +204,7 @@ impl<'w, S: Simd> HermitianPanels<'w, S> {
     }
 }
 
-/// The vectors of `Fused`, planar. Each method is the twin of that one's.
+/// The vectors of `Fused`, in planar storage. Each method is the complex version of `Fused`'s method of that name.
 struct Step<'w, S: Simd> {
     simd: S,
     u: &'w mut [S::Real],
@@ -304,7 +308,7 @@ impl<S: Simd> Step<'_, S> {
         let (simd, top) = (self.simd, k - k % S::LANES);
         let v = self.v[2 * top..].chunks_exact(S::LANES);
         let y = self.product.result()[2 * top..].chunks_exact(S::LANES);
-        // `v' A v` is real, and so is the sum of the products of like parts.
+        // `v' y = v' A v` is real, so it equals `re(v)' re(y) + im(v)' im(y)`.
         let mut products = CarefulSum::new(simd);
         for (v, y) in v.clone().zip(y.clone()) {
             products.add_product(simd.load(v), simd.load(y));

@@ -1,5 +1,5 @@
-//! The updates that the reduction of a large complex matrix holds back: the twin of `delayed`, and of
-//! LAPACK's ZLATRD. The matrix is then written once for each block of columns, and otherwise only read.
+//! The delayed rank-2 updates in the reduction of a large complex matrix: the complex version of `delayed`, like
+//! LAPACK's ZLATRD. The matrix is written once for each block of columns, and otherwise only read.
 
 use crate::error::Result;
 use crate::float::Float;
@@ -29,7 +29,7 @@ impl<'w, S: Simd> DelayedUpdates<'w, S> {
         Ok(Self { simd, data, count: 0 })
     }
 
-    /// Takes a pair, and leaves zeros in its place.
+    /// Appends the pair `[u, w]`, and sets both arguments to zero.
     pub fn push(&mut self, vectors: [&mut [S::Real]; 2]) {
         for (index, vector) in (2 * self.count..).zip(vectors) {
             for (own, tile) in self.data.chunks_mut(Self::PER_TILE).zip(vector.chunks(Self::TILE)) {
@@ -44,14 +44,15 @@ impl<'w, S: Simd> DelayedUpdates<'w, S> {
         self.count = 0;
     }
 
-    /// Each pair's share of the tile that holds this row.
+    /// For each pair, the tiles of `u` and `w` that contain this row.
     #[inline(always)]
     fn pairs_at(&self, row: usize) -> impl Iterator<Item = [&[S::Real]; 2]> {
         let pairs = &self.data[row / S::LANES * Self::PER_TILE..][..2 * self.count * Self::TILE];
         pairs.chunks_exact(2 * Self::TILE).map(|pair| pair.split_at(Self::TILE).into())
     }
 
-    /// Updates `G` columns from column `j` on, which are in one panel and start at its top.
+    /// `A -= U W' + W U'` in the `G` columns from column `j`. They lie in one panel, and `columns` starts at its top
+    /// row.
     #[inline(always)]
     fn update<const G: usize>(&self, j: usize, columns: &mut [S::Real]) {
         let (simd, length, lane) = (self.simd, columns.len() / G, j % S::LANES);
@@ -78,7 +79,7 @@ impl<'w, S: Simd> DelayedUpdates<'w, S> {
         vectorized!(self.simd, self.update::<1>(j, column))
     }
 
-    /// Four columns at once hide the latency of their sums.
+    /// Updates one panel, up to four columns at once to hide the latency of the multiply-adds.
     pub fn update_panel(&self, top: usize, panel: &mut [S::Real]) {
         let (group, length) = (S::LANES.min(4), panel.len() / S::LANES);
         vectorized!(self.simd, {
@@ -92,11 +93,11 @@ impl<'w, S: Simd> DelayedUpdates<'w, S> {
         })
     }
 
-    /// Turns `y` from the product of the stored matrix and `v` to that of the updated one, from row `top` on.
+    /// `y -= U (W' v) + W (U' v)` from row `top` on, which corrects `y = A v` for the delayed updates.
     pub fn correct(&self, top: usize, v: &[S::Real], y: &mut [S::Real]) {
         let simd = self.simd;
         vectorized!(simd, {
-            // For each pair, minus `u' v` and minus `w' v`.
+            // `[-u' v, -w' v]` for each pair.
             let mut products = [[Planar::zero(simd); 2]; REDUCTION_BLOCK];
             for row in (top..v.len() / 2).step_by(S::LANES) {
                 let v = Planar::load(simd, &v[2 * row..]);

@@ -1,12 +1,11 @@
-//! Householder reduction of a dense symmetric matrix to tridiagonal form, and the way back.
+//! Householder tridiagonalisation `A = Q T Q'` of a dense symmetric matrix, and the back-transformation by `Q`.
 //!
-//! A reflector is `I - 2 w w'`, where `w` has length 1 or is all zero. The reduction leaves the
-//! one that cleared column `j` in the part of that column which it cleared, as TRIDMX does.
-//! The matrix arrives scaled so that its largest element is near 1, and nothing can overflow.
-//! The fill-in of a sparse matrix decays through the subnormal numbers, so those are flushed.
+//! A reflector is `I - 2 w w'`, where `w` is a unit vector or zero. As in TRIDMX, the `w` of step `j` is stored below
+//! the diagonal of column `j`. The matrix arrives scaled so that its largest element is near 1, and nothing can
+//! overflow. The fill-in of a sparse matrix decays through the subnormal numbers, so subnormals are flushed to zero.
 //!
-//! LAPACK's counterparts are DSYTRD and DORMTR. Every step is a reflection, so the form is exactly that of a
-//! matrix within a few roundings of the norm (Wilkinson, 1965). `tests.rs` has the plain version, to read first.
+//! LAPACK's counterparts are DSYTRD and DORMTR. Every step is a reflection, so `T` is orthogonally similar to
+//! `A + E`, with `norm(E) = O(eps) norm(A)` (Wilkinson, 1965). `tests.rs` has the textbook version, to read first.
 #![forbid(unsafe_code)]
 
 mod band;
@@ -48,7 +47,7 @@ use fused::Fused;
 use orthogonal::Reflections;
 use sweeps::Sweeps;
 
-/// Reduces the matrix with one reflector per column, of which the `first` are taken in blocks.
+/// Reduces the matrix with one reflector per column: the columns before `first` by `Blocked`, the rest by `Fused`.
 pub fn one_stage<'w, S: Simd>(
     cx: &Context<'w>,
     simd: S,
@@ -69,8 +68,8 @@ pub fn one_stage<'w, S: Simd>(
     Ok(result)
 }
 
-/// As [`one_stage`] on `factor` times a matrix in the caller's storage, of which only the last
-/// columns are copied. The matrix is untouched unless this succeeds.
+/// As [`one_stage`], on `factor * matrix` in the caller's storage. Only the trailing matrix from column `first` is
+/// copied. On failure the matrix is unchanged.
 pub fn one_stage_in_place<'w, S: Simd>(
     cx: &Context<'w>,
     simd: S,
@@ -107,18 +106,18 @@ pub enum Stages {
     One {
         blocked_columns: usize,
     },
-    /// By way of a band. Only real matrices have this.
+    /// Dense to banded, then banded to tridiagonal. For real matrices only.
     Two,
 }
 
 /// How a matrix is to be reduced.
 #[derive(Clone, Copy)]
 pub struct Options {
-    /// The matrix is multiplied by this first.
+    /// The matrix that is reduced is `factor * A`.
     pub factor: f64,
     pub negligible: Negligible,
     pub stages: Stages,
-    /// Whether the reflectors start from the last row, and so leave that one unchanged, instead of the first.
+    /// Whether to reduce from the last row upwards, so that the reflectors fix `e_n` instead of `e_1`.
     pub from_last_row: bool,
     pub keeps_q: bool,
 }
@@ -126,12 +125,12 @@ pub struct Options {
 /// `A = Q T Q'`, with `Q` only if it was asked for.
 pub type Reduced<'w, T> = (Tridiagonal<'w>, Option<&'w dyn Orthogonal<T>>);
 
-/// What [`reduce`] takes.
+/// The workspace of [`reduce`], in bytes.
 pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> usize {
     let steps = match stages {
         Stages::One { blocked_columns: 0 } => Fused::<S>::workspace(order),
         Stages::One { .. } => Fused::<S>::workspace(order) + Delayed::<S>::workspace(order),
-        // The second stage's reflectors take the memory that the first has given back.
+        // The second stage's reflectors reuse the first stage's scratch memory.
         Stages::Two => {
             let sweeps = bytes::<S::Real>(Sweeps::<S>::length(order, keeps_q));
             bulge::Band::<S>::workspace(order) + band::workspace::<S>(order).max(sweeps)
@@ -141,7 +140,7 @@ pub fn workspace<S: Simd>(order: usize, stages: Stages, keeps_q: bool) -> usize 
     Panels::<S>::workspace(order) + bytes::<f64>(2 * order) + steps + q
 }
 
-/// Reduces a real matrix, which has been copied as the options say.
+/// Reduces a real matrix. The caller has applied `options.factor` and `options.from_last_row` in copying it.
 #[inline(never)]
 pub fn reduce<'w, S: Simd>(
     cx: &Context<'w>,

@@ -1,7 +1,7 @@
-//! Cuts a product with a symmetric matrix into parts that threads can take.
+//! Splits a product `y = A x`, with `A` symmetric, into parts for threads. `x` is a vector or has a few columns.
 //!
-//! Each part is a range of columns and sums into an array of its own. The cuts depend on the
-//! order alone and the sums are added up a fixed tree, so the thread count cannot show.
+//! Each part is a range of columns of `A`, and accumulates its own partial `y`. The split depends only on the
+//! dimensions, and the partial sums are added in a fixed binary tree, so `y` is the same for any number of threads.
 
 use crate::error::Result;
 use crate::float::Float;
@@ -11,8 +11,8 @@ use crate::runtime::{Context, Team};
 use crate::view::MatMut;
 use std::ops::Range;
 
-/// A power of two. Longer rows mean more work for each element, and so are cut sooner. Their
-/// sums are large, and so are not cut finer in the end.
+/// The number of parts: a power of two. With `row_length > 1` there is more work per element of `A`, so splitting
+/// starts at half the order. The partial sums are then large, so the maximum count is not raised.
 #[inline(always)]
 pub fn count(order: usize, row_length: usize) -> usize {
     let count_at = |order| 1 << SPLIT_PRODUCT_FROM.iter().filter(|&&from| order >= from).count();
@@ -20,7 +20,8 @@ pub fn count(order: usize, row_length: usize) -> usize {
     count_at(order).max(sooner.min(MAX_PARTS / 2))
 }
 
-/// The first column of part `p`, if the columns from `first` on are cut into equal shares of work.
+/// The first column of part `p`, when the columns from `first` on are split into `count` parts of equal work. The
+/// work in the last `r` columns is proportional to `(r + COLUMN_COST)^2 - COLUMN_COST^2`.
 #[inline(always)]
 fn edge<S: Simd>(first: usize, padded_order: usize, p: usize, count: usize) -> usize {
     let height = padded_order - first;
@@ -30,8 +31,8 @@ fn edge<S: Simd>(first: usize, padded_order: usize, p: usize, count: usize) -> u
     padded_order - (remaining as usize + S::LANES / 2) / S::LANES * S::LANES
 }
 
-/// The tree's additions, in order. Each adds the sums of the part in the middle of a range of parts
-/// to those of the first.
+/// The nodes of the summation tree, leaves first, each as a range of parts. A node stands for
+/// `sums[start] += sums[middle]`.
 #[inline(always)]
 fn additions(count: usize) -> impl Iterator<Item = Range<usize>> {
     (1..=count.ilog2()).flat_map(move |level| {
@@ -45,16 +46,17 @@ pub struct Part<'a, T> {
     number: usize,
     count: usize,
     is_backward: bool,
-    /// The first of the parts that one thread took with this, and has added up as far as it could.
+    /// The first of the consecutive parts that this part's thread took. The thread adds the tree's nodes among them.
     run: usize,
     pub columns: Range<usize>,
     pub sums: &'a mut [T],
-    /// Whatever else it may write.
+    /// Other memory that this part alone may write, such as its panels of `A`.
     pub storage: &'a mut [T],
 }
 
 impl<T> Part<'_, T> {
-    /// The first column of each group of `step`, and of the next that is taken or would be.
+    /// For each group of `step` columns, in the order of this pass: its first column, and that of the next group,
+    /// which may lie outside this part.
     #[inline(always)]
     pub fn steps(&self, step: usize) -> impl Iterator<Item = [usize; 2]> + use<T> {
         let (Range { start, end }, is_backward) = (self.columns.clone(), self.is_backward);
@@ -67,7 +69,7 @@ impl<T> Part<'_, T> {
         })
     }
 
-    /// Its share of so many other tasks.
+    /// This part's share of the indices `0..tasks`, for other work that is done in the same pass.
     #[inline(always)]
     pub fn share_of(&self, tasks: usize) -> Range<usize> {
         self.number * tasks / self.count..(self.number + 1) * tasks / self.count
@@ -79,7 +81,7 @@ pub struct Product<'w, S: Simd> {
     sums: &'w mut [S::Real],
     padded_order: usize,
     row_length: usize,
-    /// Passes alternate in direction, so that each starts on what the last left in cache.
+    /// Passes alternate in direction, so that each starts on the columns that the previous one left in cache.
     is_backward: bool,
 }
 
@@ -97,16 +99,16 @@ impl<'w, S: Simd> Product<'w, S> {
         Ok(Self { simd, sums, padded_order, row_length, is_backward: false })
     }
 
-    /// The product with a vector, once it is complete, for each row of the padded matrix.
+    /// `y`, with a row for each row of the padded matrix. Valid once all the partial sums have been added.
     #[inline(always)]
     pub fn result(&mut self) -> &mut [S::Real] {
         &mut self.sums[..self.padded_order * self.row_length]
     }
 
-    /// Forms the parts of the product's rows from `first` on, which is a multiple of `S::LANES`.
+    /// Computes the partial sums of `y` for the trailing matrix from row `first`, a multiple of `S::LANES`.
     ///
-    /// `storage_of` is asked, from left to right, for each part's `storage`. `work` adds to a part's
-    /// sums what its columns contribute.
+    /// `storage_of` is called on each part, from left to right, to supply its `storage`. `work` adds the contribution
+    /// of a part's columns to its `sums`.
     #[inline(always)]
     #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn compute<'a>(
@@ -132,7 +134,8 @@ impl<'w, S: Simd> Product<'w, S> {
             });
             add_within_run(simd, parts, count, row_length);
         };
-        // A product with a vector, real or complex, gains most from each thread's cache, and a wider one from balance.
+        // For a real or complex vector, a fixed split keeps each thread's columns in its cache. For more columns of
+        // `x`, load balance matters more.
         if row_length <= 2 {
             team.split(parts, run);
         } else {
@@ -163,7 +166,7 @@ impl<'w, S: Simd> Product<'w, S> {
         parts
     }
 
-    /// These rows of the parts, in blocks of `height`, for threads to complete.
+    /// Splits these rows of the partial sums into blocks of `height` rows, which threads can complete independently.
     #[inline(always)]
     pub fn blocks<'a>(
         &'a mut self,
@@ -181,7 +184,7 @@ impl<'w, S: Simd> Product<'w, S> {
     }
 }
 
-/// What is left to add once the parts are formed.
+/// Records which additions of the summation tree remain after [`Product::compute`].
 pub struct Tree {
     count: usize,
     runs: [u8; MAX_PARTS],
@@ -199,7 +202,7 @@ pub struct PartialSums<'a, S: Simd> {
 }
 
 impl<S: Simd> PartialSums<'_, S> {
-    /// Those rows of the product.
+    /// Performs the remaining additions, and returns this block's rows of `y`.
     #[inline(always)]
     pub fn complete(&mut self) -> &mut [S::Real] {
         let Tree { count, runs, starts } = self.tree;

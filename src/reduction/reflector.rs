@@ -1,19 +1,19 @@
-//! The reflector that takes a vector to a multiple of its first coordinate.
+//! The Householder reflector `H` that maps a vector `x = (head, tail)` to a multiple of `e_1`.
 //!
-//! As in LAPACK's DLARFG, the image has the other sign than the head, so that nothing cancels.
+//! As in LAPACK's DLARFG, `H x = -sign(head) norm(x) e_1`, so that forming the Householder vector cancels nothing.
 
 use crate::float::Float;
 use crate::kernel::{Simd, vector};
 
-/// Decides which part of a column is too small to be worth a reflection.
+/// The threshold below which a column's tail is set to zero instead of being reflected.
 ///
-/// Dropping it moves the matrix by less than one rounding of its norm. That makes a matrix of low
-/// rank, or one that is already tridiagonal, cheap, and keeps squares clear of underflow.
+/// Dropping such a tail perturbs `A` by at most `eps norm(A) / 2`. This makes a matrix of low rank, or one that is
+/// already tridiagonal, cheap to reduce, and keeps squares clear of underflow.
 #[derive(Clone, Copy)]
 pub struct Negligible {
-    /// A lower bound on the square of the matrix's 2-norm.
+    /// The threshold is `eps sqrt(norm_squared) / 2`. With `follows_norm`, this is a lower bound on `norm(A)^2`.
     norm_squared: f64,
-    /// Whether that bound follows the elements that are met.
+    /// Whether [`Self::observe`] may raise `norm_squared`.
     follows_norm: bool,
 }
 
@@ -24,17 +24,17 @@ impl Negligible {
         Self { norm_squared: largest * largest, follows_norm: true }
     }
 
-    /// Only a rounding of a row of this size, however large the matrix.
+    /// A fixed threshold of `eps size / 2`, whatever `norm(A)` is.
     pub fn beside_row(size: f64) -> Self {
         Self { norm_squared: size * size, follows_norm: false }
     }
 
-    /// Only what is shorter than this, in `f64`, however large the matrix.
+    /// A fixed threshold of `length`, whatever `norm(A)` is. For work in `f64`.
     pub fn under(length: f64) -> Self {
         Self { norm_squared: (2.0 * length / f64::EPSILON).powi(2), follows_norm: false }
     }
 
-    /// Any element of a similar matrix bounds the norm too.
+    /// Raises the bound on the norm: `|element| <= norm(A)` for any element of a matrix orthogonally similar to `A`.
     #[inline(always)]
     pub(super) fn observe(&mut self, element: f64) {
         if element * element > self.norm_squared && self.follows_norm {
@@ -42,17 +42,18 @@ impl Negligible {
         }
     }
 
+    /// The square of the threshold, for work in the precision `T`.
     #[inline(always)]
     pub(super) fn length_squared<T: Float>(self) -> T {
         T::of(self.norm_squared * (T::ULP * T::ULP / 4.0))
     }
 }
 
-/// For a vector `(head, tail)`: the reflector along `(self.head, tail)` takes it to `(image, 0)`.
+/// `I - 2 weight v v'`, with `v = (self.head, tail)`, which maps the vector `(head, tail)` to `(image, 0)`.
 pub(super) struct Reflector<T> {
     pub image: T,
     pub head: T,
-    /// One over the squared length of `(self.head, tail)`.
+    /// `1 / (v' v)`
     pub weight: T,
 }
 
@@ -63,7 +64,7 @@ impl<T: Float> Reflector<T> {
         if tail_squared <= negligible {
             return None;
         }
-        // With the sign of `head`, the sum of the two cannot cancel.
+        // `length` takes the sign of `head`, so `head + length` cannot cancel.
         let length = (head * head + tail_squared).sqrt().copysign(head);
         Some(Self {
             image: -length,
@@ -73,15 +74,15 @@ impl<T: Float> Reflector<T> {
     }
 }
 
-/// The multiple of `w w'` in the reflector of a stored `w`, or 0 for one that is zero. Dividing by
-/// the true length keeps the reflector orthogonal when `w` has been rounded to 32 bits.
+/// The factor `-2 / (w' w)` in the reflector `I + factor w w'`, or 0 if `w` is zero. Dividing by the actual `w' w`,
+/// rather than by 1, keeps the reflector orthogonal when `w` has been rounded to `f32`.
 #[inline(always)]
 pub fn reflector_factor<T: Float>(squared_length: T) -> T {
     if squared_length > T::of(0.5) { T::of(-2.0) / squared_length } else { T::ZERO }
 }
 
-/// Replaces `column` by the unit vector of its reflector, or by zeros if it needs none.
-/// Returns the first element of its image, and whether it did need one.
+/// Overwrites `column` with its unit Householder vector, or with zeros if its tail's squared norm is at most
+/// `negligible`. Returns the first element of the reflected column, and whether there is a reflector.
 #[inline(always)]
 pub(super) fn replace_by_reflector<S: Simd>(
     simd: S,

@@ -1,4 +1,4 @@
-//! The reduction of `hermitian` for a small matrix, real or complex, by operations on whole columns (see
+//! Tridiagonalises a small real or complex matrix by the method of `hermitian`, with whole columns in registers (see
 //! `kernel::column`). Both triangles are stored and updated.
 
 use super::reflector::{Negligible, Reflector};
@@ -8,7 +8,7 @@ use crate::scalar::Field;
 use crate::tridiagonal::Tridiagonal;
 use num_complex::Complex64;
 
-/// What takes the real form's vectors back.
+/// The `Q` of `A = Q T Q'`, with `T` real: a product of reflectors times a diagonal matrix of phases.
 pub struct SmallReduced<'a, const H: usize, const P: usize> {
     /// Each reflector is `I + factor v v'`.
     directions: &'a [Stored<H, P>],
@@ -36,7 +36,7 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
                 continue;
             };
             (t.off_diagonal[k], factors[k]) = (reflector.image, -2.0 * reflector.weight);
-            // The head of `v` is known last, so it is added last.
+            // `y = A v`. The first element of `v` waits for a square root, so its term is added last.
             let mut y = Column::zero(simd);
             for j in k + 2..order {
                 y = y.plus(get(&a[k], j), Column::load(simd, &a[j]));
@@ -58,7 +58,7 @@ impl<'a, const H: usize, const P: usize> SmallReduced<'a, H, P> {
         Self { directions: a, factors, phases }
     }
 
-    /// Each item of `rows` is a component of all the vectors.
+    /// `X := Q X`, where `rows[i]` is row `i` of `X`.
     #[inline(always)]
     pub fn transform_back<S: Simd<Real = f64>>(&self, simd: S, rows: &mut [Stored<H, P>]) {
         let (order, mut phase) = (rows.len(), Complex64::ONE);

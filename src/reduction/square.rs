@@ -1,8 +1,8 @@
-//! The end of the fused reduction, once a column fits in a few registers.
+//! The last steps of the fused reduction, once a column of the trailing matrix fits in a few registers.
 //!
-//! There a step's time is its chain of dependent operations. With both triangles stored, a product
-//! needs no sums across lanes, and all but one of its terms are added while the reflector's square
-//! root is taken. Each update is held back for a step, as in `fused`.
+//! At this size a step is limited by latency, not by its operation count. With both triangles stored, `y = A v` needs
+//! no sums across lanes, and all its terms but one overlap the reflector's square root. Each rank-2 update is delayed
+//! by one step, as in `fused`.
 
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
@@ -13,7 +13,7 @@ use crate::panels::Panels;
 use crate::runtime::tuning;
 use crate::tridiagonal::Tridiagonal;
 
-/// The rows, with their padding, of the square that ends a matrix of this order.
+/// The padded order of the trailing block that [`Square`] reduces, in a matrix of this order.
 #[inline(always)]
 pub fn height<S: Simd>(order: usize) -> usize {
     order
@@ -22,18 +22,18 @@ pub fn height<S: Simd>(order: usize) -> usize {
         .min(tuning::SQUARE_ROWS)
 }
 
-/// The trailing matrix, less the update `u w' + w u'`.
+/// The trailing matrix is `elements - (u w' + w u')`: the latest update has not been applied yet.
 pub struct Square<'a, S: Simd> {
     pub simd: S,
     pub elements: &'a mut [S::Real],
     pub u: &'a mut [S::Real],
     pub w: &'a mut [S::Real],
-    /// Room for a column.
+    /// Scratch for one column.
     pub v: &'a mut [S::Real],
 }
 
 impl<S: Simd> Square<'_, S> {
-    /// Reduces the columns of `matrix` that the square covers. `result` starts at the first.
+    /// Reduces the trailing block of `matrix`. `result` is the corresponding trailing block of `T`.
     pub fn reduce(
         mut self,
         matrix: &mut Panels<S>,
@@ -52,7 +52,7 @@ impl<S: Simd> Square<'_, S> {
                         self.step::<R>(k, order, &mut negligible, column).map(Float::to_f64)
                     });
             }
-            // The last step had no tail, so nothing is held back.
+            // The last step needs no reflector, so no update is pending.
             result.diagonal[order - 1] = self.elements[(order - 1) * (height + 1)].to_f64();
         })
     }
@@ -78,8 +78,8 @@ impl<S: Simd> Square<'_, S> {
         }
     }
 
-    /// Clears column `k`, whose rows under the diagonal lie in its last `R` registers. Returns its
-    /// two elements of the tridiagonal form, and leaves the unit reflector at the end of `stored`.
+    /// Reduces column `k`, whose rows below the diagonal lie in its last `R` registers. Returns `T(k, k)` and
+    /// `T(k + 1, k)`, and writes the unit Householder vector to the end of `stored`.
     #[inline(always)]
     fn step<const R: usize>(
         &mut self,

@@ -1,6 +1,6 @@
-//! The reflectors that `bulge` leaves, and the way back through them.
+//! The reflectors of the bulge chase (see `bulge`), and the back-transformation by them.
 //!
-//! Step `t` of sweep `s` has a reflector on the band's width of rows from `s + 1 + t * width`.
+//! The reflector of step `t` of sweep `s` acts on the `width` rows from `s + 1 + t * width`.
 
 use super::bandwidth::width;
 use crate::error::Result;
@@ -8,13 +8,13 @@ use crate::kernel::product::{add_row, load_row, store_row, with_registers};
 use crate::kernel::{Simd, vectorized};
 use crate::runtime::Context;
 
-/// The steps of a sweep, which each have a reflector.
+/// The number of steps in a sweep. Each step has one reflector.
 #[inline(always)]
 pub fn step_count<S: Simd>(order: usize, sweep: usize) -> usize {
     order.saturating_sub(sweep + 2).div_ceil(width::<S>())
 }
 
-/// The steps of all the sweeps before this one.
+/// The total number of steps in sweeps `0..sweep`.
 pub fn steps_before<S: Simd>(order: usize, sweep: usize) -> usize {
     let from = |sweep: usize| {
         let rows = order.saturating_sub(sweep + 2);
@@ -32,7 +32,7 @@ pub struct Sweeps<'w, S: Simd> {
 }
 
 impl<'w, S: Simd> Sweeps<'w, S> {
-    /// Unless `is_kept`, they are dropped as they are made.
+    /// The number of reals that store the reflectors: 0 unless `is_kept`.
     pub fn length(order: usize, is_kept: bool) -> usize {
         if is_kept { steps_before::<S>(order, order) * width::<S>() } else { 0 }
     }
@@ -64,7 +64,7 @@ impl<'w, S: Simd> Sweeps<'w, S> {
                         .step_by(S::LANES)
                         .for_each(|i| simd.prefetch(next, step * width + i));
                     let rows = &mut rows[(sweep + 1 + step * width) * row_length..];
-                    // A length that is constant lets the loops unroll.
+                    // In the first arm the length is a constant, so the loops unroll.
                     match rows.get_mut(..width * row_length) {
                         Some(rows) => reflect_rows::<S, W>(simd, reflector, rows),
                         None => reflect_rows::<S, W>(simd, reflector, rows),
@@ -75,7 +75,8 @@ impl<'w, S: Simd> Sweeps<'w, S> {
     }
 }
 
-/// Applies a reflector to as many rows of a strip as it has elements, or to fewer.
+/// `X := X - 2 w (w' X)`, for the reflector `w` and `rows` of a strip. At the end of the matrix, `X` has fewer rows
+/// than `w`.
 #[inline(always)]
 fn reflect_rows<S: Simd, const W: usize>(simd: S, reflector: &[S::Real], rows: &mut [S::Real]) {
     let (reflector, row_length) = (&reflector[..width::<S>()], W * S::LANES);

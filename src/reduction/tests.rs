@@ -1,4 +1,4 @@
-//! The reduction and its way back as a textbook has them, and the tuned ones held against those.
+//! Textbook tridiagonalisation and back-transformation, and tests of the tuned routines against them.
 
 use super::*;
 use crate::kernel::on_each_kernel;
@@ -47,7 +47,7 @@ fn check<S: Simd<Real = f64>>(cx: &Context, simd: S, order: usize, stages: Stage
     let (t, q) = reduce(cx, simd, panels, options).unwrap();
     let mut strip = vec![0.0; order * S::LANES];
 
-    // With its first column given, Q is unique but for its columns' signs.
+    // By the implicit Q theorem, the first column of Q determines the others up to sign.
     let mut sign = 1.0;
     for j in 0..order {
         let mut column = Vec::from_iter((0..order).map(|i| if i == j { sign } else { 0.0 }));

@@ -1,6 +1,5 @@
-//! The reduction and the way back at the smallest orders, where setting up a SIMD loop takes
-//! longer than the arithmetic. The order is a constant, so each routine compiles to straight-line
-//! code on single numbers.
+//! Tridiagonalisation and back-transformation at the smallest orders, where setting up a SIMD loop takes longer than
+//! the arithmetic. The order is a constant, so each routine compiles to straight-line scalar code.
 
 use super::reflector::{Negligible, Reflector};
 use crate::float::Float;
@@ -16,7 +15,7 @@ macro_rules! with_order {
 }
 pub(crate) use with_order;
 
-// `with_order!` and `unroll!` each list their cases.
+// `with_order!` and `unroll!` have cases only up to 8.
 const _: () = assert!(UNROLLED_UP_TO == 8);
 
 /// A lower triangle, by columns. The rest is zero.
@@ -61,7 +60,7 @@ impl<const N: usize> Unrolled<N> {
         });
     }
 
-    /// Reduces `factor` times the matrix. Returns the diagonal and the off-diagonal, and leaves the reflectors in the triangle.
+    /// Reduces `factor * A`. Returns the diagonal and off-diagonal of `T`, and leaves the reflectors in the triangle.
     #[inline(always)]
     pub fn reduce(&mut self, factor: f64, negligible: Negligible) -> [[f64; N]; 2] {
         // A larger triangle does not fit the registers anyway, so its callers share one copy of the code.
@@ -91,7 +90,7 @@ impl<const N: usize> Unrolled<N> {
         [diagonal, off_diagonal]
     }
 
-    /// One step. Returns the off-diagonal element that is left of column `k`.
+    /// Householder step `k`. Returns `T(k + 1, k)`.
     #[inline(always)]
     fn clear_column(&mut self, k: usize, negligible: f64) -> f64 {
         let (a, top) = (&mut self.0, k + 1);
@@ -104,7 +103,8 @@ impl<const N: usize> Unrolled<N> {
         };
         v[top] = head;
 
-        // The reflection is `A -= v w' + w v'`. The head of `v` is known last, so it is added last.
+        // The update is `A -= v w' + w v'`, where `w = 2 weight (y - weight (v' y) v)` and `y = A v`. The first
+        // element of `v` waits for a square root, so its term of `y` is added last.
         let mut w = [0.0; N];
         for i in top..N {
             w[i] = (top..N).rev().map(|j| a[i.min(j)][i.max(j)] * v[j]).sum();
@@ -122,7 +122,7 @@ impl<const N: usize> Unrolled<N> {
         image
     }
 
-    /// The squared length of each reflector. There is none in the last two columns.
+    /// `w' w` for each stored Householder vector `w`. The last two columns have none.
     #[inline(always)]
     pub fn squared_lengths(&self) -> [f64; N] {
         let mut squared_lengths = [0.0; N];

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::slice;
 
-/// Where the columns are.
+/// How the columns are laid out in memory.
 #[derive(Clone, Copy)]
 pub enum Layout {
     /// In a column-major matrix with this leading dimension.
@@ -35,7 +35,7 @@ impl Layout {
                     && height.checked_mul(height).is_some_and(|square| square < usize::MAX / 4)
             }
         };
-        // In range, `diagonal` cannot wrap.
+        // `is_in_range` ensures that `diagonal` cannot overflow.
         is_in_range && (order == 0 || self.diagonal(order - 1) < length)
     }
 
@@ -104,7 +104,7 @@ impl<'a, T: Scalar> LowerRef<'a, T> {
         unsafe { slice::from_raw_parts(self.start.add(self.layout.diagonal(j)), self.order - j) }
     }
 
-    /// The same triangle, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
+    /// The triangle reinterpreted as `U`s, if size and alignment allow. Generic code uses this where `T` is `U`.
     #[inline(always)]
     pub fn as_type<U: Scalar>(self) -> Option<LowerRef<'a, U>> {
         let Self { start, order, layout, .. } = self;
@@ -156,7 +156,7 @@ impl<'a, T: Scalar> LowerMut<'a, T> {
         LowerMut { whole: self.whole, columns: self.column_range(), borrow: PhantomData }
     }
 
-    /// The same triangle, if its elements can be seen as `U`s.
+    /// The triangle reinterpreted as `U`s, if size and alignment allow.
     pub fn as_type<U: Scalar>(&mut self) -> Option<LowerMut<'_, U>> {
         Some(LowerMut {
             whole: self.whole.as_type()?,

@@ -71,7 +71,7 @@ impl<'a, T: Scalar> MatRef<'a, T> {
         unsafe { slice::from_raw_parts(self.start.add(j * self.stride + rows.start), rows.len()) }
     }
 
-    /// The same matrix, if its elements can be seen as `U`s. Generic code cannot otherwise tell.
+    /// The matrix reinterpreted as `U`s, if size and alignment allow. Generic code uses this where `T` is `U`.
     #[inline]
     pub fn as_type<U: Scalar>(self) -> Option<MatRef<'a, U>> {
         let Self { start, rows, columns, stride, .. } = self;
@@ -140,13 +140,13 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         MatMut(self.0, PhantomData)
     }
 
-    /// The same matrix, if its elements can be seen as `U`s.
+    /// The matrix reinterpreted as `U`s, if size and alignment allow.
     #[inline]
     pub fn as_type<U: Scalar>(&mut self) -> Option<MatMut<'_, U>> {
         Some(MatMut(self.0.as_type()?, PhantomData))
     }
 
-    /// The same matrix with a row for each real, and so two for each complex row.
+    /// The matrix reinterpreted as reals. A complex row becomes two rows: its real parts, then its imaginary parts.
     #[inline]
     pub fn into_reals(self) -> MatMut<'a, T::Real> {
         let MatRef { start, rows, columns, stride, .. } = self.0;
@@ -156,7 +156,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
         unsafe { MatMut::from_raw(start.cast_mut().cast(), rows, columns, stride) }
     }
 
-    /// The same matrix if its elements can be seen as `U`s, and otherwise itself.
+    /// The matrix reinterpreted as `U`s if size and alignment allow, and otherwise `Err(self)`.
     #[inline]
     pub fn into_type<U: Scalar>(self) -> Result<MatMut<'a, U>, Self> {
         self.0.as_type().map(|same| MatMut(same, PhantomData)).ok_or(self)
@@ -229,7 +229,7 @@ impl<'a, T: Scalar> MatMut<'a, T> {
             .map(move |j| Self(self.0.block(0..rows, j..columns.min(j + width)), PhantomData))
     }
 
-    /// Blocks of `height` whole rows; the last may be lower.
+    /// Blocks of `height` whole rows; the last may have fewer.
     #[inline]
     pub fn row_blocks(self, height: usize) -> impl Iterator<Item = Self> {
         let MatRef { rows, columns, .. } = self.0;

@@ -8,7 +8,7 @@ use crate::float::Float;
 use crate::scalar::{Field, Scalar};
 use std::array::from_fn;
 
-/// A transposing copy takes so many rows at once, which fill whole cache lines.
+/// The number of rows that a transposing copy takes at once, so that it fills whole cache lines.
 const TRANSPOSED_TOGETHER: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -101,7 +101,7 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
         if T::PARTS == 2 && i == j { stored.re().abs() } else { stored.max_norm() }
     }
 
-    /// The same matrix as `U`s, which are its own type under another name, or less strictly aligned.
+    /// The matrix reinterpreted as `U`s. `U` must be `T` itself, or a less strictly aligned version of `T`.
     #[inline(always)]
     pub fn cast<U: Scalar>(self) -> Symmetric<'a, U> {
         match self {
@@ -113,7 +113,7 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
         }
     }
 
-    /// Every real that is used, with its element's place, column by column.
+    /// The real and imaginary part of each stored element, with the element's position, column by column.
     pub fn entries(self) -> impl Iterator<Item = (Entry, f64)> {
         let places = (0..self.order()).flat_map(move |column| {
             (self.top(column)..)
@@ -141,7 +141,7 @@ impl<T: Float> Symmetric<'_, T> {
         off_diagonal.iter_mut().enumerate().for_each(|(i, off)| *off = self.element(i + 1, i));
     }
 
-    /// Copies the matrix, with its indices as they are, into a triangle that is at least as large.
+    /// Copies the matrix into a lower triangle of at least its order. An upper triangle is transposed, not reversed.
     #[inline(never)]
     pub fn copy_to<U: Float>(&self, target: &mut LowerMut<U>) {
         let (order, convert) = (self.order(), |x: &T| U::of(x.to_f64()));
@@ -178,7 +178,7 @@ impl<T: Scalar> TriangleMut<'_, T> {
         }
     }
 
-    /// `element(i, j)` gives a lower triangle, of which an upper one takes the conjugate transpose.
+    /// Fills the triangle from `element(i, j)`, for `i >= j`. An upper triangle receives the conjugate transpose.
     #[inline(always)]
     pub fn fill_with(&mut self, element: impl Fn(usize, usize) -> T::Double) {
         match self {
@@ -197,8 +197,8 @@ impl<T: Scalar> TriangleMut<'_, T> {
         }
     }
 
-    /// The same from the leading part of `source`. That has each complex element `a + ib` as the real block
-    /// `[a, -b; b, a]`.
+    /// As [`Self::fill_with`], from the leading block of `source`. If `T` is complex, `source` holds each element
+    /// `a + ib` as the real block `[a, -b; b, a]`.
     #[inline(never)]
     pub fn copy_from<U: Float>(&mut self, source: LowerRef<U>) {
         let column_of = |j: usize| source.column(T::PARTS * j);
