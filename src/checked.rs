@@ -1,4 +1,4 @@
-//! The routines' jobs, with the warning and the checks of `MATHPACK_CHECK` around them.
+//! Calls the solver for each routine, with the checks of `MATHPACK_CHECK` around it, and TRIDMX's warning.
 #![forbid(unsafe_code)]
 
 use crate::check;
@@ -11,7 +11,7 @@ use crate::solve;
 use crate::view::{LowerRef, MatMut, MatRef};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// A whole problem in one call.
+/// Solves a whole standard or generalised problem.
 #[inline(always)]
 pub fn one_call<E: Scalar>(
     cx: &Context,
@@ -27,7 +27,7 @@ pub fn one_call<E: Scalar>(
     Ok(solution)
 }
 
-/// TRED2.
+/// TRED2: reduces to tridiagonal form from the last row up. Returns the diagonal, and the off-diagonal after a zero.
 pub fn from_last_row<'w, R: Float>(
     cx: &'w Context<'w>,
     routine: &'static str,
@@ -43,7 +43,7 @@ pub fn from_last_row<'w, R: Float>(
     Ok((diagonal, off_diagonal))
 }
 
-/// TQL2: all the pairs, of which the vectors multiply `target`.
+/// TQL2: finds all the eigenvalues, and sets `target := target X` for the eigenvectors `X`.
 pub fn accumulated<R: Float>(
     cx: &Context,
     routine: &'static str,
@@ -53,7 +53,7 @@ pub fn accumulated<R: Float>(
 ) -> Result<()> {
     let order = values.len();
     let request = Request::new(problem, Wanted::Indices(0..order), true);
-    // Both outputs are inputs too, and stay as they were unless all goes well.
+    // Both outputs are also inputs, and must keep their contents if the solve fails.
     let found = cx.workspace.zeros(order)?;
     let mut solve_into = |vectors: MatMut<'_, R>| {
         let arrays = &mut Arrays { values: found, vectors: Some(vectors) };
@@ -73,7 +73,7 @@ pub fn accumulated<R: Float>(
     Ok(())
 }
 
-/// TRIDMX. `whole_array` gives all of `square` with what lies between its columns, and is used up
+/// TRIDMX. `whole_array` returns the memory of `square`, padding included, and its stride. That slice is dropped
 /// before anything is written.
 #[inline]
 pub fn tridiagonalize<'w, 'a, R: Float>(
@@ -94,7 +94,7 @@ pub fn tridiagonalize<'w, 'a, R: Float>(
     Ok((diagonal, off_diagonal))
 }
 
-/// QR.
+/// QR: finds all the eigenpairs of a tridiagonal matrix, by decreasing modulus, and returns the eigenvalues.
 #[inline]
 pub fn by_modulus<'w, R: Float>(
     cx: &Context<'w>,
@@ -109,7 +109,7 @@ pub fn by_modulus<'w, R: Float>(
     Ok(values)
 }
 
-/// TRANSF.
+/// TRANSF: sets `vectors := Q vectors`, where `Q` is the product of the reflectors in `triangle`.
 #[inline]
 pub fn transform<R: Float>(
     cx: &Context,
@@ -125,8 +125,8 @@ pub fn transform<R: Float>(
     Ok(())
 }
 
-/// Nobody knows which triangle the original read, so a program may have filled only the other.
-/// The upper triangle is read only if everything below the diagonal is zero.
+/// Warns, once, if only the upper triangle seems to be filled: it is not known which triangle the original TRIDMX
+/// read. The upper triangle is examined only if everything below the diagonal is zero.
 #[inline]
 fn warn_of_upper_triangle<R: Float>(routine: &str, matrix: MatRef<R>) {
     static HAS_WARNED: AtomicBool = AtomicBool::new(false);

@@ -1,8 +1,8 @@
 //! The instruction sets that kernels are compiled for, and which of them this CPU has.
 #![forbid(unsafe_code)]
 
-/// Whether this build has the named kernel. `MATHPACK_ONLY_KERNEL`, when compiling, leaves the others
-/// out, which shortens the wait after an edit.
+/// Whether this build has the named kernel. Setting `MATHPACK_ONLY_KERNEL` at compile time omits the others, for
+/// faster rebuilds.
 pub const fn is_built(name: &str) -> bool {
     match option_env!("MATHPACK_ONLY_KERNEL") {
         Some(only) => only.as_bytes().eq_ignore_ascii_case(name.as_bytes()),

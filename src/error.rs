@@ -1,18 +1,18 @@
-//! Why a call is refused. Each interface words these in its own terms; indices start at 0.
+//! The reasons for refusing a call. Each interface words them in its own terms. Indices here start at 0.
 #![forbid(unsafe_code)]
 
 use crate::float::Float;
 use std::fmt;
 
-/// The largest order accepted. A larger one is almost surely not an order at all.
+/// The largest order accepted. A larger value is almost surely a wrong argument.
 pub const MAX_ORDER: usize = 100_000;
 
-/// The same for a call that can select from a tridiagonal matrix.
+/// The largest order accepted by a routine that can select eigenvalues of a tridiagonal matrix.
 pub const MAX_TRIDIAGONAL_ORDER: usize = 10_000_000;
 
 pub type Result<T> = std::result::Result<T, Fault>;
 
-/// A place in the input.
+/// The position of an element in the input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry {
     Matrix {
@@ -21,7 +21,7 @@ pub enum Entry {
     },
     Packed(usize),
     Diagonal(usize),
-    /// The element beside diagonal elements `i` and `i + 1`.
+    /// The off-diagonal element between diagonal elements `i` and `i + 1`.
     OffDiagonal(usize),
     Vectors {
         row: usize,
@@ -68,14 +68,14 @@ pub enum Fault {
         above: f64,
         up_to: f64,
     },
-    /// The named argument is none of its constants.
+    /// The named argument is not one of its allowed constants.
     Constant(&'static str),
-    /// The named argument of LAPACK's is against its rules, in the way that this status says.
+    /// The named argument of a LAPACK or IMSL routine is illegal. `status` is the status code to report.
     Illegal {
         name: &'static str,
         status: i32,
     },
-    /// The arguments are those of another RSP than EISPACK's.
+    /// The call looks like RSP(A, N, MATZ, W, Z), which is not EISPACK's RSP.
     FiveArguments,
     /// More eigenvalues were selected than the output has room for.
     NoRoom {
@@ -85,7 +85,7 @@ pub enum Fault {
         entry: Entry,
         value: f64,
     },
-    /// The same in the `B` of a generalised problem.
+    /// An element of the `B` of a generalised problem is NaN or infinite.
     BNotFinite {
         entry: Entry,
         value: f64,
@@ -98,7 +98,7 @@ pub enum Fault {
         column: usize,
         length: f64,
     },
-    /// A result is this many times the largest number of its type.
+    /// A result is `excess` times the largest number of its type.
     Overflow {
         excess: f64,
     },
@@ -114,7 +114,7 @@ impl Fault {
     /// An overflow whose size cannot be known.
     pub const OUT_OF_RANGE: Self = Self::Overflow { excess: f64::INFINITY };
 
-    /// Blames `B` for an element that is not finite.
+    /// Converts `NotFinite` to `BNotFinite`, and leaves any other fault unchanged.
     pub fn in_b(self) -> Self {
         match self {
             Self::NotFinite { entry, value } => Self::BNotFinite { entry, value },

@@ -1,7 +1,7 @@
-//! The type through which a caller's 8-byte reals are reached.
+//! An `f64` with 4-byte alignment, through which a caller's 8-byte reals are accessed.
 //!
-//! Old programs carve DOUBLE PRECISION arrays out of REAL or INTEGER ones, so they may lie on any
-//! 4-byte boundary. A reference to such an `f64` is undefined behaviour, and one to this is not.
+//! Old programs carve DOUBLE PRECISION arrays out of REAL or INTEGER ones, so they may lie on any 4-byte boundary. A
+//! misaligned `&f64` is undefined behaviour, but an `&Unaligned` there is valid.
 
 use crate::float::Float;
 use std::fmt;
@@ -16,9 +16,9 @@ unsafe impl bytemuck::Zeroable for Unaligned {}
 // SAFETY: as above.
 unsafe impl bytemuck::Pod for Unaligned {}
 
-/// A type of real that a caller may name.
+/// A real type of the public interfaces: `f32` or `f64`.
 pub trait Storable: Float {
-    /// The same numbers, on any 4-byte boundary.
+    /// The type with the same representation and 4-byte alignment.
     type Stored: Float;
 }
 

@@ -1,4 +1,4 @@
-//! Refusals, as Rust code sees them.
+//! The error type of the Rust interface.
 
 use crate::error::Fault;
 use std::fmt;
@@ -11,8 +11,8 @@ pub struct Error(pub(super) Fault);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// The order is above 100000, or 10000000 for a tridiagonal matrix; or a slice or a leading
-    /// dimension, or the order of `B`, does not suit it.
+    /// The order is above 100000 (10000000 for a real tridiagonal matrix in a standard problem), or a slice's length,
+    /// a leading dimension or the order of `B` does not match the order.
     BadDimension,
     /// The indices exceed the order, or a range or an interval runs backwards.
     BadSelection,
@@ -22,7 +22,7 @@ pub enum ErrorKind {
     Overflow,
     /// Memory could not be allocated.
     NoMemory,
-    /// An iteration reached its cap.
+    /// An iteration did not converge within its limit.
     NoConvergence,
     /// The library has a defect.
     Internal,

@@ -11,9 +11,9 @@ use num_complex::Complex;
 /// The triangle of a symmetric matrix that is given. The other is not read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Triangle {
-    /// The diagonal and what is below it.
+    /// The diagonal and the elements below it.
     Lower,
-    /// The diagonal and what is above it.
+    /// The diagonal and the elements above it.
     Upper,
 }
 
@@ -43,9 +43,9 @@ pub enum Matrix<'a, T> {
     },
     /// A tridiagonal matrix.
     Tridiagonal {
-        /// Its length is the order.
+        /// The diagonal, whose length is the order.
         diagonal: &'a [T],
-        /// What is under the diagonal, and one element shorter.
+        /// The subdiagonal, one element shorter than `diagonal`.
         off_diagonal: &'a [T],
     },
 }
@@ -58,7 +58,7 @@ impl<'a, T> Matrix<'a, T> {
         }
     }
 
-    /// The order is from 1 to the largest allowed.
+    /// Checks the slice lengths and the leading dimension. The order must already be known to be valid and not 0.
     pub(super) fn checked(self) -> Result<Self> {
         let wrong_length = |name, slice: &[T]| Err(Fault::Length { name, length: slice.len() });
         match self {
@@ -83,11 +83,11 @@ impl<'a, T> Matrix<'a, T> {
     }
 }
 
-/// A `T`, or a complex number of them.
+/// A matrix element: `T` or `Complex<T>`.
 pub trait Element<T: Storable>: Pod {
-    /// The same numbers as the solver takes them.
+    /// The type, with the same layout, in which the solver reads these elements.
     type Stored: Scalar<Real = T::Stored>;
-    /// For the log: standard and generalised, each without vectors and with them.
+    /// The routine's name for the log, indexed by `[is_generalized][with_vectors]`.
     const ROUTINES: [[&'static str; 2]; 2];
 }
 
@@ -105,7 +105,8 @@ impl<T: Storable> Element<T> for Complex<T> {
     ];
 }
 
-/// The matrix has been checked, and `E` has the layout of `V`.
+/// Converts a checked matrix to the solver's view. `E` must have the layout of `V`. A complex tridiagonal matrix is
+/// copied to packed storage.
 pub fn to_problem<'a, V: Pod, E: Scalar>(
     matrix: Matrix<'a, V>,
     workspace: &'a Workspace,

@@ -22,7 +22,7 @@ impl Real for f64 {}
 mod sealed {
     use super::{Complex, Eigenpairs, Error, Form, Matrix, Selection, owned::solve_to_vecs};
 
-    /// Being concrete, the implementations are compiled here and not again in each user's crate.
+    /// The implementations are not generic, so they are compiled once here and not again in each user's crate.
     pub trait Solve: Copy {
         fn solve(
             _: Matrix<Self>,

@@ -9,14 +9,14 @@ use crate::problem::{Destination, PencilB, Vectors};
 use crate::view::{MatMut, Storable};
 use bytemuck::{Pod, cast_slice_mut};
 
-/// Eigenvalues with their vectors, whose components are `V`s.
+/// Eigenvalues of type `T`, and eigenvectors with components of type `V`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Eigenpairs<T, V = T> {
     /// The eigenvalues, ascending.
     pub values: Vec<T>,
-    /// The eigenvectors, as the columns of a column-major matrix with no padding. They are
-    /// orthonormal, or for a generalised problem as its [`Form`] says.
+    /// The eigenvectors, as the columns of a column-major matrix with no padding. They are orthonormal, or for a
+    /// generalised problem normalised as its [`Form`] specifies.
     pub vectors: Vec<V>,
 }
 
@@ -31,7 +31,7 @@ impl<T, V> Eigenpairs<T, V> {
     }
 }
 
-/// Results in vectors that are allocated once their length is known.
+/// A destination whose `Vec`s are allocated once the number of eigenvalues is known.
 struct Owned<T, V> {
     /// The length of an eigenvector, or 0 for eigenvalues only.
     height: usize,
@@ -60,7 +60,7 @@ impl<T: Storable, V: Element<T>> Destination<V::Stored> for Owned<T, V> {
     }
 }
 
-/// The solver is compiled for the type that the C interface needs, and for no second one.
+/// Solves with elements of type `V::Stored`, as the C interface does, so both share one compiled copy of the solver.
 pub fn solve_to_vecs<T: Storable, V: Element<T>>(
     matrix: Matrix<V>,
     pencil_b: Option<(Matrix<V>, Form)>,

@@ -1,4 +1,4 @@
-//! The choice of eigenvalues, which the modern interfaces of all three languages share.
+//! The selection of eigenvalues, shared by the modern Rust, C and Fortran interfaces.
 
 use crate::checked;
 use crate::error::{Fault, Result};
@@ -13,10 +13,10 @@ use std::ops::Range;
 pub enum Selection {
     /// Every eigenvalue.
     All,
-    /// Those with these indices, counting from 0 at the smallest.
+    /// The eigenvalues with these indices, counting from 0 at the smallest.
     Indices(Range<usize>),
-    /// Those with `above < value <= up_to`. An eigenvalue within rounding error of a bound may
-    /// fall on either side of it.
+    /// The eigenvalues with `above < value <= up_to`. An eigenvalue within rounding error of a bound may fall on
+    /// either side of it.
     Interval {
         /// The lower bound, which may be negative infinity.
         above: f64,
@@ -25,7 +25,7 @@ pub enum Selection {
     },
 }
 
-/// Returns the number of eigenvalues.
+/// Checks the selection, solves into `destination`, and returns the number of eigenvalues found.
 pub fn solve_selection<E: Scalar>(
     cx: &Context,
     routine: &'static str,
@@ -52,7 +52,7 @@ pub fn solve_selection<E: Scalar>(
         Selection::Interval { above, up_to } => return Err(Fault::Interval { above, up_to }),
     };
     if let Wanted::Indices(indices) = &wanted {
-        // A lack of room is known already, and should not cost a reduction.
+        // The count is known, so detect too small an output before paying for the reduction.
         destination.arrays(indices.len())?;
     }
     let request = Request::new(problem, wanted, with_vectors);

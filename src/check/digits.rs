@@ -1,4 +1,5 @@
-//! The digits of a call's worst eigenvalue, relative to its own scale, and whether they are too few.
+//! Counts the correct digits of a call's least accurate eigenvalue: `-log10(error / own_scale)`, where the own scale
+//! is `|x|' |A| |x|` (see [`Eigenvalue`]).
 
 use super::ratios::worst;
 use super::spectrum::{Eigenvalue, Spectrum};
@@ -14,37 +15,38 @@ use std::ops::Range;
 #[derive(Clone, Copy)]
 pub struct Digits {
     pub count: f64,
-    /// Whether a promise is broken, or the caller could have had more.
+    /// Whether `count` is below `enough_digits`, and either that many are promised for this matrix or the method for
+    /// graded matrices gains more than one digit.
     pub are_too_few: bool,
 }
 
-/// `values` ascend from index `first`. `is_curable` says that they were found without the care for small
-/// eigenvalues, so that a call with it may do better.
+/// The digits of `values`, which ascend from eigenvalue number `first`. `may_improve` says that they were computed
+/// without the method for graded matrices, which may do better.
 pub fn of_values<R: Float>(
     cx: &Context,
     a: Problem<R>,
     b: Option<(Problem<R>, Form)>,
     (first, values): (usize, &[R]),
-    is_curable: bool,
+    may_improve: bool,
 ) -> Result<Digits> {
     let indices = first..first + values.len();
     let spectrum = Spectrum::of(cx, a, b, indices.clone())?;
     let count = count_digits(cx, &spectrum, first, values)?;
     let are_too_few = count < enough_digits::<R>()
         && (spectrum.has_promise
-            || is_curable
-                && count_digits(cx, &spectrum, first, with_care(cx, a, b, indices)?)?
+            || may_improve
+                && count_digits(cx, &spectrum, first, graded_eigenvalues(cx, a, b, indices)?)?
                     > count + 1.0);
     Ok(Digits { count, are_too_few })
 }
 
-/// The digits that a tridiagonal form has kept of its matrix's eigenvalues.
-pub fn of_form<R: Float>(cx: &Context, matrix: Problem<R>, form: Problem<R>) -> Result<Digits> {
-    of_values(cx, matrix, None, (0, with_care(cx, form, None, 0..form.order())?), true)
+/// The digits to which the eigenvalues of the tridiagonal `t` match those of `matrix`, from which it was reduced.
+pub fn of_tridiagonal<R: Float>(cx: &Context, matrix: Problem<R>, t: Problem<R>) -> Result<Digits> {
+    of_values(cx, matrix, None, (0, graded_eigenvalues(cx, t, None, 0..t.order())?), true)
 }
 
-/// The eigenvalues that one call gives by default.
-fn with_care<'w, R: Float>(
+/// The eigenvalues as the solver computes them with `MATHPACK_ACCURACY=graded`, the default.
+fn graded_eigenvalues<'w, R: Float>(
     cx: &Context<'w>,
     a: Problem<R>,
     b: Option<(Problem<R>, Form)>,
@@ -76,8 +78,9 @@ fn count_digits<R: Float>(
     Ok(-error.log10() + 0.0)
 }
 
-/// An eigenvalue with a large own scale may pass its neighbours and still have its digits. So this says whether
-/// the values can be those from index `first`, once each eigenvalue has moved by `error` times its own scale.
+/// Whether `values` can be the sorted eigenvalues from index `first`, after each eigenvalue has moved by at most
+/// `error * own_scale`. Comparing index by index is too strict: an eigenvalue with a large own scale may move past
+/// its neighbours and still have its digits.
 fn can_match(
     cx: &Context,
     spectrum: &Spectrum,
@@ -95,7 +98,8 @@ fn can_match(
         (cx.workspace.copy(ranges)?, cx.workspace.zeros::<bool>(ranges.len())?);
     by_start.sort_unstable_by(|x, y| x[0].total_cmp(&y[0]));
     ranges.sort_unstable_by(|x, y| x[1].total_cmp(&y[1]));
-    // The k-th value lies between the k-th start and the k-th end. It takes the free range that ends soonest.
+    // The k-th value must lie between the k-th smallest start and the k-th smallest end of the ranges. Match each
+    // value to the unused range that contains it and ends first.
     Ok((first - spectrum.first..).zip(values).all(|(k, value)| {
         let holds = |j: &usize| !is_taken[*j] && (ranges[*j][0]..=ranges[*j][1]).contains(&value);
         let own = (0..ranges.len()).find(holds).map(|own| is_taken[own] = true);

@@ -1,6 +1,6 @@
-//! A complex problem as a real one of twice the order, in which `a + ib` becomes `[a, -b; b, a]`.
+//! Embeds a complex problem in a real one of twice the order: each element `a + ib` becomes `[a, -b; b, a]`.
 //!
-//! Each eigenvalue then comes twice, with the vectors `z` and `i z`.
+//! Each eigenvalue then occurs twice, with the vectors `z` and `i z`.
 
 use crate::error::Result;
 use crate::float::Float;
@@ -9,7 +9,7 @@ use crate::runtime::Workspace;
 use crate::scalar::{Field, Scalar};
 use crate::view::Symmetric;
 
-/// A real matrix is returned as it is.
+/// The real embedding of a complex matrix. A real matrix is returned unchanged.
 pub fn matrix<'w, E: Scalar>(
     workspace: &'w Workspace,
     matrix: Problem<'w, E>,
@@ -31,7 +31,7 @@ pub fn matrix<'w, E: Scalar>(
     Ok(Problem::Dense(Symmetric::packed(order, packed, false)))
 }
 
-/// For complex `vectors`, which are given with a row for each real.
+/// The eigenpairs of the embedding. Each column of `vectors` interleaves the real and imaginary parts of a vector.
 pub fn pairs<'w, R: Float>(
     workspace: &'w Workspace,
     values: &[R],

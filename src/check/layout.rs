@@ -1,15 +1,15 @@
-//! Tells whether TRIDMX's array is laid out as the call says, and if not, how it may be.
+//! Checks whether TRIDMX's array is laid out as the call says, and if not, suggests the actual layout.
 //!
-//! A matrix is *consistent* if it is symmetric, or if its upper triangle is all one value and so
-//! was never filled. One that is not is tried with the other size of real, and with other leading
-//! dimensions, within the memory that the call has named.
+//! A matrix is *consistent* if it is symmetric, or if its upper triangle holds a single value and so was never
+//! filled. An inconsistent matrix is reread with the other size of real, and with other leading dimensions, but only
+//! within the memory that the call's arguments describe.
 
 use super::width::{self, pairs, words};
 use crate::float::Float;
 use crate::runtime::Line;
 use crate::view::Unaligned;
 
-/// Two triangles that were computed separately may differ by this many roundings of the largest element.
+/// Two triangles that were computed separately may differ by this many ulps of the largest element.
 const ROUNDINGS: f64 = 1000.0;
 
 fn are_close<T: Float>(lower: f64, upper: f64) -> bool {
@@ -29,7 +29,7 @@ impl<T: Float> Guess<'_, T> {
         self.array.get(row + column * self.stride).map(|x| x.to_f64())
     }
 
-    /// The row and column of each element below the diagonal whose mirror can be read, with both.
+    /// `(i, j, a_ij, a_ji)` for each `i > j`, until an element lies past the end of the array.
     fn mirrored(&self) -> impl Iterator<Item = (usize, usize, f64, f64)> {
         let places = (1..self.order).flat_map(|row| (0..row).map(move |column| (row, column)));
         places.map_while(|(row, column)| {
@@ -51,20 +51,20 @@ impl<T: Float> Guess<'_, T> {
         self.mirrored().all(|(.., upper)| Some(upper.to_bits()) == filler)
     }
 
-    /// Whether enough elements equal their mirrors, and none differs, to rule out chance.
+    /// Whether every readable `a_ij` is close to `a_ji`, and at least one off-diagonal element is nonzero.
     fn is_plainly_symmetric(&self) -> bool {
         self.mirrored().all(|(.., lower, upper)| are_close::<T>(lower, upper))
             && self.mirrored().any(|(.., lower, _)| lower != 0.0)
     }
 
-    /// Whether nearly all the pairs that hold anything agree, as they would not with a wrong stride.
+    /// Whether at least 3/4 of the nonzero pairs `(a_ij, a_ji)` agree, which is unlikely with a wrong stride.
     fn is_mostly_symmetric(&self) -> bool {
         let used = || self.mirrored().filter(|&(.., lower, upper)| lower != 0.0 || upper != 0.0);
         let differing = used().filter(|&(.., lower, upper)| !are_close::<T>(lower, upper));
         4 * differing.count() <= used().count()
     }
 
-    /// Whether the diagonal is full and there are only zeros above it.
+    /// Whether the diagonal has no zeros, and there are only zeros above it.
     fn is_plainly_lower(&self) -> bool {
         let mut diagonal = (0..self.order).map_while(|j| self.get(j, j));
         self.get(1, 1).is_some()
@@ -72,16 +72,16 @@ impl<T: Float> Guess<'_, T> {
             && diagonal.all(|x| x != 0.0)
     }
 
-    /// Whether the rows between one column and the next hold only zeros.
+    /// Whether the padding, rows `order..stride` of each column, holds only zeros.
     fn has_empty_padding(&self) -> bool {
         let mut columns = self.array.chunks(self.stride);
         columns.all(|column| column.iter().skip(self.order).all(|x| x.to_f64() == 0.0))
     }
 
-    /// Whether the data shows that this is how it is laid out. A wrong stride can make a few
-    /// elements match, but leaves the others in what it takes for padding.
+    /// Whether the data confirms this layout. A wrong stride can make a few elements match, but then the other
+    /// elements fall in the supposed padding.
     fn is_convincing(&self) -> bool {
-        /// The different values that must equal their mirrors, if the padding is in use.
+        /// If the padding is not all zero, the nonzero off-diagonal elements must change value this many times.
         const ENOUGH: usize = 12;
         if self.is_plainly_symmetric() {
             let mut last = 0.0;
@@ -93,7 +93,7 @@ impl<T: Float> Guess<'_, T> {
         }
     }
 
-    /// Whether only the first column holds anything, as when the others are sought in the wrong place.
+    /// Whether only the first column is nonzero, as happens when a wrong stride puts the others in unused memory.
     fn has_one_column(&self) -> bool {
         let is_zero = |column| (0..self.order).all(|row| self.get(row, column) == Some(0.0));
         self.order >= 3
@@ -103,7 +103,7 @@ impl<T: Float> Guess<'_, T> {
     }
 }
 
-/// `array` runs from the first element of the matrix to the last.
+/// Prints a warning if the layout seems wrong. `array` runs from the first element of the matrix to the last.
 pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize) {
     let given = Guess { array, order, stride };
     let disagreement = given.first_disagreement();
@@ -138,7 +138,7 @@ pub fn inspect<R: Float>(routine: &str, array: &[R], order: usize, stride: usize
     }
 }
 
-/// Whether the reals of the named triangle seem to have the other size.
+/// Whether the named triangle seems to hold 8-byte reals in place of 4-byte ones, or vice versa.
 pub fn is_of_other_width<R: Float>(
     array: &[R],
     order: usize,
@@ -146,7 +146,8 @@ pub fn is_of_other_width<R: Float>(
     is_upper: bool,
 ) -> bool {
     let given = Guess { array, order, stride };
-    // Words of the wrong size can be huge, and hide a disagreement under the tolerance.
+    // Test symmetry element by element. Misread reals can be huge, and would inflate a tolerance based on the
+    // largest.
     !given.is_plainly_symmetric()
         && if is_upper { R::BITS == 64 && has_singles_above(given) } else { has_wrong_width(given) }
 }
@@ -163,15 +164,16 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
     let Guess { array, order, stride } = given;
     let words = &words(array)[..array.len()];
     if R::BITS == 32 {
-        // The columns of 8-byte reals that are in reach, from the diagonal down.
+        // The lower triangle's columns, read as 8-byte reals, as far as they lie within the array.
         let columns = (0..order).map_while(|j| {
             words.get(2 * (j * stride + j)..words.len().min(2 * (j * stride + order)))
         });
-        // With N = 2, or with nothing two places off the diagonal, chance zeros could make the pattern.
-        let is_wide = given
+        // With N = 2, or a lower bidiagonal array, zero elements could produce the alternating pattern by chance.
+        let is_beyond_bidiagonal = given
             .mirrored()
             .any(|(row, column, lower, upper)| upper != 0.0 || (row > column + 1 && lower != 0.0));
-        // So could the zeros of one triangle, unless the 8-byte reals are plainly one too.
+        // An unfilled upper triangle could produce the pattern too. In that case require a nonzero low word, or
+        // 8-byte reals that are clearly lower triangular.
         let doubles = Guess::<Unaligned> {
             array: bytemuck::cast_slice(&words[..words.len() / 2 * 2]),
             order,
@@ -181,7 +183,7 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
             || columns.clone().flat_map(pairs).any(|(low, _)| low != 0)
             || doubles.is_plainly_lower() && doubles.has_empty_padding();
         return order > 2
-            && is_wide
+            && is_beyond_bidiagonal
             && is_clear
             && width::look_like_doubles(columns.flat_map(pairs));
     }
@@ -189,7 +191,8 @@ fn has_wrong_width<R: Float>(given: Guess<R>) -> bool {
     let columns = (0..order).map(|j| {
         &words[(j * stride + j).next_multiple_of(2).min(j * stride + order)..j * stride + order]
     });
-    // Only what a correct caller must have filled counts as evidence against it.
+    // A correct caller need fill only the lower triangle, so use other elements as evidence only if the upper
+    // triangle is filled and disagrees with the lower.
     let is_filled = given.first_disagreement().is_some() && !given.is_upper_unfilled();
     let lower = (0..order).map(|j| width::words(&array[j * stride + j..j * stride + order]));
     let is_in_reach = |column: &&[u32]| column.as_ptr_range().end <= words.as_ptr_range().end;

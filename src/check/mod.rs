@@ -24,10 +24,11 @@ use digits::Digits;
 use ratios::{Dense, Ratios};
 use std::ops::Range;
 
-/// The promised limit on both ratios.
+/// The promised limit on the residual ratio and on the orthogonality ratio.
 const LIMIT: f64 = 10.0;
 
-/// `digits` are those of the worst eigenvalue, if the call has any. Returns whether they are too few.
+/// Prints the result of a check. `digits` counts the correct digits of the least accurate eigenvalue, if the call has
+/// eigenvalues. Returns whether those digits are too few.
 fn verdict<R: Float>(
     routine: &str,
     ratios: Result<Ratios>,
@@ -50,7 +51,7 @@ fn verdict<R: Float>(
     let ratios = format_args!(
         "residual ratio {residual:.2}, orthogonality ratio {orthogonality:.2} (limit {LIMIT})"
     );
-    // Rounded down, digits that are too few never look enough.
+    // Round down, so that a count just under the threshold is not printed as the threshold.
     match digits.map(|digits| (10.0 * digits.count).floor() / 10.0) {
         Some(digits) if digits < enough && !are_few => Line::new(format_args!(
             "{routine}: check: {ratios}, {digits:.1} digits ({enough} are not promised for this matrix): {verdict}"
@@ -64,22 +65,23 @@ fn verdict<R: Float>(
     are_few
 }
 
-/// The same for a reduction, of which `other` is a call that would keep the digits.
-fn verdict_on_form<R: Float>(
+/// [`verdict`] for a reduction of `matrix` to the tridiagonal `t`. If `t` has lost digits of the small eigenvalues,
+/// also recommends `other`, a routine that keeps them.
+fn verdict_on_reduction<R: Float>(
     cx: &Context,
     routine: &str,
     ratios: Result<Ratios>,
     matrix: Result<Problem<R>>,
-    form: Problem<R>,
+    t: Problem<R>,
     other: &str,
 ) {
-    let digits = cx.scope(|cx| digits::of_form(cx, matrix?, form));
+    let digits = cx.scope(|cx| digits::of_tridiagonal(cx, matrix?, t));
     if verdict::<R>(routine, ratios, Some(digits)) {
         Line::new(format_args!("{routine}: check: the matrix is graded, and its tridiagonal form has lost the small eigenvalues' digits; {other} keeps them")).print();
     }
 }
 
-/// Looks at a tridiagonal matrix, whose diagonal is in the named array.
+/// Warns if a tridiagonal matrix seems to hold reals of the wrong size. `array` names the diagonal's argument.
 #[cold]
 pub fn inspect_tridiagonal<R: Float>(
     routine: &str,
@@ -91,7 +93,7 @@ pub fn inspect_tridiagonal<R: Float>(
     }
 }
 
-/// Looks at a dense matrix in one call. `array` runs from its first element to its last.
+/// Warns if a dense matrix seems to hold reals of the wrong size. `array` runs from its first element to its last.
 #[cold]
 pub fn inspect_dense<R: Float>(routine: &str, array: &[R], matrix: Symmetric<R>, stride: usize) {
     if layout::is_of_other_width(array, matrix.order(), stride, matrix.is_upper()) {
@@ -99,7 +101,7 @@ pub fn inspect_dense<R: Float>(routine: &str, array: &[R], matrix: Symmetric<R>,
     }
 }
 
-/// Looks at a packed matrix.
+/// Warns if a packed matrix seems to hold reals of the wrong size.
 #[cold]
 pub fn inspect_packed<R: Float>(routine: &str, packed: &[R]) {
     if width::is_wrong_in_packed(packed) {
@@ -125,30 +127,31 @@ pub fn eigenpairs<R: Float>(
     verdict::<R>(routine, ratios, Some(digits));
 }
 
-/// Measures a reduction of `matrix` to tridiagonal `form` whose orthogonal matrix is given in full.
+/// Measures a reduction `Q' A Q = T`, where `Q` is given explicitly as `orthogonal`.
 #[cold]
 pub fn similarity<R: Float>(
     cx: &Context,
     routine: &str,
     matrix: Result<Problem<R>>,
     orthogonal: MatRef<R>,
-    form: Problem<R>,
+    t: Problem<R>,
 ) {
     let ratios = cx.scope(|cx| {
         let dense = Dense::new(cx, cx.workspace);
-        let q = dense.build(form.order(), form.order(), |i, j| orthogonal.column(j)[i].to_f64())?;
-        dense.tridiagonal_form(matrix?, q.into_ref(), form)
+        let q = dense.build(t.order(), t.order(), |i, j| orthogonal.column(j)[i].to_f64())?;
+        dense.tridiagonal_form(matrix?, q.into_ref(), t)
     });
-    verdict_on_form(cx, routine, ratios, matrix, form, "RS");
+    verdict_on_reduction(cx, routine, ratios, matrix, t, "RS");
 }
 
-/// The check of a problem in one call, whose results may overwrite its matrices.
+/// The check of a routine that solves a whole problem. It copies the matrices, which the results may overwrite.
 pub struct OneCall<'a, R: Float> {
     cx: &'a Context<'a>,
     routine: &'static str,
-    /// Real copies of the matrices, and the reals in each of the caller's elements.
+    /// Copies of A and B. A complex matrix is embedded in a real one of twice the order.
     problem: Result<Problem<'a, R>>,
     pencil_b: Option<(Result<Problem<'a, R>>, Form)>,
+    /// The number of reals in each of the caller's elements: 1 or 2.
     parts: usize,
 }
 
@@ -176,7 +179,7 @@ impl<'a, R: Float> OneCall<'a, R> {
         }
     }
 
-    /// `values` start at index `first`.
+    /// Measures the results and prints the verdict. `values[0]` is eigenvalue number `first`, counting from 0.
     fn measure(
         &self,
         cx: &Context,
@@ -195,7 +198,7 @@ impl<'a, R: Float> OneCall<'a, R> {
         };
         let ratios = cx.scope(|cx| {
             let pencil_b = || b.map(|(matrix, form)| PencilB { matrix, form, factor: None });
-            // Eigenvalues alone are measured with vectors that are computed for the purpose.
+            // If the call returned no vectors, compute some, so that the residual can be measured.
             let vectors = match vectors {
                 Some(vectors) => vectors,
                 None => {
@@ -211,11 +214,11 @@ impl<'a, R: Float> OneCall<'a, R> {
                 None => dense.eigenpairs(a, values, &vectors),
             }
         })?;
-        // The real form's ratios were divided by its own order.
+        // The ratios of a real embedding were divided by 2n. Rescale them to the complex order n.
         let [residual, orthogonality] =
             [ratios.residual, ratios.orthogonality].map(|x| x * parts as f64);
-        let is_curable = !cx.settings.keeps_graded;
-        let digits = (count > 0).then(|| digits::of_values(cx, a, b, (first, values), is_curable));
+        let may_improve = !cx.settings.keeps_graded;
+        let digits = (count > 0).then(|| digits::of_values(cx, a, b, (first, values), may_improve));
         verdict::<R>(self.routine, Ok(Ratios { residual, orthogonality }), digits);
         Ok(())
     }
@@ -245,17 +248,17 @@ impl<'a, R: Float> Tridmx<'a, R> {
 
     #[cold]
     pub fn after(self, reflectors: LowerRef<R>, diagonal: &[R], off_diagonal: &[R]) {
-        let form = Problem::Tridiagonal { diagonal, off_diagonal };
+        let t = Problem::Tridiagonal { diagonal, off_diagonal };
         let ratios = self.cx.scope(|cx| {
             let matrix = self.matrix?.dense(cx.workspace)?;
-            Dense::new(cx, cx.workspace).reduction(matrix, reflectors, form)
+            Dense::new(cx, cx.workspace).reduction(matrix, reflectors, t)
         });
         let other = if R::BITS == 64 {
             "HOUSEHOLDER or mathpack_dense_f64"
         } else {
             "SHOUSEHOLDER or mathpack_dense_f32"
         };
-        verdict_on_form(self.cx, self.routine, ratios, self.matrix, form, other);
+        verdict_on_reduction(self.cx, self.routine, ratios, self.matrix, t, other);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The two ratios for a generalised problem. Each error is taken over the norms of its terms.
+//! The residual and orthogonality ratios of a generalised problem. Each error is divided by the norms of its terms.
 //!
 //! | form | residual | orthogonality |
 //! |---|---|---|
@@ -59,7 +59,7 @@ pub fn ratios<R: Float>(
     };
     let residual = one_norm(order, count, |i, j| left.column(j)[i] - right.column(j)[i] * value(j));
 
-    // The vectors are as long as a root of B or of its inverse, so one factor at a time stays in range.
+    // `norm(x)` is about `sqrt(norm(B))` or its reciprocal, so multiply in one scale at a time to stay in range.
     let gram = dense.inner_products(x.matrix, image)?;
     let unit = if form == Form::BAx { b.scale.outward } else { b.scale.inward };
     let unit = unit * x.scale.inward * x.scale.inward;

@@ -16,13 +16,13 @@ pub struct Ratios {
     pub orthogonality: f64,
 }
 
-/// Dense `f64` matrices in a workspace.
+/// Dense `f64` matrix operations, whose results are allocated in a workspace.
 pub struct Dense<'w> {
     kernel: Kernel,
     workspace: &'w Workspace,
 }
 
-/// The largest of `values`, or NaN if there is one.
+/// The largest of `values`, or NaN if any is NaN.
 pub fn worst(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |worst, value| if value > worst || value.is_nan() { value } else { worst })
 }
@@ -31,7 +31,7 @@ pub fn one_norm(rows: usize, columns: usize, element: impl Fn(usize, usize) -> f
     worst((0..columns).map(|j| (0..rows).map(|i| element(i, j).abs()).sum()))
 }
 
-/// `error / (norm order ulp)`. No norm counts as less than the smallest normal number.
+/// `error / (norm * order * ulp)`. `norm` is raised to at least the smallest normal `R`, scaled by `scale`.
 pub fn ratio<R: Float>(error: f64, norm: f64, scale: Scale, order: usize) -> f64 {
     error / norm.max(R::SMALLEST_NORMAL * scale.inward) / (order as f64 * R::ULP)
 }
@@ -52,7 +52,7 @@ pub fn element<R: Float>(problem: Problem<R>, i: usize, j: usize) -> f64 {
     }
 }
 
-/// The rows in which column `j` may hold anything.
+/// The rows in which column `j` may be nonzero.
 pub fn rows_in<R: Float>(problem: Problem<R>, j: usize) -> Range<usize> {
     match problem {
         Problem::Tridiagonal { .. } => j.saturating_sub(1)..problem.order().min(j + 2),
@@ -88,7 +88,7 @@ impl<'w> Dense<'w> {
 
     /// `a' b`
     pub fn inner_products(&self, a: MatRef<f64>, b: MatRef<f64>) -> Result<MatRef<'w, f64>> {
-        /// Columns of `b` that stay in cache while `a` passes.
+        /// The number of columns of `b` that stay in cache during one pass over `a`.
         const BLOCK: usize = 16;
         let mut products = self.workspace.matrix(a.columns(), b.columns())?;
         let target = products.reborrow();
@@ -105,7 +105,7 @@ impl<'w> Dense<'w> {
         Ok(products.into_ref())
     }
 
-    /// `a x`, for a matrix with the pattern of `problem`.
+    /// `a x`, for a symmetric `a` that is dense or tridiagonal as `problem` is.
     pub fn product<R: Float>(
         &self,
         problem: Problem<R>,
@@ -143,7 +143,7 @@ impl<'w> Dense<'w> {
         Ok(self.build(order, x.columns(), element)?.into_ref())
     }
 
-    /// `inv(B) x`, by `B = U' U`.
+    /// `inv(B) x`, by the Cholesky factorisation `B = U' U`.
     pub fn solve_definite(
         &self,
         b: &dyn Fn(usize, usize) -> f64,
@@ -152,7 +152,7 @@ impl<'w> Dense<'w> {
         let order = x.rows();
         let (mut u, mut y) =
             (self.build(order, order, b)?, self.build(order, x.columns(), |i, j| x.column(j)[i])?);
-        // Row `i` of `U' y = x`, given column `i` of `U`.
+        // Solves row `i` of `U' y = x` in place, given column `i` of `U`.
         let forward = |u: &[f64], y: &mut [f64], i: usize| {
             y[i] = (y[i] - self.accurate_dot(&u[..i], &y[..i])) / u[i];
         };
@@ -176,13 +176,13 @@ impl<'w> Dense<'w> {
         Ok(y.into_ref())
     }
 
-    /// `Q x` by the documented formula, one reflector at a time.
+    /// `Q x`, where `Q` is the product of TRIDMX's reflectors `I - 2 w w'`, applied one at a time.
     fn reflected<R: Float>(
         &self,
         reflectors: LowerRef<R>,
         mut x: MatMut<'w, f64>,
     ) -> Result<MatRef<'w, f64>> {
-        /// Columns of `x` that stay in cache while the reflectors pass.
+        /// The number of columns of `x` that stay in cache during one pass over the reflectors.
         const BLOCK: usize = 16;
         let order = reflectors.order();
         let (w, target) = (self.workspace.zeros::<f64>(order)?, x.reborrow());
@@ -224,7 +224,7 @@ impl<'w> Dense<'w> {
         })
     }
 
-    /// `A X - X diag(values)` and `I - X'X`
+    /// The ratios for `A X - X diag(values)` and `I - X'X`.
     pub fn eigenpairs<R: Float>(
         &self,
         problem: Problem<R>,
@@ -248,7 +248,7 @@ impl<'w> Dense<'w> {
         self.tridiagonal_form(Problem::Dense(matrix), q, t)
     }
 
-    /// `A Q - Q T` and `I - Q'Q`
+    /// The ratios for `A Q - Q T` and `I - Q'Q`.
     pub fn tridiagonal_form<R: Float>(
         &self,
         matrix: Problem<R>,
@@ -262,7 +262,7 @@ impl<'w> Dense<'w> {
         })
     }
 
-    /// `after - Q before`, and the change in the columns' inner products.
+    /// The ratios for `after - Q before` and `after' after - before' before`.
     pub fn transformation<R: Float>(
         &self,
         reflectors: LowerRef<R>,

@@ -1,9 +1,9 @@
-//! The true eigenvalues, each with its own scale and a bound on its error.
+//! Reference eigenvalues for the check, each with its own scale and an error bound.
 //!
-//! The solver gives only a first guess at the vectors, and nothing here trusts it. The values are Rayleigh
-//! quotients, from products in twice the precision. For a tridiagonal matrix, Sturm counts bound their errors.
-//! For a dense one, the residuals `R` do: `E = X' R` is the off-diagonal part of `X' A X`, which moves value `j` by
-//! at most about `Σ |e_ij| min(1, |e_ij| / gap_ij)`. Jacobi rotations reduce any `e_ij` that matters.
+//! The solver supplies only starting vectors `X`, which are verified here. The values are Rayleigh quotients, from
+//! products in twice the precision. For a tridiagonal matrix, Sturm counts bound their errors. For a dense matrix the
+//! residuals `R` give the bound: `E = X' R` is the off-diagonal part of `X' A X`, which moves value `j` by at most
+//! about `Σ |e_ij| min(1, |e_ij| / gap_ij)`. Jacobi rotations reduce any `e_ij` that is too large.
 
 use super::ratios::{Dense, element, rows_in, worst};
 use crate::error::Result;
@@ -17,24 +17,27 @@ use crate::tolerance::{CONDITION, enough_digits};
 use crate::view::{MatMut, MatRef, Symmetric, Unaligned};
 use std::ops::Range;
 
-/// The largest element is scaled to 2 to this power, which leaves room for the smallest and for every product.
+/// The largest element is scaled to about `2^MAX_EXPONENT`, so that small elements do not underflow and no product
+/// overflows.
 const MAX_EXPONENT: i64 = 700;
 
-/// A round gains about 32 powers of ten on the largest eigenvalue that is wrong, so these cover the range.
+/// Each round lowers the magnitude of the largest unresolved eigenvalue by about 1e32, so 20 cover the range of
+/// `f64`.
 const MAX_ROUNDS: usize = 20;
 const MAX_SWEEPS: usize = 20;
 
 #[derive(Clone, Copy, Default)]
 pub struct Eigenvalue {
     pub value: f64,
+    /// `|x|' |A| |x|`, plus `|λ| * b_scale` if there is a `B`. Rounding the elements moves `λ` by up to ulp times this.
     pub own_scale: f64,
     pub error_bound: f64,
-    /// `|x|' |B| |x|`, where `B` has a unit diagonal and `x' B x = 1`.
+    /// `|x|' |B| |x|`, where `B` is scaled to a diagonal near 1 and `x' B x = 1`.
     b_scale: f64,
 }
 
 pub struct Spectrum<'w> {
-    /// Ascending from index `first`, in the unit of `scale`.
+    /// Ascending from eigenvalue number `first`, and multiplied by `scale.inward`.
     pub eigenvalues: &'w mut [Eigenvalue],
     pub first: usize,
     pub scale: Scale,
@@ -42,7 +45,7 @@ pub struct Spectrum<'w> {
     pub has_promise: bool,
 }
 
-/// A copy in 8-byte reals.
+/// A copy of the matrix in `f64`.
 fn in_f64<'w, R: Float>(cx: &Context<'w>, matrix: Problem<R>) -> Result<Problem<'w, Unaligned>> {
     let copy = |source: &[R]| {
         let copy = cx.workspace.zeros(source.len())?;
@@ -63,13 +66,13 @@ fn in_f64<'w, R: Float>(cx: &Context<'w>, matrix: Problem<R>) -> Result<Problem<
     })
 }
 
-/// The problem in `f64`, scaled by powers of 2: `B` to a diagonal near 1, and then `A`.
+/// The problem in `f64`, scaled by powers of 2: first the diagonal of `B` to near 1, then `A` by `scale`.
 struct Scaled<'a, R: Float> {
     a: Problem<'a, R>,
     b: Option<Problem<'a, R>>,
-    /// Whether it is `A B` or `B A`. Both have the eigenvalues of `A x = λ inv(B) x`.
+    /// Whether the problem is `A B x = λ x` or `B A x = λ x`. Both have the eigenvalues of `A x = λ inv(B) x`.
     is_product: bool,
-    /// The roots of the diagonal of `B`.
+    /// `sqrt(b_ii)`, rounded down to a power of 2.
     roots: &'a [Scale],
     scale: Scale,
 }
@@ -91,7 +94,7 @@ impl<'a, R: Float> Scaled<'a, R> {
         element(self.a, i, j) * left * right * self.scale.inward
     }
 
-    /// The factor on a row of `A`.
+    /// The factor on a row and column of `A` that keeps the eigenvalues when those of `B` are divided by `root`.
     fn unit(&self, root: Scale) -> f64 {
         if self.is_product { root.outward } else { root.inward }
     }
@@ -100,8 +103,9 @@ impl<'a, R: Float> Scaled<'a, R> {
         worst(rows_in(self.a, i).map(|j| self.a(i, j).abs()))
     }
 
-    /// The least own scale that counts. An eigenvalue that a pattern of zeros makes zero has none, and goes by
-    /// the smallest row. A result near underflow has been rounded more coarsely.
+    /// A lower limit on the own scales. An eigenvalue that is zero by the sparsity pattern has own scale 0, so if the
+    /// diagonal has a zero, use the smallest row's size. The limit is also at least the smallest normal `R`, below
+    /// which results are rounded more coarsely.
     fn floor(&self) -> f64 {
         let (rows, diagonal) = (0..self.a.order(), |i: usize| self.a(i, i).abs());
         let has_zero = rows.clone().any(|i| diagonal(i) == 0.0);
@@ -110,7 +114,7 @@ impl<'a, R: Float> Scaled<'a, R> {
         least.max(R::SMALLEST_NORMAL * self.scale.inward).max(f64::MIN_POSITIVE)
     }
 
-    /// The solver's vectors for these indices.
+    /// The solver's eigenvectors for these indices, converted to the scaled problem.
     fn guess<'w>(&self, cx: &Context<'w>, indices: Range<usize>) -> Result<MatMut<'w, f64>> {
         let (dense, count) = (Dense::new(cx, cx.workspace), indices.len());
         let mut x = dense.build(self.a.order(), count, |_, _| 0.0)?;
@@ -145,7 +149,8 @@ impl<'a, R: Float> Scaled<'a, R> {
         };
         let scaled_b =
             |b, i: usize, j: usize| element(b, i, j) * self.roots[i].inward * self.roots[j].inward;
-        // The equation is `A x = λ z`, and `B` multiplies `y`.
+        // Write the problem as `A x = λ z`, with `z = B x`, `inv(B) x` or `x`. B's term in the own scale is
+        // `|λ| |y|' |B| |y|`, with `y = z` for a product and `y = x` otherwise.
         let z = match self.b {
             Some(b) if self.is_product => dense.solve_definite(&|i, j| scaled_b(b, i, j), x)?,
             Some(b) => dense.accurate_product(b, &|i, j| scaled_b(b, i, j), x)?,
@@ -169,8 +174,8 @@ impl<'a, R: Float> Scaled<'a, R> {
         Ok(dense.build(x.rows(), x.columns(), residual)?.into_ref())
     }
 
-    /// The number of eigenvalues of a tridiagonal `A` below `shift`. It is exact for elements that are a few
-    /// roundings from those of `A`.
+    /// The number of eigenvalues of a tridiagonal `A` below `shift`. The count is exact for a matrix whose elements
+    /// differ from those of `A` by a few rounding errors.
     fn count_below(&self, shift: f64) -> usize {
         let mut pivot = 1.0;
         let is_negative = |&i: &usize| {
@@ -182,7 +187,8 @@ impl<'a, R: Float> Scaled<'a, R> {
         (0..self.a.order()).filter(is_negative).count()
     }
 
-    /// The radius within which the counts find an eigenvalue, or 0 if that is no more than their own error.
+    /// The smallest radius `2^k * eps * own_scale` around `value` in which Sturm counts find an eigenvalue. Returns 0
+    /// if `k = 3` suffices, which is within the error of the counts, and `own_scale` if no `k < 53` does.
     fn sturm_bound(&self, Eigenvalue { value, own_scale, .. }: Eigenvalue) -> f64 {
         let radius = |step: i32| f64::EPSILON * own_scale * 2_f64.powi(step);
         let holds_one =
@@ -193,8 +199,8 @@ impl<'a, R: Float> Scaled<'a, R> {
         }
     }
 
-    /// Whether `A = D H D` with `H` well conditioned, and definite or dominated by its diagonal. A congruence may
-    /// multiply the condition number by that of `B`.
+    /// Whether `A = D H D` with `D` diagonal, and `H` well conditioned and either definite or diagonally dominant.
+    /// Reduction to a standard problem may multiply the condition number by that of `B`, so the product is tested.
     fn is_graded(&self, eigenvalues: &[Eigenvalue], negative: usize) -> bool {
         let of_a = worst(eigenvalues.iter().map(|e| e.own_scale / e.value.abs()));
         let of_b = worst(eigenvalues.iter().map(|e| e.b_scale));
@@ -206,7 +212,8 @@ impl<'a, R: Float> Scaled<'a, R> {
     }
 }
 
-/// How far an off-diagonal element moves the eigenvalues of a matrix of order 2, at most.
+/// A bound on how far the off-diagonal `element` moves the eigenvalues of a 2 x 2 matrix from its diagonal elements,
+/// which are `gap` apart.
 fn movement(element: f64, gap: f64) -> f64 {
     element.abs() * (element / gap).abs().min(1.0)
 }
@@ -246,8 +253,8 @@ fn rotate(mut x: MatMut<f64>, mut e: MatMut<f64>, eigenvalues: &mut [Eigenvalue]
     }
 }
 
-/// One round for a dense problem. Says whether every error bound was a small part of what `R` allows. If one
-/// was not, it has improved `x`.
+/// One round for a dense problem: computes the eigenvalues and their error bounds. Returns true if each bound is at
+/// most a tenth of the error allowed in `R`. Otherwise improves `x` by Jacobi rotations.
 fn is_confirmed<R: Float>(
     cx: &Context,
     problem: &Scaled<R>,
@@ -257,7 +264,8 @@ fn is_confirmed<R: Float>(
     let (dense, order) = (Dense::new(cx, cx.workspace), eigenvalues.len());
     let residuals = problem.measure(&dense, x.as_ref(), eigenvalues)?;
     let products = dense.inner_products(x.as_ref(), residuals)?;
-    // Of `x_i' r_j` and `x_j' r_i`, the one with the smaller value's residual has the smaller rounding error.
+    // `e_ij` is both `x_i' r_j` and `x_j' r_i`. Use the residual of the eigenvalue of smaller magnitude, which has
+    // the smaller rounding error.
     let e = dense.build(order, order, |i, j| {
         let is_smaller = (eigenvalues[j].value.abs(), j) < (eigenvalues[i].value.abs(), i);
         f64::from(i != j) * if is_smaller { products.column(j)[i] } else { products.column(i)[j] }
@@ -276,7 +284,8 @@ fn is_confirmed<R: Float>(
 }
 
 impl<'w> Spectrum<'w> {
-    /// It has at least the `wanted` eigenvalues, of which there is one or more.
+    /// Computes the `wanted` eigenvalues of a standard tridiagonal problem, or all those of any other problem.
+    /// `wanted` must not be empty.
     pub fn of<R: Float>(
         cx: &Context<'w>,
         a: Problem<'w, R>,

@@ -1,8 +1,8 @@
-//! Tells from its bits whether an array holds reals of the other size.
+//! Detects from the bit patterns whether an array holds 8-byte reals in place of 4-byte ones, or vice versa.
 //!
-//! Seen as 4-byte words, 8-byte reals alternate: a *high* word that looks like an ordinary 4-byte
-//! real, and a *low* word of trailing digits, which is either nearly empty or random. Real 4-byte
-//! data has no such alternation. Each test asks for enough evidence that chance will not pass it.
+//! Seen as 4-byte words, 8-byte reals alternate between a *high* word that looks like an ordinary 4-byte real, and a
+//! *low* word of trailing digits, which is either nearly all zeros or random. True 4-byte data has no such
+//! alternation. Each test requires enough evidence to make a false alarm unlikely.
 
 use crate::float::Float;
 use crate::runtime::Line;
@@ -42,7 +42,7 @@ fn exponent(word: u32) -> i32 {
     (word >> 23 & 0xff) as i32 - 127
 }
 
-/// Whether a low word has no more digits than a widened 4-byte real leaves in it.
+/// Whether only the top 3 bits of a low word may be set, as in an `f32` converted to `f64`.
 fn is_nearly_empty(low: u32) -> bool {
     low << 3 == 0
 }
@@ -54,9 +54,9 @@ pub fn pairs(words: &[u32]) -> impl Iterator<Item = (u32, u32)> + Clone {
 
 /// Whether pairs of 4-byte reals are more likely single 8-byte reals.
 pub fn look_like_doubles(pairs: impl Iterator<Item = (u32, u32)>) -> bool {
-    /// High words with exponents within this are 8-byte reals from 1e-20 to 1e20.
+    /// A high word whose `f32` exponent is within ±8 belongs to an `f64` from about 1e-20 to 1e20 in magnitude.
     const ORDINARY: i32 = 8;
-    /// As 4-byte reals, exponents beyond this are not to be expected beside ordinary ones.
+    /// A word whose `f32` exponent is beyond ±40 is *wild*: unlikely in true 4-byte data beside ordinary numbers.
     const WILD: i32 = 40;
     let (mut count, mut huge, mut wild, mut ordinary) = (0, 0, 0, 0);
     for (low, high) in pairs.filter(|&(low, high)| (low | high) << 1 != 0) {
@@ -69,18 +69,19 @@ pub fn look_like_doubles(pairs: impl Iterator<Item = (u32, u32)>) -> bool {
             *(if exponent(low).abs() > WILD { &mut wild } else { &mut ordinary }) += 1;
         }
     }
-    // Two thirds of random words are wild. A tiny one alone could be a true small element.
+    // Two thirds of random words are wild. A tiny word may be a true small element, so also require a huge word, or
+    // else at least three pairs and no ordinary low word.
     count >= 2
         && (wild + ordinary == 0
             || (2 * wild > ordinary && (huge > 0 || (ordinary == 0 && count >= 3))))
 }
 
-/// Whether 8-byte reals are more likely pairs of 4-byte reals: their low words, which should be
-/// random, keep looking like numbers of the same size as the high words.
+/// Whether supposed 8-byte reals are more likely pairs of 4-byte reals: their low words, which should be random,
+/// consistently look like numbers of the same magnitude as the high words.
 pub fn look_like_singles(pairs: impl Iterator<Item = (u32, u32)> + Clone) -> bool {
-    /// A random word's exponent is within this of a given one with a chance of one in ten.
+    /// A random word's exponent is within this distance of a given exponent with probability 1/10: about 3 bits.
     const NEAR: i32 = 12;
-    /// The odds against chance that are required, in bits.
+    /// The evidence required, in bits: the odds of a false alarm are about 2^-24.
     const ENOUGH: u32 = 24;
     let highs = pairs.clone().map(|(_, high)| high).filter(|high| high << 1 != 0);
     let Some(typical) = highs.map(exponent).max() else { return false };
@@ -89,8 +90,8 @@ pub fn look_like_singles(pairs: impl Iterator<Item = (u32, u32)> + Clone) -> boo
         if (exponent(low) - typical + NEAR / 2).abs() > NEAR {
             return false;
         }
-        // Two short numbers side by side are no accident, however often they recur. The low word
-        // of a recurring 8-byte real proves nothing new.
+        // Two adjacent words that each end in 12 zero bits are strong evidence, every time they occur. Any other low
+        // word counts only once, since it may come from a repeated 8-byte real.
         if low.trailing_zeros() >= 12 && high.trailing_zeros() >= 12 {
             evidence += ENOUGH / 2;
         } else if !seen[..seen_count].contains(&low) {
@@ -104,13 +105,13 @@ pub fn look_like_singles(pairs: impl Iterator<Item = (u32, u32)> + Clone) -> boo
     false
 }
 
-/// The words of `array` that belong to it whichever size its reals are.
+/// The first `array.len()` words, which lie within the caller's array whether its reals have 4 bytes or 8.
 fn certain_words<R: Float>(array: &[R]) -> &[u32] {
     &words(array)[..array.len()]
 }
 
 pub fn is_wrong_in_packed<R: Float>(packed: &[R]) -> bool {
-    /// Up to order 3, chance zeros could make the pattern.
+    /// Up to order 3 (6 elements), zero elements could produce the alternating pattern by chance.
     const FEWEST_WORDS: usize = 10;
     let pairs = pairs(certain_words(packed));
     packed.len() >= FEWEST_WORDS
@@ -121,7 +122,7 @@ pub fn is_wrong_in_packed<R: Float>(packed: &[R]) -> bool {
         }
 }
 
-/// `off_diagonal` starts at the second element of its array.
+/// Whether the reals seem to have the wrong size. `off_diagonal` starts at the second element of the caller's array.
 pub fn is_wrong_in_tridiagonal<R: Float>(diagonal: &[R], off_diagonal: &[R]) -> bool {
     let on_diagonal = pairs(certain_words(diagonal));
     if R::BITS == 32 {

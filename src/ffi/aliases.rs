@@ -1,13 +1,14 @@
-//! The old routines under the names that the header leaves out, so that it does not claim ones like `qr`.
+//! Further names for TRIDMX, QR, TRANSF and `householder`. The header omits them, so as not to reserve names like
+//! `qr`.
 //!
-//! Fortran compilers may drop the underscore, or use upper case. The `mathpack_core_` names are what
-//! `packaging/old_name.c` leads to, and are no part of the interface.
+//! Fortran compilers may drop the underscore, or use upper case. The `mathpack_core_` names are called by
+//! `packaging/old_name.c`, and are not part of the public interface.
 
 use super::rc4000::packed;
 use super::univac;
 use std::ffi::c_int;
 
-/// Exports the same function under the core's name, and under the old ones after it.
+/// Exports one function under the name `$core` and, unless only the core is built, under each name `$old`.
 macro_rules! aliases {
     ($core:ident $(, $old:ident)*: $arguments:tt => $call:expr) => {
         aliases!(@export $core $arguments $call);
@@ -67,7 +68,7 @@ aliases!(mathpack_core_transf, transf, TRANSF: (n: Integer, t: Singles, x: Singl
 aliases!(mathpack_core_dtransf, dtransf, DTRANSF: (n: Integer, t: Doubles, x: Doubles, _: Doubles, m: Integer)
     => univac::transf("DTRANSF", n, t, x, m));
 
-// What TRIDMX, QR and TRANSF lead to in libmathpack_r8.
+// The functions that TRIDMX, QR and TRANSF call in libmathpack_r8, where REAL has 8 bytes.
 aliases!(mathpack_core_tridmx_r8: (n: Integer, m: Integer, t: Doubles, a: Doubles, b: Doubles)
     => univac::tridmx("TRIDMX", n, m, t, a, b));
 aliases!(mathpack_core_qr_r8:

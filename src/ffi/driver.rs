@@ -1,4 +1,4 @@
-//! What the drivers of LAPACK, EISPACK and NAG share, once each has read its own arguments.
+//! The code that the LAPACK, EISPACK and NAG drivers share, once each has read its own arguments.
 
 use super::report::{self, Names};
 use super::signs::{Signs, VectorsFrom};
@@ -19,11 +19,12 @@ use std::slice;
 pub const NAMES: Names =
     Names { matrix: "A", stride: "a leading dimension", diagonal: "D", off_diagonal: "E" };
 
-/// A call under one of LAPACK's names also leaves B's factor, and heeds the settings of other LAPACKs.
+/// Marks a call under a LAPACK name. Such a call also overwrites B with its Cholesky factor, and obeys the thread
+/// settings of OpenBLAS and MKL.
 #[derive(Clone, Copy)]
 pub struct AsLapack {
     pub vectors_from: VectorsFrom,
-    /// Whether the size of the integers is only inferred.
+    /// Whether 8-byte integers are only inferred from the program's own LAPACK.
     pub is_guess: bool,
 }
 
@@ -33,13 +34,13 @@ pub struct Eigenproblem<E: Scalar> {
     pub matrix: Storage<E>,
     pub pencil_b: Option<(Storage<E>, Form)>,
     pub lapack: Option<AsLapack>,
-    /// `None` for all. Indices are within the order.
+    /// `None` selects all eigenvalues. An index range lies within `0..order`.
     pub wanted: Option<Wanted>,
     /// LAPACK's ABSTOL, or 0.
     pub abstol: f64,
-    /// May be where an input is, as may the vectors.
+    /// The output for the eigenvalues. Both outputs may overlap an input.
     pub values: *mut E::Real,
-    /// With their leading dimension.
+    /// The output for the eigenvectors, and its leading dimension.
     pub vectors: Option<(*mut E, c_int)>,
 }
 
@@ -65,7 +66,7 @@ impl<E: Scalar> Eigenproblem<E> {
         }
     }
 
-    /// The number of eigenvalues, unless it takes a solution to tell: then 0.
+    /// The number of eigenvalues selected, or 0 for an interval, whose count is known only after solving.
     pub fn known_count(&self) -> usize {
         match &self.wanted {
             None => self.order.try_into().unwrap_or(0),
@@ -74,7 +75,7 @@ impl<E: Scalar> Eigenproblem<E> {
         }
     }
 
-    /// Returns the number of eigenvalues.
+    /// Checks the arguments, solves the problem, and returns the number of eigenvalues found.
     ///
     /// # Safety
     /// Each pointer is null or holds its array. The values and the vectors do not overlap.
@@ -109,8 +110,9 @@ impl<E: Scalar> Eigenproblem<E> {
         overlaps(self.matrix) || self.pencil_b.is_some_and(|(b, _)| overlaps(b))
     }
 
-    /// Leaves NaN in the results that are known to exist. A program may go on to use its inputs if an
-    /// argument is wrong, B is not definite or memory is short.
+    /// After a failure, fills the first [`Self::known_count`] values and vectors with NaN. A program may reuse its
+    /// inputs after some failures, so nothing is written if an argument is wrong or B is not definite, and an output
+    /// that overlaps an input is left alone if memory ran out.
     ///
     /// # Safety
     /// As for [`Self::solve`].
@@ -120,16 +122,15 @@ impl<E: Scalar> Eigenproblem<E> {
             return;
         }
         let (order, count) = (self.order as usize, self.known_count());
-        let is_short = matches!(fault, Fault::NoMemory { .. });
+        let is_out_of_memory = matches!(fault, Fault::NoMemory { .. });
         // SAFETY: as the caller promises.
         unsafe {
-            if !(is_short && self.is_input(order, self.values, count)) {
+            if !(is_out_of_memory && self.is_input(order, self.values, count)) {
                 poison(self.values, count);
             }
-            if self
-                .vectors
-                .is_some_and(|(vectors, _)| !(is_short && self.is_input(order, vectors, order)))
-            {
+            if self.vectors.is_some_and(|(vectors, _)| {
+                !(is_out_of_memory && self.is_input(order, vectors, order))
+            }) {
                 self.columns(count)
                     .into_iter()
                     .for_each(|all| all.into_reals().fill(E::Real::of(f64::NAN)));
@@ -183,7 +184,8 @@ impl<E: Scalar> Eigenproblem<E> {
             let problem = self.matrix.view(order)?;
             (problem, self.pencil_b.map(|(b, form)| self.pencil_b(b, form, order)).transpose()?)
         };
-        // A dense view forms a reference only while a column is read. The others are references already.
+        // The vectors may overwrite the matrix. That is sound for a dense view, which holds a reference only while a
+        // column is read. Packed and tridiagonal views hold slices, so copy those.
         if let Some((vectors, stride)) = self.vectors
             && !matches!(self.matrix, Storage::Dense { .. })
             && self.is_input(order, vectors, most.saturating_mul(stride as usize))
@@ -197,18 +199,18 @@ impl<E: Scalar> Eigenproblem<E> {
         let signs = (self.lapack)
             .filter(|_| E::PARTS == 1 && order == 2 && request.with_vectors)
             .map(|lapack| Signs::new(lapack.vectors_from, problem, pencil_b.as_ref()));
-        // If they overlap an input, as in STEV's D, the values wait in the workspace until the call has succeeded.
-        let waits = self.is_input(order, self.values, most);
+        // Values that overlap an input, as STEV's D does, are buffered in the workspace until the call succeeds.
+        let is_buffered = self.is_input(order, self.values, most);
         // SAFETY: as the caller promises. Only the columns that are found are written.
         unsafe {
-            let values = match waits {
+            let values = match is_buffered {
                 true => cx.workspace.zeros(most)?,
                 false => slice::from_raw_parts_mut(self.values, most),
             };
             let mut arrays = Arrays { values, vectors: self.columns(most) };
             let operands = &mut Operands::new(problem, pencil_b, &mut arrays);
             let count = checked::one_call(cx, self.routine, &request, operands)?.indices.len();
-            if waits {
+            if is_buffered {
                 self.values.copy_from_nonoverlapping(arrays.values.as_ptr(), count);
             }
             if let Some((signs, vectors)) = signs.zip(arrays.vectors) {
@@ -224,8 +226,8 @@ impl<E: Scalar> Eigenproblem<E> {
     }
 }
 
-/// The last act of a routine that returns a code. What lies in the data, the code says by itself, as
-/// the original's did. Any other failure is news to the program, and gets a line too.
+/// Ends a routine that returns an error code. A failure caused by the data only sets the status, since the code
+/// reports it, as in the original library. Any other failure also prints a message.
 #[inline]
 pub fn finish(routine: &str, outcome: Result<()>) {
     match outcome {
@@ -240,7 +242,7 @@ pub fn finish(routine: &str, outcome: Result<()>) {
     }
 }
 
-/// For a routine of a later release's. Which argument is its error code cannot be known.
+/// Refuses a routine that only a later release implements. Its argument list is unknown, so no error code is set.
 #[cold]
 pub fn refuse_unknown(name: &[u8; 6]) {
     report::finish(

@@ -1,5 +1,5 @@
-//! The C ABI. Callers' pointers stop here: they are checked, made into views, and the outcome is
-//! reported. The library never calls these names itself, for a program may define them too.
+//! The C ABI. This layer checks the caller's pointers, converts them to views, and reports the outcome. The library
+//! never calls these exported names itself, because a program may define them too.
 
 mod aliases;
 mod classic;
@@ -24,7 +24,7 @@ use crate::float::Float;
 use crate::runtime::Context;
 use std::ffi::c_int;
 
-/// Refuses the first of these arguments that is null.
+/// Returns `Fault::Null` for the first of these arguments that is null.
 macro_rules! require {
     ($($name:literal => $pointer:expr),+) => {
         $(if $pointer.is_null() {
@@ -34,7 +34,7 @@ macro_rules! require {
 }
 use require;
 
-/// Runs one of the old routines, which all take the order first and have no way to return a status.
+/// Runs TRIDMX, QR, TRANSF or `householder`, which all take the order first and cannot return a status.
 ///
 /// # Safety
 /// `n` is null or readable.
@@ -62,7 +62,7 @@ fn leading_dimension(value: i64, order: usize) -> Result<usize> {
         .ok_or(Fault::LeadingDimension { value, order })
 }
 
-/// Writes NaN, so that what an output held before is not taken for a result.
+/// Fills an output with NaN, so that its previous contents are not mistaken for a result.
 ///
 /// # Safety
 /// `output` is writable for `count` elements.

@@ -270,7 +270,7 @@ pub unsafe extern "C" fn mathpack_generalized_f32(
     unsafe { solve("mathpack_generalized_f32", a, Some((b, form)), selection, outputs) }
 }
 
-/// The numbers are also those of LAPACK's ITYPE.
+/// The `Form` for `MATHPACK_AX_BX`, `MATHPACK_ABX` or `MATHPACK_BAX`, which equal LAPACK's ITYPE 1, 2 and 3.
 pub fn numbered_form(number: c_int) -> Option<Form> {
     match number {
         MATHPACK_AX_BX => Some(Form::AxBx),
@@ -295,7 +295,7 @@ fn packed<R: Storable>(a: *const R, triangle: c_int) -> Result<Storage<R::Stored
     Ok(Storage::packed(a, is_upper(triangle)?))
 }
 
-/// The output arguments. Whoever makes one promises that they are as documented.
+/// The output arguments. Invariant: the pointers are as [`mathpack_dense_f64`] documents them.
 pub(super) struct Outputs<R> {
     order: usize,
     capacity: usize,

@@ -1,4 +1,4 @@
-//! The complex forms of the calls in `modern`.
+//! The complex Hermitian counterparts of the calls in `modern`.
 
 use super::modern::{Outputs, RawSelection, is_upper, solve};
 use super::storage::Storage;

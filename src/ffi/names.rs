@@ -1,4 +1,4 @@
-//! The four routines, under the names that the header declares.
+//! TRIDMX, QR, TRANSF and `householder`, under the names that the header declares.
 
 use super::rc4000::packed;
 use super::univac::{qr, transf, tridmx};

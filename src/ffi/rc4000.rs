@@ -11,8 +11,8 @@ use crate::view::{MatMut, Storable, Symmetric};
 use std::ffi::c_int;
 use std::slice;
 
-/// The relative error that the report allows for its machine's arithmetic.
-const REPORTS_ERROR: f64 = 4e-10;
+/// The relative error that the original RC 4000 report allows for that machine's arithmetic.
+const RC4000_ERROR: f64 = 4e-10;
 
 /// EV, and the first N columns of X.
 struct Outputs<'a, R>(&'a mut [R], Option<MatMut<'a, R>>);
@@ -70,7 +70,7 @@ pub unsafe fn packed<R: Storable>(
                     &mut Operands::new(problem, None, &mut outputs),
                 )?;
                 let bound =
-                    tolerance.abs() + solution.norm_times(REPORTS_ERROR.max(order as f64 * R::ULP));
+                    tolerance.abs() + solution.norm_times(RC4000_ERROR.max(order as f64 * R::ULP));
                 if with_vectors {
                     x.add(count * order).write_bytes(0, 2 * count);
                 }

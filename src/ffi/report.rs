@@ -1,4 +1,5 @@
-//! Tells an old program that a call was refused: a status, and a line in the routine's own terms.
+//! Reports a refused call to a legacy routine: sets the status, and words a message with the routine's argument
+//! names.
 
 use crate::error::{Entry, Fault, Result};
 use crate::runtime::{Line, Underflow, float_env};
@@ -8,7 +9,7 @@ use std::ffi::{c_char, c_int};
 use std::fmt;
 use std::sync::atomic::{AtomicPtr, AtomicU64, Ordering};
 
-/// A program that is refused in a loop must not fill the disk.
+/// The most messages printed, so that a call that fails in a loop cannot fill the disk.
 const MAX_LINES: u64 = 10;
 
 type Handler = unsafe extern "C" fn(c_int, *const c_char);
@@ -24,7 +25,7 @@ pub fn last_status() -> c_int {
     LAST_STATUS.get()
 }
 
-/// Records the outcome as this thread's last status, and returns that.
+/// Records the outcome as this thread's last status, and returns the status.
 #[inline]
 pub fn record(outcome: &Result<()>) -> c_int {
     let status = status::of(outcome);
@@ -32,7 +33,7 @@ pub fn record(outcome: &Result<()>) -> c_int {
     status
 }
 
-/// Sets the handler, and returns the one before.
+/// Sets the handler, and returns the previous one.
 pub fn replace_handler(handler: Option<Handler>) -> Option<Handler> {
     let pointer = handler.map_or(std::ptr::null_mut(), |handler| handler as *mut ());
     as_handler(HANDLER.swap(pointer, Ordering::AcqRel))
@@ -43,7 +44,8 @@ fn as_handler(pointer: *mut ()) -> Option<Handler> {
     unsafe { std::mem::transmute::<*mut (), Option<Handler>>(pointer) }
 }
 
-/// The last act of a call. Nothing is held by now, so a handler may exit, jump away or call again.
+/// Ends a call: records the status and reports any failure. No lock or workspace is held by now, so the error handler
+/// may exit, `longjmp` or call the library again.
 #[inline]
 pub fn finish(routine: &str, names: &Names, outcome: Result<()>) {
     let status = record(&outcome);
@@ -58,7 +60,7 @@ fn announce(routine: &str, wording: Wording, status: c_int) {
     let line =
         float_env::with(Underflow::Gradual, || Line::new(format_args!("{routine}: {wording}")));
     if let Some(handler) = as_handler(HANDLER.load(Ordering::Acquire)) {
-        // SAFETY: whoever set the handler promised that it can be called so.
+        // SAFETY: whoever set the handler promised that any calling thread can call it.
         return unsafe { handler(status, line.as_c_str().as_ptr()) };
     }
     match LINES.fetch_add(1, Ordering::Relaxed) {
@@ -68,7 +70,7 @@ fn announce(routine: &str, wording: Wording, status: c_int) {
     }
 }
 
-/// What a family of routines calls its arguments.
+/// The argument names that a family of routines uses in messages.
 pub struct Names {
     pub matrix: &'static str,
     pub stride: &'static str,
@@ -76,10 +78,10 @@ pub struct Names {
     pub off_diagonal: &'static str,
 }
 
-/// Those of TRIDMX, QR, TRANSF and `householder`.
+/// The argument names of TRIDMX, QR, TRANSF and `householder`.
 pub const FIRST_NAMES: Names = Names { matrix: "T", stride: "M", diagonal: "A", off_diagonal: "B" };
 
-/// A fault with an old routine's argument names, and indices from 1.
+/// Displays a fault with a legacy routine's argument names, and with indices from 1.
 struct Wording<'a>(Fault, &'a Names);
 
 impl fmt::Display for Wording<'_> {

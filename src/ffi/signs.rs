@@ -1,8 +1,8 @@
-//! The signs that LAPACK gives the vectors of a matrix of order 2, on which its implementations agree.
+//! Gives the eigenvectors of a matrix of order 2 the signs that LAPACK does. Its implementations agree on these.
 //!
-//! Take the standard matrix `[a b; b c]`, and the vector `u` of the eigenvalue on `c`'s side. DLAEV2 makes
-//! the second component of `u` positive, or the first if `a = c`. It returns `u` turned a quarter to the left,
-//! and `u` itself if its eigenvalue is the larger in size, or else `-u`.
+//! Let `[a b; b c]` be the matrix of the standard problem, and `u` the eigenvector whose eigenvalue is nearer to `c`.
+//! DLAEV2 makes the second component of `u` positive, or the first if `a = c`. One vector that it returns is `u`
+//! rotated by +90 degrees. The other is `u` if the eigenvalue of `u` is the larger in magnitude, or else `-u`.
 #![forbid(unsafe_code)]
 
 use crate::float::Float;
@@ -25,7 +25,8 @@ pub enum VectorsFrom {
 type Triangle = [f64; 3];
 
 pub struct Signs {
-    /// Two orthogonal directions. Each vector of the standard matrix points along the nearer.
+    /// LAPACK's two eigenvectors of the standard problem, approximately. A vector gets the sign that makes its larger
+    /// inner product with these positive.
     directions: [[f64; 2]; 2],
     factor: Option<(Triangle, Form)>,
 }
@@ -39,7 +40,7 @@ fn triangle<E: Scalar>(problem: Problem<E>) -> Triangle {
     }
 }
 
-/// `inv(L) A inv(L)'` or `L' A L`.
+/// The matrix of the standard problem, for `B = L L'`: `inv(L) A inv(L)'` for `AxBx`, or else `L' A L`.
 fn standard([a, b, c]: Triangle, [p, q, r]: Triangle, form: Form) -> Triangle {
     if form == Form::AxBx {
         let (first, b) = (a / (p * p), b / p);
@@ -90,7 +91,7 @@ impl Signs {
         };
         let [first, second] = self.directions.map(|[p, q]| p * x + q * y);
         if (if first.abs() >= second.abs() { first } else { second }) < 0.0 {
-            // A zero stays positive.
+            // `0 - x`, unlike `-x`, does not produce a negative zero.
             vector.iter_mut().for_each(|x| *x = R::of(0.0 - x.to_f64()));
         }
     }

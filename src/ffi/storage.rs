@@ -1,4 +1,4 @@
-//! A caller's symmetric matrix, from its pointers to its view.
+//! Converts the pointers to a caller's symmetric or Hermitian matrix into a checked view.
 
 use super::{leading_dimension, require};
 use crate::check;
@@ -32,7 +32,7 @@ impl<R: Float> Storage<R> {
 }
 
 impl<E: Scalar> Storage<E> {
-    /// Whether so many elements from `start` have a byte in common with a matrix of this order, which is not 0.
+    /// Whether the `length` elements at `start` overlap this matrix in memory. `order` must not be 0.
     #[inline(always)]
     pub fn overlaps<T>(self, order: usize, start: *const T, length: usize) -> bool {
         let (start, length) = (start.addr(), length.saturating_mul(size_of::<T>()));
@@ -89,7 +89,8 @@ impl<E: Scalar> Storage<E> {
         }
     }
 
-    /// With `MATHPACK_CHECK`, looks in a real matrix for reals of the other size.
+    /// With `MATHPACK_CHECK`, warns if a real matrix seems to hold 8-byte reals in place of 4-byte ones, or vice
+    /// versa.
     ///
     /// # Safety
     /// As for [`Self::view`]. A dense array is read whole, with its other triangle and spare rows.

@@ -1,4 +1,4 @@
-//! The benchmark's way into `runtime::timeline`. Both sides are Rust from one compiler.
+//! The benchmark's entry points to `runtime::timeline`. They use the Rust ABI, so one compiler must build both sides.
 
 use crate::runtime::{Team, settings, timeline};
 use std::time::{Duration, Instant};
@@ -8,7 +8,7 @@ fn mathpack_timeline(threads: usize, listener: timeline::Listener, body: &mut dy
     timeline::record(threads, listener, body);
 }
 
-/// The seconds that it adds to a job to hand a share to one worker, and to learn that it is done.
+/// The overhead, in seconds, of handing a share of a job to one worker and learning that it has finished.
 #[unsafe(no_mangle)]
 fn mathpack_timeline_handshake() -> f64 {
     let team = Team::for_order(usize::MAX, &settings::get());

@@ -76,7 +76,7 @@ pub unsafe fn qr<R: Storable>(
     }
 }
 
-/// Fills QR's outputs with NaN. Where E is an input too, keeping the input comes first.
+/// Fills QR's outputs with NaN, but leaves E intact if it overlaps one of the `inputs`.
 ///
 /// # Safety
 /// `e` is writable for as many elements as `vectors` has rows.

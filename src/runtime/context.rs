@@ -10,12 +10,12 @@ use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy)]
 pub enum Method {
-    /// Not a method, but the kind of problem.
+    /// Not a method: records that the problem is complex.
     Complex,
-    /// Nor is this: the matrix is solved one uncoupled block at a time.
+    /// Not a method: records that the matrix is solved one uncoupled block at a time.
     Blocks,
     Cholesky,
-    /// Not a method, but the reason for those that follow.
+    /// Not a method: records that the matrix is graded, which explains the choice of methods.
     Graded,
     Jacobi,
     Decoupling,
@@ -131,12 +131,12 @@ impl Context<'_> {
         }
     }
 
-    /// Runs `body`, and then releases the workspace that it took.
+    /// Runs `body`, and then releases the workspace that `body` allocated.
     pub fn scope<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
         self.workspace.scope(|workspace| body(&Context { workspace, ..*self }))
     }
 
-    /// As [`Self::scope`], for work that is no part of the call's method.
+    /// As [`Self::scope`], but keeps the methods and plans that `body` records out of the call's log.
     pub fn aside<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
         Context { log: &Log::default(), ..*self }.scope(body)
     }
@@ -157,7 +157,7 @@ impl Context<'_> {
         self.log.checking_time.get()
     }
 
-    /// Runs `body` as if `MATHPACK_ACCURACY` said so.
+    /// Runs `body` as if `MATHPACK_ACCURACY` were `graded` (if `keeps`) or `norm`.
     pub fn keeping_digits<T>(&self, keeps: bool, body: impl FnOnce(&Context) -> T) -> T {
         let mut settings = *self.settings;
         settings.keeps_graded = keeps;
@@ -169,7 +169,7 @@ impl Context<'_> {
         self.log.methods.set(Methods(self.log.methods.get().0 | 1 << method as u16));
     }
 
-    /// Only a call's first plan is kept. The later ones are for its parts.
+    /// Records the call's first plan. Later plans are for subproblems, and are ignored.
     #[inline]
     pub fn record_plan(&self, names: [&'static str; 3], bytes: usize) {
         self.log.plan.set(self.log.plan.get().or(Some(Outline(names, bytes))));

@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 static COUNT: AtomicUsize = AtomicUsize::new(0);
 
-/// A child may be given other cores than its parent's.
+/// Runs in a forked child, which may be given different cores from its parent.
 extern "C" fn forget_count() {
     COUNT.store(0, Relaxed);
 }
 
-/// How many threads the process can keep running, found at its first call that asks.
+/// How many threads the process can run in parallel. The first call computes and caches the count.
 pub fn count() -> usize {
     /// More than the standard library allocates to read the process's CPU quota.
     const HEADROOM: usize = 64 << 10;
@@ -18,11 +18,11 @@ pub fn count() -> usize {
     if !HAS_HOOK.load(Relaxed) {
         HAS_HOOK.store(threads::after_fork(forget_count), Relaxed);
     }
-    // It would abort if that memory were lacking, so look first.
+    // `available_parallelism` aborts if it cannot allocate, so first check that the memory is there.
     if COUNT.load(Relaxed) == 0
         && std::hint::black_box(Vec::<u8>::new()).try_reserve(HEADROOM).is_ok()
     {
-        // It looks at the calling thread's cores.
+        // `available_parallelism` reads the calling thread's affinity mask.
         let count = while_unpinned(std::thread::available_parallelism);
         COUNT.store(count.map_or(1, usize::from), Relaxed);
     }
@@ -32,8 +32,8 @@ pub fn count() -> usize {
 /// Runs `body` with the calling thread free to use all the process's cores. A thread that `body`
 /// starts inherits that freedom.
 ///
-/// Those cores are the main thread's, this thread's and OpenMP's places. So a process stays within
-/// whatever confined it from outside, or from its main thread as some MPI libraries do.
+/// The process's cores are the union of the main thread's affinity, this thread's, and OpenMP's places. So the
+/// library respects a limit set from outside the process, or set on the main thread as some MPI libraries do.
 #[cfg(target_os = "linux")]
 pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
     use libc::{cpu_set_t, sched_getaffinity, sched_setaffinity};
@@ -54,7 +54,7 @@ pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
             libc::CPU_SET(core, &mut given);
         }
         mathpack_process_add_openmp_cores(&mut given);
-        // A runtime that was asked may have pinned this thread.
+        // Querying the OpenMP runtime may have pinned this thread.
         sched_getaffinity(0, BYTES, &mut now);
         if libc::CPU_EQUAL(&own, &given) && libc::CPU_EQUAL(&own, &now) {
             return body();
@@ -66,7 +66,7 @@ pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
     }
 }
 
-/// Elsewhere a new thread does not inherit its creator's cores.
+/// Outside Linux, a new thread does not inherit its creator's affinity.
 #[cfg(not(target_os = "linux"))]
 pub fn while_unpinned<T>(body: impl FnOnce() -> T) -> T {
     body()

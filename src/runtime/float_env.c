@@ -4,8 +4,8 @@
 
 #if defined(__x86_64__) || defined(_M_X64)
 
-/* The library uses no x87 instruction, so MXCSR is all there is to save. That is several times
-   cheaper than fegetenv, which shows at small orders. */
+/* The library uses no x87 instruction, so only MXCSR need be saved. That is several times cheaper than fegetenv,
+   which matters at small orders. */
 #include <xmmintrin.h>
 
 enum { DEFAULT_CONTROL = 0x1f80, FLUSH_TO_ZERO = 0x8000, RAISED_FLAGS = 0x3f };
@@ -24,8 +24,8 @@ void mathpack_leave_float_env(const void *saved) { _mm_setcsr(*(const unsigned *
 
 #include <stdint.h>
 
-/* FPCR holds the modes, which are all ours when it is zero, and FPSR the flags. Writing either may
-   stall the core, so that is done only if it would change. */
+/* FPCR holds the modes, and zero selects those that we need. FPSR holds the flags. Writing either may stall the core,
+   so each is written only if its value would change. */
 struct registers {
     uint64_t fpcr, fpsr;
 };
@@ -33,7 +33,7 @@ struct registers {
 #define READ(name, value) __asm__ volatile("mrs %0, " #name : "=r"(value))
 #define WRITE(name, value) __asm__ volatile("msr " #name ", %0" : : "r"((uint64_t)(value)))
 
-/* Subnormal numbers are not slow here, and this CPU's flushing would reach the inputs too. */
+/* Never flush on AArch64: subnormal numbers are not slow, and its flush mode would also zero subnormal inputs. */
 bool mathpack_is_flushing_float_env(void) { return false; }
 
 void mathpack_enter_float_env(void *saved, bool flush) {
@@ -56,10 +56,10 @@ void mathpack_leave_float_env(const void *saved) {
 
 #include <fenv.h>
 
-/* The room that float_env.rs provides. */
+/* Asserts that fenv_t fits the buffer that float_env.rs provides. */
 typedef char fenv_fits[sizeof(fenv_t) <= 64 ? 1 : -1];
 
-/* Standard C cannot flush, which only saves time. */
+/* Standard C has no flush-to-zero mode. Flushing is only an optimisation. */
 bool mathpack_is_flushing_float_env(void) { return false; }
 
 void mathpack_enter_float_env(void *saved, bool flush) {

@@ -16,13 +16,13 @@ unsafe extern "C" {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Underflow {
     Gradual,
-    /// It may become zero. This is for data that has been scaled to a norm near 1, where such a
-    /// result is far below a rounding error, and costs some CPUs a hundred cycles or more.
+    /// The result may be flushed to zero. This is for data scaled to a norm near 1, where a subnormal result is far
+    /// below a rounding error, and costs some CPUs a hundred cycles or more.
     Flush,
 }
 
 impl Underflow {
-    /// This thread's choice, for a worker to follow.
+    /// This thread's current mode, for a worker to adopt.
     pub fn current() -> Self {
         if mathpack_is_flushing_float_env() { Self::Flush } else { Self::Gradual }
     }
@@ -42,7 +42,7 @@ impl Drop for Saved {
 /// Runs `body` in our environment, then restores the caller's, flags included.
 #[inline]
 pub fn with<T>(underflow: Underflow, body: impl FnOnce() -> T) -> T {
-    /// A call that the compiler cannot see into keeps arithmetic between the two switches.
+    /// Not inlined, so that the compiler cannot move arithmetic across the two switches of environment.
     #[inline(never)]
     fn isolated<T>(body: impl FnOnce() -> T) -> T {
         body()

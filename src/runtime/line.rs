@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 const CAPACITY: usize = 400;
 
 pub struct Line {
-    /// The text, then zeros: at least one.
+    /// The text, followed by at least one zero byte.
     bytes: [u8; CAPACITY + 1],
     length: usize,
 }

@@ -1,8 +1,8 @@
-//! One worker's end of the handshake that lends it a share of a job.
+//! The handshake by which one worker is given a share of a job.
 //!
-//! A reduction hands out a job every few microseconds, so a handshake is one cache line each way
-//! and nobody sleeps between jobs. The sender *offers* an errand, does its own work, and then takes
-//! the errand back if it is still on offer: a worker that is late or asleep delays nothing.
+//! A reduction hands out a job every few microseconds, so a handshake moves one cache line each way and no thread
+//! sleeps between jobs. The sender *offers* a task (an [`Errand`]), does its own work, and then takes the task back
+//! if no worker has begun it. So a worker that is late or asleep delays nothing.
 
 use super::threads::Service;
 use super::tuning;
@@ -14,12 +14,12 @@ use std::time::{Duration, Instant};
 
 /// How long a thread polls before it sleeps.
 const PATIENCE: Duration = Duration::from_micros(500);
-/// A worker that has slept this long ends, so that it cannot keep a process alive.
+/// A worker that has slept this long exits ("retires"), so that it cannot keep a process alive.
 const RETIREMENT: Duration = Duration::from_secs(1);
 
-/// What a worker is sent to do. It must be small enough to share a cache line with the state.
+/// A task for a worker. It must be small enough to share a cache line with the mailbox's state.
 pub trait Errand: Send + 'static {
-    /// Says whether it succeeded, and does not unwind.
+    /// Runs the task and returns whether it succeeded. Must not unwind.
     fn run(self) -> bool;
 }
 
@@ -57,8 +57,8 @@ impl Bell {
         Self { has_sleeper: AtomicBool::new(false), lock: Mutex::new(()), signal: Condvar::new() }
     }
 
-    /// Says whether the condition became true within [`RETIREMENT`]. It must use `SeqCst`, as must
-    /// whatever makes it true.
+    /// Sleeps for at most [`RETIREMENT`], and returns whether the condition became true. The condition's loads, and
+    /// the stores that make it true, must be `SeqCst`.
     fn sleep_until(&self, condition: impl Fn() -> bool) -> bool {
         let guard = self.lock.lock().unwrap_or_else(PoisonError::into_inner);
         self.has_sleeper.store(true, SeqCst);
@@ -104,7 +104,7 @@ impl<E: Errand> Mailbox<E> {
         self.state.compare_exchange(from, to, SeqCst, Relaxed).is_ok()
     }
 
-    /// Whether its worker has ended, or is about to.
+    /// Whether the worker has exited, or is about to.
     pub fn is_closed(&self) -> bool {
         self.state.load(Acquire) == CLOSED
     }
@@ -119,12 +119,12 @@ impl<E: Errand> Mailbox<E> {
         (!self.is_closed()).then(body)
     }
 
-    /// For a worker that is about to start.
+    /// Opens the mailbox for a worker that is about to start.
     pub fn open(&self) {
         self.state.store(EMPTY, SeqCst);
     }
 
-    /// Tells the worker to end. Nothing is on offer.
+    /// Tells the worker to exit. No errand may be on offer.
     pub fn close(&self) {
         self.state.store(CLOSED, SeqCst);
         self.offered.ring();
@@ -133,7 +133,7 @@ impl<E: Errand> Mailbox<E> {
     /// Offers an errand, unless the worker has just retired. [`Self::take_back`] then returns it.
     ///
     /// # Safety
-    /// No other is outstanding.
+    /// No other errand is on offer or running in this mailbox.
     pub unsafe fn offer(&self, errand: E) {
         // SAFETY: nobody reads the errand until it is offered.
         unsafe { *self.errand.get() = Some(errand) };
@@ -142,7 +142,7 @@ impl<E: Errand> Mailbox<E> {
         }
     }
 
-    /// Whether the errand is the sender's again, because no worker began it.
+    /// Withdraws the errand if the worker has not begun it. Returns true if the sender must now run it.
     pub fn take_back(&self) -> bool {
         // SAFETY: the worker is done with the errand once the state is `CLOSED`, and removed any that it ran.
         let is_unread = || unsafe { (*self.errand.get()).is_some() };

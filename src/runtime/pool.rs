@@ -14,16 +14,16 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::time::Instant;
 
-/// Runs a share, given its number and how many there are.
+/// Runs one share of a job, given the share's index and the number of shares.
 type Job<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
-/// Only the mailbox is shared. The rest is for the holder of the lease, or during a job for the thread
-/// that sends this worker its branch.
+/// Only the mailbox is shared. The other fields belong to the holder of the lease, or during a job to the thread that
+/// sends this worker its branch.
 struct Worker {
     mailbox: Mailbox<Branch>,
     thread: RefCell<Option<Thread>>,
     stalls: Cell<Stalls>,
-    /// The caller's core, if the worker is kept off that for this call.
+    /// The caller's core, if it has been removed from the worker's affinity for this call.
     barred_core: Cell<Option<usize>>,
 }
 
@@ -45,7 +45,7 @@ impl Worker {
         }
     }
 
-    /// Starts the thread if it is not running, and says whether it is now.
+    /// Starts the thread if it is not running. Returns false if it could not be started.
     fn is_running(&'static self) -> bool {
         if !self.mailbox.is_closed() {
             return true;
@@ -60,10 +60,11 @@ impl Worker {
         self.thread.borrow().is_some()
     }
 
-    /// As [`Self::is_running`], at the start of a call with so many workers.
+    /// As [`Self::is_running`], at the start of a call that uses `workers` workers. Also keeps a worker that was idle
+    /// off the caller's core.
     ///
-    /// Where no core is idle, Linux wakes a thread on the waker's. The idle workers of the host's BLAS spin
-    /// for a while after each of its calls, and would leave ours to share one core with the caller.
+    /// If no core is idle, Linux wakes a thread on the waker's core. The idle threads of the program's BLAS spin for
+    /// a while after each BLAS call, and would leave our worker sharing one core with the caller.
     fn begin_call(&'static self, workers: usize) -> bool {
         let was_idle = self.mailbox.is_closed() || self.mailbox.is_asleep();
         let is_running = self.is_running();
@@ -80,7 +81,8 @@ impl Worker {
         }
     }
 
-    /// Runs `body` only while the thread cannot end. An ended thread's id is 0, which to Linux means the caller.
+    /// Runs `body` if the thread is alive, and keeps it alive meanwhile. An ended thread's id is 0, which Linux takes
+    /// to mean the calling thread.
     fn with_thread<T>(&self, body: impl FnOnce(&Thread) -> T) -> Option<T> {
         self.mailbox.while_open(|| self.thread.borrow().as_ref().map(body)).flatten()
     }
@@ -94,8 +96,8 @@ impl Worker {
         }
     }
 
-    /// Waits for the worker's branch, and says whether that succeeded. Only a leaf can be blamed for
-    /// not running, since the others may be waiting too.
+    /// Waits for the worker's branch, and returns whether it succeeded. Stalls are recorded only for a leaf (a branch
+    /// of one share), since any other worker may be idle because it is waiting for its own sub-branches.
     fn finish(&self, is_leaf: bool) -> bool {
         if !self.mailbox.finishes_soon() {
             let running_time = || self.thread.borrow().as_ref().filter(|_| is_leaf)?.running_time();
@@ -111,13 +113,13 @@ impl Worker {
     }
 }
 
-/// A range of a job's shares. Its thread passes the upper half on, then half of the rest, and so on,
-/// and runs the first share itself. So the handshakes in a row are the logarithm of the threads.
+/// A range of a job's shares. Its thread passes the upper half on, then half of the rest, and so on, and runs the
+/// first share itself. So the longest chain of handshakes is about log2(threads).
 #[derive(Clone, Copy)]
 struct Branch {
     job: Job<'static>,
     workers: *const Worker,
-    /// A bit for each worker that has a share. They have them in order, from share 1.
+    /// A bit for each worker that has a share. In bit order, those workers take shares 1, 2, and so on.
     chosen: u64,
     first: u8,
     end: u8,
@@ -142,10 +144,10 @@ impl Branch {
         })
     }
 
-    /// Returns when all its shares have finished, and says whether they succeeded.
+    /// Runs the branch. Returns when all its shares have finished, and says whether they succeeded.
     fn lead(self) -> bool {
         for (half, worker) in self.halves() {
-            // SAFETY: the worker is in no other branch, and its last has finished.
+            // SAFETY: the worker is in no other branch, and its previous branch has finished.
             unsafe { worker.mailbox.offer(half) };
         }
         let own = || (self.job)(self.first.into(), 1 + self.chosen.count_ones() as usize);
@@ -179,7 +181,7 @@ static POOL: Pool = Pool {
     is_leased: AtomicBool::new(false),
 };
 
-/// A child has none of its parent's threads, whatever they were doing.
+/// Resets the pool in a forked child, which has none of its parent's threads.
 extern "C" fn forget_workers() {
     for i in 0..MAX_THREADS - 1 {
         // SAFETY: the child's one thread is in `fork`, and so not in the pool.
@@ -188,15 +190,16 @@ extern "C" fn forget_workers() {
     POOL.is_leased.store(false, Release);
 }
 
-/// The lease is never returned, so any later call runs on one thread. If another thread holds it,
-/// the process is exiting in the middle of a call, and nothing will be unmapped.
+/// Stops the workers at unload or exit. The lease is never returned, so any later call runs on one thread. If another
+/// thread holds the lease, the process is exiting in the middle of a call and no code will be unmapped, so the
+/// workers can keep running.
 extern "C" fn stop_workers() {
     if let Some(workers) = Lease::take_all() {
         workers.iter().for_each(Worker::stop);
     }
 }
 
-/// The sole use of some of the pool's workers.
+/// Exclusive use of some of the pool's workers.
 pub struct Lease {
     workers: &'static [Worker],
 }
@@ -207,7 +210,7 @@ impl Lease {
         (!POOL.is_leased.swap(true, Acquire)).then(|| &unsafe { &*POOL.workers.get() }[..])
     }
 
-    /// Up to `count` workers: as many as can be started, and none if another call has the pool.
+    /// Leases up to `count` workers, as many as can be started. Returns `None` if another call has the pool.
     pub fn take(count: usize) -> Option<Self> {
         static HAS_HOOKS: AtomicBool = AtomicBool::new(false);
         if !HAS_HOOKS.load(Acquire) {

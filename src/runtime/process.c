@@ -31,8 +31,8 @@ static int add_thread_local_bytes(struct dl_phdr_info *module, size_t size, void
 static size_t thread_local_bytes;
 static cpu_set_t cores_at_load;
 
-/* Asking takes a lock of the loader's, which a forked child could find held for ever. The answer
-   does not change, so it is asked once, before any call. */
+/* dl_iterate_phdr takes a loader lock, which a forked child could find held for ever. The size does not change, so it
+   is measured once, at load. */
 __attribute__((constructor)) static void measure(void) {
     dl_iterate_phdr(add_thread_local_bytes, &thread_local_bytes);
     sched_getaffinity(getpid(), sizeof cores_at_load, &cores_at_load);
@@ -52,11 +52,11 @@ __attribute__((weak)) int omp_get_num_places(void);
 __attribute__((weak)) int omp_get_place_num_procs(int place);
 __attribute__((weak)) void omp_get_place_proc_ids(int place, int *ids);
 
-/* LLVM's and Intel's runtimes have this too. It counts their threads, and does not start them. */
+/* Only in LLVM's and Intel's OpenMP runtimes. It counts their threads without starting the runtime. */
 __attribute__((weak)) int __kmpc_global_num_threads(void *location);
 
-/* Those runtimes pin the caller at their first use, and a question counts as one. Until then the main
-   thread has the cores that it was given. */
+/* Whether LLVM's or Intel's runtime has yet to pin the main thread, which then still has the cores that it was given.
+   Those runtimes pin the caller at their first use, and even a query counts as a use. */
 static bool is_yet_to_pin(void) {
     cpu_set_t now;
     return __kmpc_global_num_threads && __kmpc_global_num_threads(NULL) <= 1 &&

@@ -1,4 +1,4 @@
-//! A value that is worked out once and for which no thread ever waits.
+//! A lazily initialised value for which no thread ever blocks.
 //!
 //! A child that is forked while another thread is inside a `OnceLock` would wait on it for ever.
 
@@ -7,11 +7,11 @@ use std::mem::MaybeUninit;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-/// No process has this number.
+/// The state once the value is written. No process has this id.
 const READY: u32 = u32::MAX;
 
 pub struct Published<T> {
-    /// Zero, or the process in which a thread is writing the value, or [`READY`].
+    /// Zero, or the id of the process in which a thread is writing the value, or [`READY`].
     state: AtomicU32,
     value: UnsafeCell<MaybeUninit<T>>,
 }
@@ -24,8 +24,8 @@ impl<T: Copy> Published<T> {
         Self { state: AtomicU32::new(0), value: UnsafeCell::new(MaybeUninit::uninit()) }
     }
 
-    /// Until the value is ready each thread makes its own. `make` is told whether that is the one
-    /// which will be kept.
+    /// Returns the value. Until it is ready, each thread computes its own copy with `make`, whose argument says
+    /// whether that copy is the one that will be stored.
     #[inline]
     pub fn get(&self, make: fn(bool) -> T) -> T {
         match self.state.load(Acquire) {

@@ -13,21 +13,21 @@ const DEFAULT_WIDEN_UP_TO: usize = 256;
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub kernel: Kernel,
-    /// The largest order at which 32-bit calls compute in `f64`.
+    /// The largest order at which `f32` calls compute in `f64`.
     pub widen_up_to: usize,
     /// Whether the small eigenvalues of a graded matrix keep their digits.
     pub keeps_graded: bool,
-    /// Tests divide the largest crossovers by this, so that small orders reach the routes of large ones.
+    /// Tests divide the largest crossover orders by this, so that small matrices take the code paths of large ones.
     pub crossover_divisor: NonZero<u8>,
     pub verbose: bool,
     pub check: bool,
     own_threads: Option<Count>,
-    /// What was set for other libraries, and the cap on that.
+    /// The thread count set for OpenMP, OpenBLAS or MKL. `thread_limit`, from `OMP_THREAD_LIMIT`, caps it.
     hosts_threads: Option<Count>,
     thread_limit: Option<Count>,
 }
 
-/// The count that the program set, or 0.
+/// The count from `mathpack_set_num_threads`, or 0 if none is set.
 static CHOSEN_THREADS: AtomicUsize = AtomicUsize::new(0);
 
 #[inline]
@@ -75,7 +75,7 @@ fn count(text: &str) -> Option<Count> {
     Count::new(text.trim().parse::<usize>().ok()?.min(MAX_THREADS) as u8)
 }
 
-/// To those libraries 0 means that the variable is not set.
+/// The thread count set for OpenBLAS, or else for MKL. As in those libraries, 0 means not set.
 fn read_other_lapacks(warns: bool) -> Option<Count> {
     let parse = |text: &str| if text == "0" { Some(None) } else { count(text).map(Some) };
     let names = [c"OPENBLAS_NUM_THREADS", c"MKL_NUM_THREADS"];
@@ -83,7 +83,8 @@ fn read_other_lapacks(warns: bool) -> Option<Count> {
 }
 
 impl Settings {
-    /// A job script that calls LAPACK was written for OpenBLAS or MKL.
+    /// Prefers the OpenBLAS or MKL thread count to `OMP_NUM_THREADS`, since the job script of a program that calls
+    /// LAPACK was written for one of those libraries.
     #[inline]
     pub fn heed_other_lapacks(&mut self) {
         static THREADS: Published<Option<Count>> = Published::new();
@@ -102,7 +103,8 @@ impl Settings {
     }
 }
 
-/// The value of a variable that is set and not empty. One that `parse` rejects gets a warning.
+/// The parsed value of an environment variable that is set and not empty. If `parse` rejects the value, returns
+/// `None` and, if `warns`, prints a warning.
 fn variable<T>(
     warns: bool,
     name: &CStr,
@@ -127,7 +129,7 @@ fn variable<T>(
     value
 }
 
-/// Overrides the environment's thread count. Zero undoes that.
+/// Overrides the environment's thread count. Zero removes the override.
 pub fn choose_threads(count: usize) {
     CHOSEN_THREADS.store(count, Relaxed);
 }

@@ -1,28 +1,28 @@
 //! Keeps a busy machine from making two threads slower than one.
 //!
-//! A worker that loses its core in the middle of a share makes the caller wait. One that does so
-//! again and again is left out for a while. A long share, or a single stall, is no reason to.
+//! A *stall* is time that the caller waits because a worker was descheduled in the middle of its share. A worker that
+//! stalls repeatedly is left out for a while. A long share, or a single stall, does not exclude a worker.
 #![forbid(unsafe_code)]
 
 use std::time::{Duration, Instant};
 
-/// In the long run, a worker's stalls may cost one part in this many of the caller's time.
+/// In the long run, a worker's stalls may cost `1 / TOLERANCE` of the caller's time.
 const TOLERANCE: u32 = 16;
 
-/// So much may be lost at once, and no single stall counts for more.
+/// The stall time that is tolerated in a burst. No single stall counts for more than this.
 const ALLOWANCE: Duration = Duration::from_millis(4);
 
-/// One worker's record.
+/// One worker's history of stalls.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Stalls {
-    /// When enough time will have passed to make up for them all.
+    /// When the stalls so far will be paid off. A stall of length `t` postpones this by `TOLERANCE * t`.
     made_up_at: Option<Instant>,
 }
 
 impl Stalls {
     pub const NONE: Self = Self { made_up_at: None };
 
-    /// The caller has waited for this long while the worker had no core.
+    /// Records that the caller waited for `lost` while the worker was not running.
     pub fn record(&mut self, now: Instant, lost: Duration) {
         let from = self.made_up_at.map_or(now, |at| at.max(now));
         self.made_up_at = Some(from + lost.min(ALLOWANCE) * TOLERANCE);

@@ -1,6 +1,7 @@
 //! What the pool needs from the operating system.
 
-/// Kernels keep no large arrays on the stack. The rest is room for the program's signal handlers.
+/// A worker's stack size. Kernels keep no large arrays on the stack, so most of it is for the program's signal
+/// handlers.
 const STACK_BYTES: usize = 1 << 20;
 
 /// The body of a thread.
@@ -32,7 +33,7 @@ mod system {
         safe fn mathpack_process_on_unload(hook: extern "C" fn());
     }
 
-    /// The signals that a thread raises against itself. If one is blocked, no handler runs.
+    /// The signals that a thread's own faults raise. If one of these is blocked, its handler does not run.
     const FAULTS: [libc::c_int; 6] =
         [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
 
@@ -41,9 +42,10 @@ mod system {
     pub struct Thread(libc::pthread_t);
 
     impl Thread {
-        /// The thread blocks every signal that is not its own fault, for those belong to the program.
+        /// Starts a thread that blocks every signal but [`FAULTS`], so that the program's own threads receive the
+        /// others.
         pub fn start<S: Service>(service: &'static S) -> Option<Self> {
-            /// No system has larger pages, and some need a stack to be whole pages.
+            /// An upper bound on the page size. Some systems need a stack size that is a multiple of the page size.
             const PAGE: usize = 64 << 10;
             extern "C" fn enter<S: Service>(service: *mut libc::c_void) -> *mut libc::c_void {
                 // SAFETY: `start` passed a `&'static S`.
@@ -87,19 +89,19 @@ mod system {
 
         /// Waits until the thread has left the library's code.
         pub fn join(self) {
-            // SAFETY: the thread is joined only once. If it is the last, and is running the process's
-            // exit, then it is this one, and the call fails harmlessly.
+            // SAFETY: the thread is joined only once. If it is the process's last thread and is running the exit
+            // handlers, it joins itself, and the call fails harmlessly.
             unsafe {
                 let mut cancellation = 0;
-                // This is a cancellation point, and a cancellation must not unwind through Rust.
+                // `pthread_join` is a cancellation point, and a cancellation must not unwind through Rust.
                 pthread_setcancelstate(CANCEL_DISABLE, &mut cancellation);
                 libc::pthread_join(self.0, null_mut());
                 pthread_setcancelstate(cancellation, &mut cancellation);
             }
         }
 
-        /// Takes the caller's core from those that the thread may use, and returns it, if that leaves one
-        /// for each of so many threads.
+        /// Removes the caller's core from this thread's affinity, if at least `threads` cores remain. Returns the
+        /// core that was removed.
         #[cfg(target_os = "linux")]
         pub fn keep_off_this_core(&self, threads: usize) -> Option<usize> {
             // SAFETY: it takes no arguments.
@@ -107,13 +109,14 @@ mod system {
             self.set_core(core, false, threads).then_some(core)
         }
 
-        /// Undoes that.
+        /// Undoes [`Self::keep_off_this_core`].
         #[cfg(target_os = "linux")]
         pub fn allow_core(&self, core: usize) {
             self.set_core(core, true, 0);
         }
 
-        /// Says whether anything changed, which it does only if the thread has more than `least` cores.
+        /// Adds `core` to the thread's affinity or removes it, but only if the thread has more than `least` cores.
+        /// Returns whether the affinity changed.
         #[cfg(target_os = "linux")]
         fn set_core(&self, core: usize, is_allowed: bool, least: usize) -> bool {
             const BYTES: usize = size_of::<libc::cpu_set_t>();
@@ -132,7 +135,7 @@ mod system {
             }
         }
 
-        /// How long the thread has had a core, where the system tells.
+        /// The thread's CPU time, if the system reports it.
         pub fn running_time(&self) -> Option<Duration> {
             #[cfg(target_os = "linux")]
             // SAFETY: the thread has not been joined, and each output is read only once it is written.
@@ -155,13 +158,13 @@ mod system {
         fn pthread_setcancelstate(state: libc::c_int, old: &mut libc::c_int) -> libc::c_int;
     }
 
-    /// Has `handler` run in the child of every later `fork`, and says whether it will.
+    /// Registers `handler` to run in the child of every later `fork`. Returns whether that succeeded.
     pub fn after_fork(handler: extern "C" fn()) -> bool {
         // SAFETY: the handler is a plain function, which the C library forgets if we are unloaded.
         unsafe { libc::pthread_atfork(None, None, Some(handler)) == 0 }
     }
 
-    /// Has `hook` run before the library's code is unmapped, or else at exit.
+    /// Registers `hook` to run before the library's code is unmapped, or else at exit.
     pub fn on_unload(hook: extern "C" fn()) {
         mathpack_process_on_unload(hook);
     }
@@ -191,13 +194,13 @@ mod system {
         }
     }
 
-    /// There is no `fork` here.
+    /// Windows has no `fork`.
     pub fn after_fork(_: extern "C" fn()) -> bool {
         true
     }
 
-    /// A DLL cannot wait for its threads as it is unloaded, for they need the loader's lock to end.
-    /// So the module that holds this code stays until the process exits.
+    /// A DLL cannot wait for its threads while it is unloaded, because they need the loader's lock to exit. So pin
+    /// the module that holds this code until the process exits.
     pub fn on_unload(_: extern "C" fn()) {
         #[link(name = "kernel32")]
         unsafe extern "system" {

@@ -1,13 +1,13 @@
-//! Runs a call as if it had many threads, on one, and times each piece. Only the benchmark's own build
-//! has this; `bench/src/cores.rs` replays the times.
+//! Runs a call on one thread, divided as if for many, and times each piece. Only the benchmark's build has this
+//! module; `bench/src/cores.rs` replays the times.
 #![forbid(unsafe_code)]
 
 use std::cell::Cell;
 use std::panic::Location;
 use std::time::Instant;
 
-/// Hears of a job: where it is in the source, its threads, and times in seconds. The first is the serial
-/// stretch before the job, and the others are its items.
+/// Receives each job's source location, thread count, and times in seconds. The first time is that of the serial work
+/// before the job, and the others are those of its items.
 pub type Listener = fn(&Location, usize, &[f64]);
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ thread_local! {
     static RECORDING: Cell<Option<Recording>> = const { Cell::new(None) };
 }
 
-/// Runs `body`, whose calls may pretend to have so many threads.
+/// Runs `body`, in which calls divide their work as if they had up to `threads` threads.
 pub fn record(threads: usize, listener: Listener, body: impl FnOnce()) {
     RECORDING.set(Some(Recording { threads, listener, serial_since: Instant::now() }));
     body();
@@ -33,7 +33,7 @@ pub fn threads() -> Option<usize> {
     RECORDING.get().map(|recording| recording.threads)
 }
 
-/// Runs the items of a job in turn.
+/// Runs the items of a job one after another, and sends their times to the listener.
 #[track_caller]
 pub fn job<I>(threads: usize, items: impl Iterator<Item = I>, mut work: impl FnMut(I)) {
     let recording = RECORDING.get().expect("only a recording has threads and no pool");

@@ -40,8 +40,8 @@ pub fn rsp([nm, n, nv, a, w, matz, z, _, _, ierr]: [Argument; 10]) {
     drive(Eigenproblem::new("RSP", order, matrix, w.reals()), [nm, matz, z, ierr], fits);
 }
 
-/// Some chemistry programs have an RSP(A, N, MATZ, W, Z). Its MATZ is in the place of NV, and half of a
-/// real in that of NM. No later argument may be touched to find that out.
+/// Detects a call meant for the RSP(A, N, MATZ, W, Z) of some chemistry programs: NV is then MATZ (0 or 1), and NM is
+/// half of a real. Only the first three arguments are read, since the later ones may not exist.
 fn has_five_arguments([nm, n, nv]: [Argument; 3]) -> bool {
     const LARGEST_NM: c_int = 1_000_000;
     n.integer() > 0 && matches!(nv.integer(), 0 | 1) && !(1..=LARGEST_NM).contains(&nm.integer())
@@ -56,7 +56,7 @@ pub fn rsg([nm, n, a, b, w, matz, z, _, _, ierr]: [Argument; 10]) {
     );
 }
 
-/// `fits` is what the driver has found of its other dimensions.
+/// Solves the problem and sets IERR. `fits` is the result of the driver's checks on dimensions other than NM.
 fn drive(problem: Eigenproblem<Unaligned>, [nm, matz, z, ierr]: [Argument; 4], fits: Result<()>) {
     let problem = Eigenproblem { vectors: (matz.integer() != 0).then(|| z.columns(nm)), ..problem };
     let refusal = match problem.order.try_into() {
@@ -79,12 +79,12 @@ fn error_code(order: c_int, outcome: Result<()>) -> c_int {
         Err(Fault::LeadingDimension { .. }) => order.saturating_mul(10),
         Err(Fault::Length { .. }) => order.saturating_mul(20),
         Err(Fault::NotDefinite { .. } | Fault::BNotFinite { .. }) => 7 * order + 1,
-        // No eigenvalue before this one was found.
+        // IERR = j means that only the first j - 1 eigenvalues are valid, so 1 means that none is.
         Err(_) => 1,
     }
 }
 
-/// The real and the imaginary parts are arrays of their own. ZR and ZI may be AR and AI.
+/// CH takes the real and imaginary parts in separate arrays. ZR and ZI may be the same arrays as AR and AI.
 pub fn ch([nm, n, ar, ai, w, matz, zr, zi, _, _, _, ierr]: [Argument; 12]) {
     let call = Call { routine: "CH", bits: 64, order: n.integer().into(), max_order: MAX_ORDER };
     // SAFETY: see `Argument`. No pointer is used before it is known not to be null, and the inputs are copied
@@ -144,7 +144,7 @@ pub fn ch([nm, n, ar, ai, w, matz, zr, zi, _, _, _, ierr]: [Argument; 12]) {
 
 pub fn tred2([nm, n, a, d, e, z]: [Argument; 6]) {
     // SAFETY: see `Argument`; and D and E are not null.
-    let outcome = with_form("TRED2", [nm, n, d, z], &[a], |cx, orthogonal| unsafe {
+    let outcome = with_outputs("TRED2", [nm, n, d, z], &[a], |cx, orthogonal| unsafe {
         let order = orthogonal.rows();
         a.lower(nm).inspect(cx, "TRED2", order);
         let matrix = a.lower(nm).view(order)?;
@@ -159,8 +159,8 @@ pub fn tred2([nm, n, a, d, e, z]: [Argument; 6]) {
 }
 
 pub fn tql2([nm, n, d, e, z, ierr]: [Argument; 6]) {
-    // SAFETY: see `Argument`; and D is not null. It is copied before it is borrowed for the result.
-    let outcome = with_form("TQL2", [nm, n, d, z], &[d, z], |cx, target| unsafe {
+    // SAFETY: see `Argument`; and D is not null. D is copied before it is borrowed for the result.
+    let outcome = with_outputs("TQL2", [nm, n, d, z], &[d, z], |cx, target| unsafe {
         let (order, diagonal) = (target.rows(), d.reals());
         let off_diagonal = if e.reals().is_null() { e.reals() } else { e.reals().add(1) };
         let storage = Storage::Tridiagonal { diagonal, off_diagonal };
@@ -172,8 +172,8 @@ pub fn tql2([nm, n, d, e, z, ierr]: [Argument; 6]) {
     driver::finish("TQL2", outcome);
 }
 
-/// Runs `body` on Z. A failure leaves NaN in Z and D, but a lack of memory spares the `inputs`.
-fn with_form(
+/// Runs `body` on Z. A failure fills Z and D with NaN, except that running out of memory leaves `inputs` intact.
+fn with_outputs(
     routine: &'static str,
     [nm, n, d, z]: [Argument; 4],
     inputs: &[Argument],

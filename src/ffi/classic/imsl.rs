@@ -1,4 +1,4 @@
-//! IMSL's routines for real symmetric matrices, of which they read the upper triangles.
+//! IMSL's routines for real symmetric matrices. They read the upper triangle.
 
 use super::Argument;
 use crate::call::{Call, contain_panic};
@@ -32,7 +32,8 @@ unsafe extern "C" fn mathpack_core_imsl(name: &[u8; 6], list: *const Argument) {
     let Some(index) = spelt.iter().position(|routine| routine.as_bytes() == given) else {
         return driver::refuse_unknown(name);
     };
-    // SAFETY: as the caller promises. Each routine with vectors is followed by its twin without.
+    // SAFETY: as the caller promises. The indices below rely on `ROUTINES` listing each routine with vectors just
+    // before its values-only counterpart.
     let argument = |i: usize| unsafe { list.add(i).read() };
     let (a, choice, values) = match index / 2 {
         0 => (1, Choice::All, 3),
@@ -52,7 +53,7 @@ unsafe extern "C" fn mathpack_core_imsl(name: &[u8; 6], list: *const Argument) {
 }
 
 impl Choice {
-    /// What is wanted, and how many eigenvalues the outputs hold.
+    /// Returns the selection, and the number of eigenvalues that the outputs have room for.
     fn read<R: Float>(self, order: usize) -> Result<(Wanted, usize)> {
         let illegal = |name| Fault::Illegal { name, status: MATHPACK_BAD_SELECTION };
         Ok(match self {
@@ -80,7 +81,7 @@ impl Choice {
                     usize::try_from(capacity.integer()).map_err(|_| illegal("MXEVAL"))?;
                 let (above, up_to) = (low.to_f64(), high.to_f64());
                 (above <= up_to).then_some(()).ok_or(Fault::Interval { above, up_to })?;
-                // The interval is open at both ends.
+                // IMSL's interval is open at both ends, so lower the inclusive bound to the float just below EHIGH.
                 let up_to = above.max(-(-high).next_up().to_f64());
                 (Wanted::Interval { above, up_to }, capacity.min(order))
             }
@@ -88,7 +89,7 @@ impl Choice {
     }
 }
 
-/// Each matrix comes with its leading dimension.
+/// Runs any of the routines. `a`, `b` and `evec` are each an array and its leading dimension.
 fn drive<R: Float>(
     routine: &'static str,
     n: Argument,
@@ -156,22 +157,22 @@ fn drive<R: Float>(
     outcome
 }
 
-/// Gives the vector a length of 1.
+/// Scales the vector to unit 2-norm.
 fn normalize<R: Float>(vector: &mut [R]) {
     let largest = vector.iter().fold(0.0, |most, x| larger(most, x.to_f64().abs()));
     let length = vector.iter().map(|x| (x.to_f64() / largest).powi(2)).sum::<f64>().sqrt();
     vector.iter_mut().for_each(|x| *x = R::of(x.to_f64() / largest / length));
 }
 
-/// Orders the pairs by decreasing magnitude, the positive one first in a tie, and makes each vector's
-/// largest component positive. `sources` counts up from 0.
+/// Orders the eigenpairs by decreasing magnitude, the positive one first in a tie, and makes each vector's largest
+/// component positive. On entry `sources` is 0, 1, 2, ..., one index for each pair.
 fn arrange<R: Float>(Arrays { values, vectors }: &mut Arrays<R>, sources: &mut [u32]) {
     let key = |k: u32| (values[k as usize].abs().to_f64(), values[k as usize].to_f64() > 0.0);
     sources.sort_unstable_by(|&j, &k| {
         key(k).0.total_cmp(&key(j).0).then(key(k).1.cmp(&key(j).1)).then(j.cmp(&k))
     });
     for start in 0..sources.len() {
-        // Each exchange puts one pair of this cycle in its place.
+        // Apply the permutation in place, one cycle at a time. Each swap puts one pair in its final position.
         let mut k = start;
         loop {
             let source = std::mem::replace(&mut sources[k], k as u32) as usize;

@@ -1,4 +1,4 @@
-//! EISPACK's and NAG's routines, in DOUBLE PRECISION, and IMSL's. `packaging/old_name.c` gives each its name.
+//! EISPACK's and NAG's routines, in DOUBLE PRECISION, and IMSL's. `packaging/old_name.c` exports their names.
 
 mod eispack;
 mod imsl;
@@ -8,21 +8,21 @@ use super::storage::Storage;
 use crate::view::Unaligned;
 use std::ffi::{c_int, c_void};
 
-/// A caller's argument. Whoever has one knows that it is null or as the routine's manual asks.
+/// A pointer to a caller's argument. Invariant: it is null, or points to what the routine's manual requires.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(transparent)]
 struct Argument(*mut c_void);
 
 impl Argument {
-    /// An INTEGER. A null one reads as -1, which no order or dimension may be.
+    /// Reads an INTEGER. A null pointer reads as -1, which is not a valid order or dimension.
     fn integer(self) -> c_int {
-        // SAFETY: see the type.
+        // SAFETY: by the invariant of `Argument`.
         unsafe { self.0.cast::<c_int>().as_ref() }.map_or(-1, |value| *value)
     }
 
     fn set(self, value: c_int) {
         if !self.0.is_null() {
-            // SAFETY: see the type.
+            // SAFETY: by the invariant of `Argument`.
             unsafe { self.0.cast::<c_int>().write(value) };
         }
     }

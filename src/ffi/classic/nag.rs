@@ -29,8 +29,9 @@ pub fn f02aef([a, ia, b, ib, n, r, v, iv, _, _, ifail]: [Argument; 11]) {
     );
 }
 
-/// On entry IFAIL says what a failure does: 0 prints and stops, 1 returns quietly, and -1 prints and
-/// returns. Earlier marks had digits for that, and -13 is what NAG's own routines pass.
+/// On entry IFAIL says what a failure does: 0 prints and stops, 1 returns quietly, and -1 prints and returns. Earlier
+/// NAG releases use decimal digits: a units digit of 1 returns, and a nonzero tens digit prints. NAG's own routines
+/// pass -13, which prints and returns.
 fn drive(problem: Eigenproblem<Unaligned>, ifail: Argument) {
     let (routine, mode) = (problem.routine, ifail.integer());
     // SAFETY: see `Argument`.

@@ -1,4 +1,4 @@
-//! Reads a driver's arguments and checks them, in LAPACK's order and by its rules.
+//! Reads a driver's arguments and checks them by LAPACK's rules, in the order in which LAPACK does.
 
 use super::table::Argument::{self, *};
 use super::table::{Driver, Sizes};
@@ -13,7 +13,7 @@ use crate::scalar::Scalar;
 use std::ffi::{c_int, c_void};
 use std::ptr::null_mut;
 
-/// The first argument that is against the rules.
+/// A value, or the first illegal argument.
 type Checked<T> = Result<T, Argument>;
 
 fn legal(argument: Argument, is_legal: bool) -> Checked<()> {
@@ -23,7 +23,7 @@ fn legal(argument: Argument, is_legal: bool) -> Checked<()> {
 pub struct Arguments {
     pub driver: &'static Driver,
     list: *const *mut c_void,
-    /// Whether an INTEGER has 8 bytes, and whether that is only inferred.
+    /// Whether an INTEGER has 8 bytes. `is_guess` says that this size is only inferred.
     pub is_int64: bool,
     is_guess: bool,
 }
@@ -42,19 +42,19 @@ impl Arguments {
         Self { driver, list, is_int64, is_guess: false }
     }
 
-    /// Takes the integers to have 8 bytes, unless the order or a leading dimension then makes no sense.
+    /// Assumes 8-byte integers, unless N or a leading dimension, read as 8 bytes, is outside the 4-byte range.
     ///
     /// # Safety
     /// Each integer may be read as 8 bytes.
     pub unsafe fn assuming_int64(self) -> Self {
-        let wide = Self { is_int64: true, is_guess: true, ..self };
+        let as_int64 = Self { is_int64: true, is_guess: true, ..self };
         let fits = |argument| {
-            wide.whole_number(argument).ok().is_none_or(|value| c_int::try_from(value).is_ok())
+            as_int64.whole_number(argument).ok().is_none_or(|value| c_int::try_from(value).is_ok())
         };
-        if [N, LDA, LDB, LDZ].into_iter().all(fits) { wide } else { self }
+        if [N, LDA, LDB, LDZ].into_iter().all(fits) { as_int64 } else { self }
     }
 
-    /// Null if the driver has no such argument.
+    /// The argument's address, or null if the driver has no such argument.
     #[inline(always)]
     pub fn pointer<T>(&self, argument: Argument) -> *mut T {
         let index = self.driver.position(argument).checked_sub(1);
@@ -88,8 +88,8 @@ impl Arguments {
         value.filter(|value| (least..=most).contains(value)).ok_or(argument)
     }
 
-    /// One of `letters`, in either case, or the first if the driver has no such argument. Only the
-    /// first character counts, so the string's length, which C callers omit, is not needed.
+    /// Reads an option that must be one of `letters`, in either case. Returns `letters[0]` if the driver has no such
+    /// argument. Only the first character counts, so the string's length, which C callers omit, is not needed.
     #[inline(always)]
     fn letter(&self, argument: Argument, letters: &[u8]) -> Checked<u8> {
         if !self.driver.has(argument) {
@@ -111,7 +111,7 @@ impl Arguments {
         Ok(match range {
             b'V' => {
                 let (above, up_to) = (self.read::<R>(VL)?.to_f64(), self.read::<R>(VU)?.to_f64());
-                // A NaN is legal here, and fails as one in the matrix does.
+                // A NaN bound is not an illegal argument. It fails later, like a NaN in the matrix.
                 legal(VU, order == 0 || above.is_nan() || up_to.is_nan() || above < up_to)?;
                 Some(Wanted::Interval { above, up_to })
             }
@@ -136,8 +136,8 @@ impl Arguments {
         if sizes.contains(&Some(-1)) {
             return Ok(true);
         }
-        // LAPACK 3.12.1 lowered the least sizes of SYEVR and HEEVR at order 1 to one element. Programs are
-        // written to either rule.
+        // LAPACK 3.12.1 lowered the minimum sizes for SYEVR and HEEVR at order 1 to one element. Accept both the old
+        // and the new sizes, since programs use either.
         let is_lowered = order == 1
             && self.driver.has(ISUPPZ)
             && self.driver.has(A)
@@ -162,12 +162,12 @@ impl Arguments {
         let (lda, ldb) = (self.stride(LDA, order)?, self.stride(LDB, order)?);
         let wanted = self.wanted::<T::Real>(range, order)?;
         let ldz = self.stride(LDZ, if with_vectors { order } else { 1 })?;
-        // The largest INTEGER that a REAL holds.
+        // The largest INTEGER that an `f32` represents exactly, since WORK(1) returns a size as a real.
         let limit = if self.is_int64 { i64::MAX - (1 << 39) + 1 } else { (1 << 31) - (1 << 7) };
         let workspace = self.driver.workspace(order, with_vectors, limit);
         let is_query = self.is_query(order, workspace.least)?;
 
-        // LAPACK would crash on a null array that it needs. One that it does not need may be null.
+        // A null array is illegal if it is needed (LAPACK would crash), and allowed otherwise.
         let array = inlined!(|argument, is_needed: bool| {
             let array = self.pointer::<T::Real>(argument);
             legal(argument, !(array.is_null() && is_needed && order > 0 && !is_query))

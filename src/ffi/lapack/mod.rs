@@ -1,4 +1,4 @@
-//! LAPACK's symmetric and Hermitian drivers. `packaging/old_name.c` gives each its name, and calls XERBLA.
+//! LAPACK's symmetric and Hermitian drivers. `packaging/old_name.c` exports their names, and calls XERBLA.
 
 mod arguments;
 mod table;
@@ -23,11 +23,11 @@ use table::Driver;
 enum Integers {
     Int32,
     Int64,
-    /// The program's own LAPACK has 8-byte ones.
+    /// Probably 8 bytes, because the program's own LAPACK has 8-byte integers.
     LikelyInt64,
 }
 
-/// Exports an entry point for each. `packaging/old_name.c` chooses among them.
+/// Exports an entry point for each variant of `Integers`. `packaging/old_name.c` chooses among them.
 macro_rules! entry_points {
     ($($entry:ident: $integers:ident),+) => {$(
         /// # Safety
@@ -41,15 +41,16 @@ macro_rules! entry_points {
 }
 
 entry_points!(mathpack_core_lapack: Int32, mathpack_core_lapack64: Int64, mathpack_core_lapack_over_ilp64: LikelyInt64);
-// A core of release 0.1.0 may answer to the first of those, and knows no complex driver.
+// The complex drivers have their own entry points, because the names above may resolve to a core of release 0.1.0,
+// which has no complex drivers.
 entry_points!(mathpack_core_complex: Int32, mathpack_core_complex64: Int64, mathpack_core_complex_over_ilp64: LikelyInt64);
 
-/// Runs the named driver. Returns the position of an illegal argument, or 0. If the caller has no
-/// XERBLA to tell that to, it is printed here.
+/// Runs the named driver. Returns the position of an illegal argument, or 0. Unless `has_xerbla`, an illegal argument
+/// is also reported here.
 ///
 /// # Safety
-/// `name` is in upper case and padded with blanks. `list` holds that driver's arguments, each of
-/// which is null or as LAPACK's documentation asks. Integers that are likely wide can be read as such.
+/// `name` is in upper case and padded with blanks. `list` holds that driver's arguments, each of which is null or as
+/// LAPACK's documentation asks. With `LikelyInt64`, each integer can be read as 8 bytes.
 unsafe fn run(
     name: &[u8; 6],
     list: *const *mut c_void,
@@ -76,7 +77,7 @@ unsafe fn run(
 }
 
 /// # Safety
-/// The arguments' reals are `R`s.
+/// The arguments' matrices have elements of type `T`, and their reals are `T::Real`.
 unsafe fn answer<T: Scalar>(
     routine: &'static str,
     arguments: &Arguments,
@@ -148,7 +149,7 @@ unsafe fn write_integers(
 /// Sets M, IFAIL and ISUPPZ, and returns INFO.
 ///
 /// # Safety
-/// `outcome` is what the arguments' job gave.
+/// `problem` was parsed from `arguments`, and `outcome` is the result of running it.
 #[inline]
 unsafe fn write_counts<T: Scalar>(
     arguments: &Arguments,
@@ -174,7 +175,7 @@ unsafe fn write_counts<T: Scalar>(
                 (1..=count.max(failed)).map(|i| if i <= failed { i } else { 0 }),
             );
         }
-        // LAPACK sets the supports only when all the vectors are asked for, and programs rely on that.
+        // LAPACK sets ISUPPZ only when all the vectors are requested, and programs rely on that.
         if arguments.driver.has(ISUPPZ)
             && info == 0
             && count == order
@@ -189,7 +190,7 @@ unsafe fn write_counts<T: Scalar>(
     info
 }
 
-/// The first and last component that is not zero, counting from 1.
+/// The indices of the first and last nonzero components, counting from 1. A component is `parts` reals.
 fn support<R: Float>(vector: &[R], parts: usize) -> [c_int; 2] {
     let is_used = |x: &R| x.to_f64().to_bits() << 1 != 0;
     [vector.iter().position(is_used), vector.iter().rposition(is_used)]

@@ -1,4 +1,4 @@
-//! LAPACK's drivers, each as its list of arguments and its sizes of workspace.
+//! A table of LAPACK's drivers: the argument list and the workspace sizes of each.
 
 use Argument::*;
 
@@ -21,26 +21,26 @@ impl Argument {
     }
 }
 
-/// The least LWORK, LIWORK and LRWORK for an order above 1, with vectors or without.
+/// Maps `(order, with_vectors)` to the minimum `[LWORK, LIWORK, LRWORK]`.
 type Workspace = fn(i64, bool) -> [i64; 3];
 
 #[derive(Clone, Copy)]
 pub struct Sizes {
-    /// Of LWORK, LIWORK and LRWORK.
+    /// The minimum LWORK, LIWORK and LRWORK.
     pub least: [i64; 3],
-    /// Of LWORK. A program may go on to use so large an array for other routines.
+    /// Reference LAPACK's optimal LWORK. A program may rely on an array of this size for other routines.
     pub best: i64,
 }
 
 pub struct Driver {
-    /// In single precision, and in double.
+    /// The names in single and in double precision.
     pub names: [&'static str; 2],
     /// Each argument's position, counting from 1, or 0 if there is no such argument.
     positions: [u8; NAMES.len()],
     workspace: Workspace,
-    /// Whether that formula holds at order 1 too, where most drivers need just one element.
+    /// Whether `workspace` also applies at order 1, where most drivers need just one element.
     is_for_order_one: bool,
-    /// Reference LAPACK's best LWORK over the order, for its blocks of 32 columns.
+    /// Reference LAPACK's optimal LWORK divided by the order, for its block size of 32.
     best_per_row: i64,
 }
 
@@ -80,7 +80,7 @@ impl Driver {
         self.position(argument) > 0
     }
 
-    /// A size above `limit` is not asked for.
+    /// The workspace sizes for this order. A size above `limit` is replaced by 1.
     #[inline]
     pub fn workspace(&self, order: i32, with_vectors: bool, limit: i64) -> Sizes {
         if order == 0 || order == 1 && !self.is_for_order_one {
@@ -91,7 +91,7 @@ impl Driver {
         Sizes { least, best: least[0].max(if_it_fits(self.best_per_row * i64::from(order))) }
     }
 
-    /// `name` is that of either precision, padded with blanks.
+    /// Finds a driver by its name in either precision, padded with blanks.
     pub fn named([precision, name @ ..]: &[u8; 6]) -> Option<&'static Self> {
         let driver = match name {
             b"SYEV " => &SYEV,
@@ -124,7 +124,7 @@ impl Driver {
     }
 }
 
-/// Defines each driver, from its arguments and what is to be said of its workspace.
+/// Defines each driver from its argument list and its workspace rules.
 macro_rules! drivers {
     ($single:literal $double:literal: $($name:ident($($argument:ident)+) $(.$needs:ident($workspace:expr))*;)+) => {$(
         static $name: Driver = Driver::new(
