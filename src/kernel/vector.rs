@@ -31,6 +31,7 @@ fn dot_of_run<S: Simd>(simd: S, x: &[S::Real], y: &[S::Real]) -> S::Real {
     for (x, y) in x.remainder().chunks(S::LANES).zip(y.remainder().chunks(S::LANES)) {
         sums[0] = sums[0].plus_product(simd.load_some(x), simd.load_some(y));
     }
+    const { assert!(tuning::SUM_CHAINS == 4) };
     ((sums[0] + sums[1]) + (sums[2] + sums[3])).sum()
 }
 

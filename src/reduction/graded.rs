@@ -110,7 +110,8 @@ fn factor<S: Simd<Real = f64>>(
         for (j, r) in rows.clone().enumerate() {
             let w = &mut reflectors.column_mut(r - 1)[1..];
             w.copy_from_slice(&panel.column_mut(j)[r..]);
-            let (image, _) = vectorized!(simd, replace_by_reflector(simd, w, NEGLIGIBLE));
+            let (image, _) =
+                vectorized!(simd, replace_by_reflector(simd, w, NEGLIGIBLE * NEGLIGIBLE));
             off_diagonal[r - 1] *= image.signum();
             off_diagonal[r] *= image.signum();
             reflect(reflectors.as_ref(), &mut panel, j + 1, r);

@@ -1,5 +1,6 @@
 //! What a call needs from the process: memory, threads, settings and a place to print.
 
+mod affinity;
 mod context;
 mod cores;
 pub mod float_env;

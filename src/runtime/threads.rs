@@ -23,7 +23,7 @@ impl Thread {
 #[cfg(unix)]
 mod system {
     use super::{STACK_BYTES, Service};
-    use crate::runtime::cores;
+    use crate::runtime::affinity;
     use std::mem::MaybeUninit;
     use std::ptr::null_mut;
     use std::time::Duration;
@@ -67,7 +67,7 @@ mod system {
                 for fault in FAULTS {
                     libc::sigdelset(blocked.as_mut_ptr(), fault);
                 }
-                let error = cores::while_unpinned(|| {
+                let error = affinity::while_unpinned(|| {
                     libc::pthread_sigmask(
                         libc::SIG_SETMASK,
                         blocked.as_ptr(),
