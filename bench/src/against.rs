@@ -63,15 +63,22 @@ impl Build {
     /// `path` is that of `libmathpack.so`.
     fn load(path: &str) -> Self {
         let mut namespace = libc::LM_ID_NEWLM;
-        let [originals, lapack] = [path.to_owned(), path.replace("libmathpack.so", "libmathpack_lapack.so")].map(|path| {
-            // SAFETY: it is a build of this library, and the request's result is a namespace.
-            unsafe {
-                let handle = libc::dlmopen(namespace, CString::new(&*path).unwrap().as_ptr(), libc::RTLD_NOW);
-                assert!(!handle.is_null(), "cannot load {path}");
-                libc::dlinfo(handle, libc::RTLD_DI_LMID, (&raw mut namespace).cast());
-                Library::from(libloading::os::unix::Library::from_raw(handle))
-            }
-        });
+        let [originals, lapack] =
+            [path.to_owned(), path.replace("libmathpack.so", "libmathpack_lapack.so")].map(
+                |path| {
+                    // SAFETY: it is a build of this library, and the request's result is a namespace.
+                    unsafe {
+                        let handle = libc::dlmopen(
+                            namespace,
+                            CString::new(&*path).unwrap().as_ptr(),
+                            libc::RTLD_NOW,
+                        );
+                        assert!(!handle.is_null(), "cannot load {path}");
+                        libc::dlinfo(handle, libc::RTLD_DI_LMID, (&raw mut namespace).cast());
+                        Library::from(libloading::os::unix::Library::from_raw(handle))
+                    }
+                },
+            );
         Self { originals, lapack: Lapack::of_ours(lapack) }
     }
 }
@@ -91,7 +98,10 @@ fn ratio<T: Number>(builds: &[Build; 2], case: &Case) -> f64 {
     let mut copies = Vec::from_iter(problems.iter().map(|_| arrays::<T>(case)));
     let round = |_| {
         let [other, ours] = drivers.each_mut().map(|driver| {
-            problems.iter().zip(&mut copies).for_each(|(problem, copy)| driver.load(case, problem, copy));
+            problems
+                .iter()
+                .zip(&mut copies)
+                .for_each(|(problem, copy)| driver.load(case, problem, copy));
             seconds(|| copies.iter_mut().for_each(&mut driver.solve))
         });
         ours / other
@@ -101,7 +111,8 @@ fn ratio<T: Number>(builds: &[Build; 2], case: &Case) -> f64 {
 
 /// `matrices` lists kinds and orders.
 pub fn print(other: &str, matrices: &[(String, usize)], jobs: &[Job], thread_counts: &[usize]) {
-    let builds = [other, concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack.so")].map(Build::load);
+    let builds = [other, concat!(env!("CARGO_MANIFEST_DIR"), "/../build/lib/libmathpack.so")]
+        .map(Build::load);
     let names = Vec::from_iter(jobs.iter().map(|job| job.name()));
     println!("| matrix | threads | {} |\n|{}", names.join(" | "), "---|".repeat(2 + jobs.len()));
     for &threads in thread_counts {
@@ -109,10 +120,18 @@ pub fn print(other: &str, matrices: &[(String, usize)], jobs: &[Job], thread_cou
         for (kind, order) in matrices {
             let ratios = Vec::from_iter(jobs.iter().map(|&job| {
                 let case = Case { job, kind: kind.clone(), order: *order, stride: *order };
-                let ratio = if job.is_32_bit() { ratio::<f32>(&builds, &case) } else { ratio::<f64>(&builds, &case) };
+                let ratio = if job.is_32_bit() {
+                    ratio::<f32>(&builds, &case)
+                } else {
+                    ratio::<f64>(&builds, &case)
+                };
                 format!("{ratio:.2}")
             }));
-            println!("| {} {order} | {threads} | {} |", kind.rsplit('/').next().unwrap(), ratios.join(" | "));
+            println!(
+                "| {} {order} | {threads} | {} |",
+                kind.rsplit('/').next().unwrap(),
+                ratios.join(" | ")
+            );
         }
     }
 }

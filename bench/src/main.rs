@@ -109,7 +109,12 @@ fn against(options: &Options, library: &str, orders: &[usize]) {
         matrices.extend(matrix_market());
     }
     let matrices = Vec::from_iter(matrices.into_iter().map(|(kind, order, _)| (kind, order)));
-    against::print(library, &matrices, &options.list("jobs", &Job::ALL), &options.list("threads", &[1]));
+    against::print(
+        library,
+        &matrices,
+        &options.list("jobs", &Job::ALL),
+        &options.list("threads", &[1]),
+    );
 }
 
 fn cliffs(options: &Options) {
@@ -180,7 +185,7 @@ fn main() {
         ("selections", &selections::print),
         ("phases", &|| phases::print(&orders, &options.list("threads", &[1]))),
         ("reports", &reports::print),
-        ("memory", &resources::print_memory),
+        ("memory", &|| resources::print_memory(&options.list("orders", &[2000]))),
         ("busy", &resources::print_busy_core),
     ];
     for (_, print) in sections.iter().filter(|(name, _)| options.has_section(name)) {

@@ -8,7 +8,10 @@ use crate::solvers::Lapack;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-const ROUTINES: [&str; 7] = ["TRIDMX", "QR", "TRANSF", "values", "ten", "all", "DSYGVD"];
+const ROUTINES: [&str; 11] = [
+    "TRIDMX", "QR", "TRANSF", "values", "ten", "all", "DSYGVD", "DSYGVD-N", "ZHEEVD", "ZHEEVD-N",
+    "ZHEGVD-N",
+];
 
 fn kilobytes(field: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -30,10 +33,20 @@ pub fn measure_memory(routine: &str, kind: &str, n: usize) {
     if matches!(routine, "QR" | "TRANSF") {
         f64::tridmx(n, n, &mut t, &mut a, &mut b);
     }
-    let case = Case { job: Job::NAMED[0], kind: format!("pencil-{kind}"), order: n, stride: n };
+    // A name of LAPACK's that ends in N asks for values alone.
+    let [is_pencil, is_complex, is_values] = ["GV", "ZHE", "-N"].map(|part| routine.contains(part));
+    let prefixes =
+        [["", "pencil-"][usize::from(is_pencil)], ["", "complex-"][usize::from(is_complex)]]
+            .concat();
+    let case = Case {
+        job: Job::NAMED[usize::from(is_values)],
+        kind: format!("{prefixes}{kind}"),
+        order: n,
+        stride: n,
+    };
     let library = Lapack::ours(0);
     let (mut driver, mut arrays) =
-        (library.driver::<f64>(&case, "sygvd"), crate::worker::arrays(&case));
+        (library.drivers::<f64>(&case).remove(0), crate::worker::arrays(&case));
     driver.load(&case, &case.problems::<f64>()[0], &mut arrays);
     // SAFETY: this only returns free memory to the system.
     unsafe { libc::malloc_trim(0) };
@@ -47,25 +60,25 @@ pub fn measure_memory(routine: &str, kind: &str, n: usize) {
         "TRANSF" => f64::transf(n, n, &t, &mut x),
         "values" => f64::householder(n, 0..n, &mut packed, &mut e, &mut x, &mut -1.0),
         "ten" => f64::householder(n, 0..10, &mut packed, &mut e, &mut x, &mut 1.0),
-        "DSYGVD" => (driver.solve)(&mut arrays),
-        _ => f64::householder(n, 0..n, &mut packed, &mut e, &mut x, &mut 1.0),
+        "all" => f64::householder(n, 0..n, &mut packed, &mut e, &mut x, &mut 1.0),
+        _ => (driver.solve)(&mut arrays),
     }
     assert_eq!(mathpack_last_status(), 0);
-    print!("{:.2}", (resident("VmHWM:") - before) * 1024.0 / (8 * n * n) as f64);
+    print!("{:.2}", (resident("VmHWM:") - before) * 1024.0 / (8 * case.parts() * n * n) as f64);
 }
 
-pub fn print_memory() {
+pub fn print_memory(orders: &[usize]) {
     println!(
         "| matrix | order | {} |\n|---|---|{}",
         ROUTINES.join(" | "),
         "---|".repeat(ROUTINES.len())
     );
-    let graded =
-        ["penalties:1e20", "shuffled:1e16", "units:1e16", "units:1e8"].map(|kind| [kind, "2000"]);
-    for [kind, order] in [["random", "2000"], ["random", "4000"]].into_iter().chain(graded) {
+    let kinds = ["random", "penalties:1e20", "shuffled:1e16", "units:1e16", "units:1e8"];
+    for (kind, order) in orders.iter().flat_map(|order| kinds.map(|kind| (kind, order.to_string())))
+    {
         let measure = |routine| {
             Command::new(std::env::current_exe().unwrap())
-                .args(["memory-of", routine, kind, order])
+                .args(["memory-of", routine, kind, &order])
                 .output()
                 .unwrap()
                 .stdout

@@ -183,7 +183,9 @@ impl Lapack {
     /// For one of ours.
     pub fn set_threads(&self, threads: usize) {
         // SAFETY: that is the function's type.
-        unsafe { self.function::<extern "C" fn(c_int)>("mathpack_set_num_threads")(threads as c_int) }
+        unsafe {
+            self.function::<extern "C" fn(c_int)>("mathpack_set_num_threads")(threads as c_int)
+        }
     }
 
     /// Both peers, for use in this process.

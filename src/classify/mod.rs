@@ -141,6 +141,7 @@ pub fn may_lack_digits<E: Scalar>(
 }
 
 #[cold]
+#[inline(never)]
 fn has_small_elements<E: Scalar>(
     cx: &Context,
     a: Symmetric<E>,

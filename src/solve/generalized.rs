@@ -42,7 +42,7 @@ fn solve_small<E: Scalar>(
     operands: &mut Operands<E>,
 ) -> Result<Option<Solution>> {
     let (a, b) = (operands.dense(), operands.dense_b());
-    match small::solve(cx, a, b, None, request.with_vectors)? {
+    match small::solve(cx, a, b, request.with_vectors)? {
         Some(all) if !classify::may_lack_digits(cx, a, b, all.values, all.scale.outward) => {
             all.store(cx, &request.wanted, operands).map(Some)
         }

@@ -30,8 +30,6 @@ struct Matrices<'w> {
     /// It ends as its factor.
     b: &'w mut [f64],
     form: Option<Form>,
-    /// The largest element of a standard problem.
-    largest: Option<f64>,
     /// Whether the reduction starts from the last row, which it leaves real. LAPACK's does for an upper triangle.
     is_reversed: bool,
 }
@@ -39,7 +37,7 @@ struct Matrices<'w> {
 /// All the eigenpairs.
 pub struct AllPairs<'w> {
     /// They ascend, and are in the unit of `scale`.
-    pub values: &'w mut [f64],
+    pub values: &'w [f64],
     pub scale: Scale,
     /// The vectors' components, and Cholesky's factor. Both are laid out as the matrices' columns are.
     rows: &'w [f64],
@@ -55,7 +53,7 @@ impl AllPairs<'_> {
         wanted: &Wanted,
         operands: &mut Operands<E>,
     ) -> Result<Solution> {
-        let (&Self { scale, rows, factor, height, .. }, values) = (self, &*self.values);
+        let &Self { values, scale, rows, factor, height } = self;
         let element = |data: &[f64], i: usize, j: usize| {
             let at = j * E::PARTS * height + i;
             E::Double::from_parts(data[at], data[at + (E::PARTS - 1) * height])
@@ -78,13 +76,12 @@ impl AllPairs<'_> {
     }
 }
 
-/// `None` if the problem does not suit. The `largest` element of a standard problem is known, and finite.
+/// `None` if the problem does not suit.
 #[inline(always)]
 pub fn solve<'w, E: Scalar>(
     cx: &Context<'w>,
     a: Symmetric<E>,
     b: Option<(Symmetric<E>, Form)>,
-    largest: Option<f64>,
     with_vectors: bool,
 ) -> Result<Option<AllPairs<'w>>> {
     let (order, (b, form)) = (a.order(), b.unzip());
@@ -96,7 +93,7 @@ pub fn solve<'w, E: Scalar>(
     // A standard problem is reversed as it is read, and a pencil once it has been transformed.
     read(a, height, is_reversed && b.is_none(), for_a);
     b.into_iter().for_each(|b| read(b, height, false, for_b));
-    let matrices = Matrices { order, height, a: for_a, b: for_b, form, largest, is_reversed };
+    let matrices = Matrices { order, height, a: for_a, b: for_b, form, is_reversed };
     if const { E::PARTS == 1 } {
         dispatch::<1>(cx, matrices, with_vectors)
     } else {
@@ -188,15 +185,9 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
             own.transform(simd, form, a);
             factor = Some((own, form));
         }
-        let largest = match matrices.largest {
-            Some(known) if P == 2 => Some(known),
-            _ => {
-                largest_of_few(a.as_flattened().as_flattened().iter().copied()).filter(|largest| {
-                    MODERATE.contains(largest)
-                        && !is_tridiagonal(a.as_flattened().as_flattened(), order, H)
-                })
-            }
-        };
+        let elements = a.as_flattened().as_flattened();
+        let largest = largest_of_few(elements.iter().copied())
+            .filter(|largest| MODERATE.contains(largest) && !is_tridiagonal(elements, order, H));
         let Some(largest) = largest else { return Ok(None) };
         factor.iter().for_each(|_| cx.record(Method::Cholesky));
         cx.record(Method::ColumnReduction);
