@@ -12,7 +12,7 @@ use std::time::Instant;
 #[derive(Clone, Copy)]
 pub struct Call {
     pub routine: &'static str,
-    /// The size of the caller's reals.
+    /// The bits in one of the caller's reals: 32 or 64.
     pub bits: usize,
     /// As the caller gave it, valid or not.
     pub order: i64,
@@ -26,14 +26,14 @@ impl Call {
         self.run_with(|_| {}, body)
     }
 
-    /// The same, with a change to the settings.
+    /// As [`Self::run`], with the settings changed by `adjust` for this call.
     #[inline]
     pub fn run_with(
         self,
         adjust: impl FnOnce(&mut Settings),
         body: impl FnOnce(&Context, usize) -> Result<()>,
     ) -> Result<()> {
-        // Success writes nothing here. Copying a result that was just stored would stall the CPU.
+        // `outcome` is assigned only on failure: copying a result that was just stored would stall the CPU.
         let mut outcome = Ok(());
         float_env::with(Underflow::Gradual, || {
             let settings = &mut settings::get();
@@ -77,7 +77,7 @@ impl Call {
     }
 }
 
-/// Turns a panic into a refusal.
+/// Converts a panic into [`Fault::Panic`].
 #[inline]
 pub fn contain_panic<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or(Err(Fault::Panic))

@@ -90,13 +90,13 @@ pub const fn power_of_two(exponent: i64) -> f64 {
     f64::from_bits(((1023 + exponent) as u64) << 52)
 }
 
-/// `f64::max` without its care for NaN, which would lengthen a chain.
+/// `f64::max` without its handling of NaN, which would lengthen a dependency chain. If either is NaN, this returns `b`.
 #[inline(always)]
 pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
-/// Sorts positions in `keys` by their keys. Equal keys, and zeros of either sign, go by their positions.
+/// Sorts indices into `keys` by ascending key. Ties, including -0 with +0, are ordered by index.
 #[inline(never)]
 pub fn sort_positions(positions: &mut [u32], keys: &[f64]) {
     let key = |&position: &u32| keys[position as usize] + 0.0;

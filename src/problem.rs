@@ -1,4 +1,4 @@
-//! What a one-call solve is asked, and where its answer goes.
+//! The request, the matrices and the outputs of a problem that is solved in one call.
 #![forbid(unsafe_code)]
 
 use crate::error::{Fault, Result};
@@ -60,11 +60,11 @@ impl<'a, E: Scalar> Problem<'a, E> {
     }
 }
 
-/// The `B` of a generalised problem, and its part in that.
+/// The `B` of a generalised problem, and the kind of that problem.
 pub struct PencilB<'a, E: Scalar> {
     pub matrix: Problem<'a, E>,
     pub form: Form,
-    /// Where Cholesky's factor is wanted, which may be where `matrix` is.
+    /// The array for the Cholesky factor, if that is wanted. It may be the storage of `matrix`.
     pub factor: Option<TriangleMut<'a, E>>,
 }
 
@@ -75,13 +75,13 @@ pub enum Wanted {
 }
 
 impl Wanted {
-    /// The most eigenvalues that it may ask of a matrix of this order.
+    /// An upper bound on the number of eigenvalues selected from a matrix of this order.
     #[inline]
     pub fn most(&self, order: usize) -> usize {
         if let Self::Indices(indices) = self { indices.len() } else { order }
     }
 
-    /// For the same matrix times `factor`.
+    /// The selection that gives the same eigenpairs of `factor * A`.
     pub fn times(&self, factor: f64) -> Self {
         match *self {
             Self::Interval { above, up_to } => {
@@ -110,7 +110,7 @@ pub struct Request {
     pub with_vectors: bool,
     /// LAPACK's ABSTOL, or 0.
     pub abstol: f64,
-    /// Whether the results will be rounded to `f32`, as those of a part may be even if `E` is wider.
+    /// Whether the results will be rounded to `f32`, even if the matrix being solved is a copy in `f64`.
     pub ends_in_f32: bool,
 }
 
@@ -141,7 +141,7 @@ impl<'a, E: Scalar> Vectors<'a, E> {
         }
     }
 
-    /// The same with an element for each real. Complex vectors must be columns.
+    /// Views a complex column as a real one of twice the length. Complex vectors must be stored as columns.
     #[inline(always)]
     pub fn into_reals(self) -> Vectors<'a, E::Real> {
         match self {
@@ -196,8 +196,8 @@ impl<E: Scalar> Destination<E> for Arrays<'_, E> {
     }
 }
 
-/// The arrays of one call. The vectors may go where `A` is, and the factor where `B` is. So a view of a matrix
-/// borrows all of this, and the compiler sees to it that none is in use when a result is written.
+/// The arrays of one call. The vectors may overwrite `A`, and the factor `B`. A view of a dense matrix therefore
+/// borrows the whole struct, so the compiler ensures that no such view is alive while a result is written.
 pub struct Operands<'a, E: Scalar> {
     a: Problem<'a, E>,
     pencil_b: Option<PencilB<'a, E>>,
@@ -224,14 +224,14 @@ impl<'a, E: Scalar> Operands<'a, E> {
         self.pencil_b.as_ref().map(|pencil_b| (pencil_b.matrix, pencil_b.form))
     }
 
-    /// `A`, if it is given as two diagonals. Those are references, so no result can be where they are.
+    /// `A`, if it is given as two diagonals. They are shared slices, so no output can overlap them.
     #[inline(always)]
     pub fn diagonals(&self) -> Option<[&'a [E::Real]; 2]> {
         let Problem::Tridiagonal { diagonal, off_diagonal } = self.a else { return None };
         Some([diagonal, off_diagonal])
     }
 
-    /// Where Cholesky's factor is wanted.
+    /// The array for the Cholesky factor, if that is wanted.
     #[inline(always)]
     pub fn factor(&mut self) -> Option<TriangleMut<'_, E>> {
         self.pencil_b.as_mut()?.factor.as_mut().map(TriangleMut::reborrow)
@@ -242,7 +242,7 @@ impl<'a, E: Scalar> Operands<'a, E> {
         self.factor().into_iter().for_each(|mut target| target.copy_from(factor));
     }
 
-    /// The same problem, with each matrix as a whole triangle.
+    /// A view of these operands in which each tridiagonal matrix is expanded to a whole triangle.
     #[inline(always)]
     pub fn densified<'b>(&'b mut self, workspace: &'b Workspace) -> Result<Operands<'b, E>> {
         let dense = |matrix: Problem<'b, E>| matrix.dense(workspace).map(Problem::Dense);
@@ -287,15 +287,16 @@ impl<E: Scalar> Destination<E> for Operands<'_, E> {
 pub struct Solution {
     /// The indices of the eigenvalues that were delivered.
     pub indices: Range<usize>,
-    /// [`Self::NORM_UNIT`] times the infinity norm of the tridiagonal form.
+    /// [`Self::NORM_UNIT`] times the infinity norm of `T`. Jacobi's method and decoupling, which have no `T`, give the
+    /// largest `|λ|` instead, and `solve::small` gives 0.
     pub norm: f64,
 }
 
 impl Solution {
-    /// The norm by itself might overflow.
+    /// Scales [`Self::norm`], which might otherwise overflow.
     pub const NORM_UNIT: f64 = power_of_two(-20);
 
-    /// A small multiple of the norm.
+    /// `factor` times the unscaled norm. `factor` must be small enough for that not to overflow.
     pub fn norm_times(&self, factor: f64) -> f64 {
         factor / Self::NORM_UNIT * self.norm
     }

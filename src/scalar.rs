@@ -1,6 +1,6 @@
 //! A matrix's elements, real or complex, so that each driver is written once for both.
 //!
-//! A complex array is a real one of twice the length, with the real and imaginary parts in turn.
+//! A complex array is a real one of twice the length, with the real and imaginary parts interleaved.
 #![forbid(unsafe_code)]
 
 use crate::float::{Float, larger};
@@ -13,7 +13,7 @@ pub trait Scalar: bytemuck::Pod + Send + Sync + Default + PartialEq {
     type Real: Float;
     /// `f64` or `Complex64`, in which a driver does its own arithmetic.
     type Double: Field;
-    /// The reals in an element.
+    /// The number of reals in an element.
     const PARTS: usize;
 
     fn to_double(self) -> Self::Double;
@@ -64,11 +64,11 @@ pub trait Field:
     + AddAssign
     + SubAssign
 {
-    /// The same numbers as a caller's 8-byte arrays hold them. A matrix of our own is passed on as this
-    /// type, so that the code which reads it is not compiled again.
+    /// This number type as a caller's `f64` arrays hold it, possibly misaligned. Internal matrices are passed on as
+    /// this type too, so that the code which reads them is compiled only once.
     type Stored: Scalar<Real = Unaligned, Double = Self>;
 
-    /// A real number takes only `re`.
+    /// `re + i im`. A real type ignores `im`.
     fn from_parts(re: f64, im: f64) -> Self;
     fn re(self) -> f64;
     fn im(self) -> f64;
@@ -79,7 +79,7 @@ pub trait Field:
     fn max_norm(self) -> f64;
     /// `|re| + |im|`, which is between `|z|` and `√2 |z|`.
     fn l1_norm(self) -> f64;
-    /// `|z|` and the phase `z / |z|`, which for a real number is its sign. Zero has a phase too.
+    /// `|z|` and the phase `z / |z|`, which for a real number is its sign. The phase of zero is ±1.
     fn polar(self) -> (f64, Self);
 }
 
@@ -137,7 +137,7 @@ impl Field for Complex64 {
     }
     #[inline(always)]
     fn conj(self) -> Self {
-        // Subtracting from zero leaves no minus zero.
+        // Unlike `-im`, `0 - im` is never -0.
         Self::new(self.re, 0.0 - self.im)
     }
     #[inline(always)]
@@ -165,5 +165,5 @@ impl Field for Complex64 {
     }
 }
 
-/// The type of a matrix of our own, in 8-byte reals, that is complex if `E` is.
+/// The element type of an internal matrix in `f64`: real or complex, as `E` is.
 pub type StoredDouble<E> = <<E as Scalar>::Double as Field>::Stored;

@@ -1,5 +1,5 @@
-//! The table of tuned steps on dense matrices. Each entry picks the instruction set, and the real kernel or its
-//! complex twin. The code above this file is compiled once for each scalar, and not for each instruction set.
+//! The table of tuned steps on dense matrices. Each entry picks the instruction set, and the real kernel or its complex
+//! twin. Code that calls these steps is thus compiled once for each scalar, and not for each instruction set.
 //!
 //! `T` is the type that a step computes in, and `E` that of the elements that it reads.
 #![forbid(unsafe_code)]
@@ -32,7 +32,7 @@ impl<T: Working> Steps<T> {
         Self(cx.settings.kernel, PhantomData)
     }
 
-    /// The numbers in a register.
+    /// The number of `T`s in a register.
     #[inline(always)]
     pub fn lanes(self) -> usize {
         fn lanes<S: Simd>(_: S) -> usize {
@@ -41,7 +41,7 @@ impl<T: Working> Steps<T> {
         with_simd!(self.0, T, |simd| lanes(simd))
     }
 
-    /// The vectors in a full strip. See `kernel::product`.
+    /// The number of vectors in a full strip. See `kernel::product`.
     #[inline(always)]
     pub fn strip_width(self) -> usize {
         STRIP_REGISTERS * self.lanes()
@@ -114,7 +114,8 @@ impl<T: Working> Steps<T> {
         })
     }
 
-    /// `inv(L) A inv(L)'` or `L' A L`, as a packed lower triangle. A factor serves for one such matrix.
+    /// `inv(L) A inv(L)'` or `L' A L`, as a packed lower triangle. Call this only once for each `factor`: a complex
+    /// result takes over the storage of `factor.parts`.
     pub fn standard_matrix<'w, E: Scalar>(
         self,
         cx: &Context<'w>,
@@ -129,7 +130,7 @@ impl<T: Working> Steps<T> {
         })
     }
 
-    /// That of the last two steps.
+    /// The workspace of [`Self::cholesky`] and [`Self::standard_matrix`].
     pub fn pencil_workspace(
         self,
         is_complex: bool,
@@ -152,8 +153,8 @@ impl<T: Working> Steps<T> {
         with_simd!(self.0, T, |simd| bytes(simd, is_complex, order, form, threads))
     }
 
-    /// Turns vectors of the standard matrix into the pencil's: `x = L y` or `x = inv(L)' y`. They fill `rows` of
-    /// a full strip that is as high as the factor. Returns the largest magnitude, which is infinite if one overflowed.
+    /// Back-transforms vectors of the standard matrix: `x = L y` or `x = inv(L)' y`. They fill the first `rows` rows of
+    /// a full-width strip with `factor.order()` rows. Returns the largest magnitude, or infinity after an overflow.
     pub fn multiply_by_factor(
         self,
         factor: LowerRef<T>,
@@ -175,7 +176,8 @@ impl<T: Working> Steps<T> {
         })
     }
 
-    /// Fills a strip from `count` columns, and zeros after them. Each comes with a factor to multiply it by.
+    /// Fills a strip with `count` vectors, padded with zeros. `column(j)` gives vector `j` and a factor to multiply it
+    /// by.
     pub fn load_strip<'a>(
         self,
         strip: &mut [T],
@@ -191,7 +193,7 @@ impl<T: Working> Steps<T> {
         with_simd!(self.0, T, |simd| strip_to_columns(simd, target, T::ONE, strip, width))
     }
 
-    /// The same for a `target` that has a row for each vector.
+    /// As [`Self::store_strip`], for a `target` that has a row for each vector.
     pub fn store_strip_as_rows<R: Float>(self, mut target: MatMut<R>, strip: &[T], width: usize) {
         with_simd!(self.0, T, |simd| vectorized!(simd, {
             for (i, row) in strip.chunks_exact(width).take(target.columns()).enumerate() {

@@ -1,8 +1,8 @@
-//! The screen that spares ordinary matrices the care that graded ones need. For most, it takes a look
-//! at one element and at the diagonal.
+//! Tests whether a matrix is graded, and so needs the solver in `relative`. For most matrices the largest element and
+//! the diagonal decide.
 //!
-//! If no row is small, then either each eigenvalue's own scale is a fair part of the norm, or no
-//! reduction would keep more than a rounding of the norm anyway.
+//! If no row is small, then either each eigenvalue's own scale `|x|' |A| |x|` is comparable to the norm, or no
+//! reduction would achieve errors below `eps * norm(A)` anyway.
 
 use super::low_rank::is_of_low_rank;
 use super::matching::has_small_combination;
@@ -17,14 +17,14 @@ use crate::view::Symmetric;
 pub enum Grading {
     None,
     Graded,
-    /// It has small rows, but they only add zero eigenvalues.
+    /// The matrix has small rows, but they add only zero eigenvalues.
     LowRank,
 }
 
-/// Rows whose sizes are within this factor count as of one size, whatever the norm.
+/// Rows whose sizes differ by at most this factor count as equal in size, whatever the norm.
 pub const MILD_SPAN: f64 = 8.0;
 
-/// In a steady fall no diagonal element is more than this times the ones before it.
+/// In [`falls_steadily`], no diagonal element may exceed an earlier row's size by more than this factor.
 const MOST_RISE: f64 = 100.0;
 
 impl Grading {
@@ -52,8 +52,8 @@ impl Grading {
     }
 }
 
-/// Whether a matrix of order `N` in registers is plainly not graded, which settles nearly every case without a
-/// loop. `element` gives the magnitudes of its lower triangle.
+/// A sufficient test that a matrix of order `N` in registers is not graded. It is straight-line code, and decides
+/// nearly every case. `element` gives the magnitudes of the lower triangle.
 #[inline(always)]
 pub fn is_plainly_ungraded<R: Float, const N: usize>(
     element: impl Fn(usize, usize) -> f64,
@@ -66,12 +66,12 @@ pub fn is_plainly_ungraded<R: Float, const N: usize>(
     };
     let least = (0..N).fold(f64::MAX, |least, i| -larger(-least, -element(i, i)));
     let is_small = |&i: &usize| 0.0 < element(i, i) && element(i, i) < fraction * largest;
-    // One diagonal element may be small by accident, if its row is not.
+    // One small diagonal element is allowed, if its row has a large element.
     least >= fraction * largest
         || (0..N).filter(is_small).count() < 2 && (0..N).all(is_large_or_empty)
 }
 
-/// The size under which a row is small, if one is. `element` gives magnitudes.
+/// The threshold below which a row counts as small, or `None` if no row is below it. `element` gives magnitudes.
 #[inline(always)]
 pub fn small_rows<R: Float, T: Float>(
     cx: &Context,
@@ -93,16 +93,16 @@ pub fn small_rows<R: Float, T: Float>(
     (small == bound || has_row_under(cx, order, element, largest, small)).then_some(small)
 }
 
-/// The sum of the row that has the largest diagonal element.
+/// Estimates the norm by `Σ_j |a[i][j]|`, for the row `i` that has the largest diagonal element.
 #[inline(never)]
 fn estimate_norm(order: usize, element: &dyn Fn(usize, usize) -> f64) -> f64 {
     let row = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j))).unwrap_or(0);
     (0..order).map(|j| element(row, j)).sum()
 }
 
-/// Whether a row that is not zero is smaller than `small`. A diagonal element may be so by accident: then
-/// eliminating even the largest row would add more to it. But rows that owe this to the same few rows have
-/// combinations that are small.
+/// Whether a nonzero row is smaller than `small`. A row with `|a[i][i]| < small` is excused if some
+/// `|a[i][j]|² / largest >= small`, since eliminating row `j` would add that much to `a[i][i]`. But if several excused
+/// rows have their large elements in the same few columns, a combination of them is small.
 #[inline(never)]
 pub fn has_row_under(
     cx: &Context,
@@ -114,7 +114,7 @@ pub fn has_row_under(
     let (strong, mut excused) = (small.sqrt() * largest.sqrt(), 0);
     'rows: for i in (0..order).filter(|&i| element(i, i) < small) {
         let mut most = 0.0;
-        // The later rows, and then the earlier: in a band, the first that is tried settles it.
+        // Try `j > i` upwards and then `j <= i` downwards, so that in a band matrix the first `j` usually decides.
         for step in 1..=order {
             let j = if i + step < order { i + step } else { order - step };
             most = larger(most, element(i, j));
@@ -130,32 +130,32 @@ pub fn has_row_under(
     excused > 1 && has_small_combination(cx, order, element, small)
 }
 
-/// The least magnitude on the diagonal but for zeros, or infinity.
+/// The least nonzero magnitude on the diagonal, or infinity if there is none.
 #[inline(always)]
 pub fn least_diagonal(matrix: Symmetric<impl Scalar>) -> f64 {
     let sizes = (0..matrix.order()).map(|i| matrix.diagonal(i).abs());
     sizes.fold(f64::INFINITY, |least, size| if 0.0 < size && size < least { size } else { least })
 }
 
-/// No eigenvalue's own scale is less than this, the least magnitude on the diagonal.
+/// `min |a[i][i]|`, which is a lower bound on every eigenvalue's own scale.
 #[inline(always)]
 pub fn own_scale_floor(matrix: Symmetric<impl Scalar>) -> f64 {
     (0..matrix.order()).fold(f64::MAX, |least, i| -larger(-least, -matrix.diagonal(i).abs()))
 }
 
-/// What a caller in `R` is promised for a graded matrix with this largest element.
+/// The tolerance that a caller in `R` is promised for a graded matrix with this largest element.
 pub fn tolerance<R: Float, E: Scalar>(matrix: Symmetric<E>, largest: f64) -> Tolerance {
     let tolerance = Tolerance::new::<R>(least_diagonal(matrix), largest);
     Tolerance { floor: tolerance.floor.min(own_scale_floor(matrix)), ..tolerance }
 }
 
-/// Whether the diagonal spans so much that an ordinary method in `f64` would leave few digits.
+/// Whether the diagonal spans so much that a norm-wise method in `f64` would leave few digits in small eigenvalues.
 pub fn has_large_span(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
     Tolerance::new::<f64>(least_diagonal(matrix), largest).is_relative()
 }
 
-/// Whether the rows' sizes fall from the first, give or take. A row counts as large as the next, so
-/// that one diagonal element may be small by accident.
+/// Whether the nonzero `|a[i][i]|` decrease overall, with no rise above [`MOST_RISE`]. A row's size is the larger of
+/// two neighbouring diagonal elements, so that an isolated small element does not count.
 pub fn falls_steadily(matrix: Symmetric<impl Scalar>) -> bool {
     let mut sizes =
         (0..matrix.order()).map(|i| matrix.diagonal(i).abs()).filter(|&size| size > 0.0);

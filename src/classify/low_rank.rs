@@ -1,5 +1,5 @@
-//! Tells a matrix of low rank from a graded one. Its rows differ as much in size, but it has no small
-//! eigenvalue to keep, and its ordinary reduction ends after a few columns.
+//! Distinguishes a matrix of low rank from a graded one. Its rows may differ as much in size, but its small eigenvalues
+//! are all zero, and its norm-wise reduction ends after a few columns.
 
 use crate::float::Float;
 use crate::kernel::{vectorized, with_simd};
@@ -8,11 +8,11 @@ use crate::runtime::tuning;
 use crate::scalar::{Field, Scalar};
 use crate::view::Symmetric;
 
-/// What is left of an element is zero under so many roundings of the terms that were taken from it.
+/// An element of the Schur complement counts as zero if it is at most `ROUNDINGS * ulp` times the terms subtracted.
 const ROUNDINGS: f64 = 32.0;
 
-/// Whether a few steps of symmetric elimination, on rows that are not under `small`, leave only rounding errors.
-/// The steps follow the diagonal alone, and every element of the Schur complement is tested at the end.
+/// Whether a few steps of `L S L'` with diagonal pivoting, on rows not under `small`, leave a Schur complement of
+/// rounding errors. The steps update only its diagonal, and all its elements are tested at the end.
 #[cold]
 pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64) -> bool {
     let (order, most) = (matrix.order(), (matrix.order() / 2).min(tuning::LOW_RANK_UP_TO));
@@ -22,7 +22,7 @@ pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64)
         else {
             return false;
         };
-        // The Schur complement's diagonal, and the sum of the squares that have been taken from each element.
+        // The Schur complement's diagonal, and `terms[i] = Σ_k |l[i][k]|²`.
         let (diagonal, terms) = reals.split_at_mut(order);
         (0..order).for_each(|i| diagonal[i] = matrix.diagonal(i));
         let mut signs = [0.0; tuning::LOW_RANK_UP_TO];
@@ -62,7 +62,7 @@ struct Factor<'a, C> {
 }
 
 impl<C: Field> Factor<'_, C> {
-    /// Takes its column `j`, from row `top` on, from `target`.
+    /// `target -= (L S L')[top.., j]`
     #[inline(always)]
     fn subtract(&self, j: usize, top: usize, target: &mut [C]) {
         let order = self.columns.len() / self.signs.len().max(1);
@@ -73,7 +73,8 @@ impl<C: Field> Factor<'_, C> {
         }
     }
 
-    /// Whether each element of `A - L S L'` is a rounding beside the `lengths` of its two rows of `L`.
+    /// Whether `|A - L S L'|[i][j] <= ROUNDINGS * ulp * lengths[i] * lengths[j]` for all `i` and `j`. `lengths` are the
+    /// 2-norms of the rows of `L`.
     fn leaves_roundings<E: Scalar<Double = C>>(
         &self,
         cx: &Context,

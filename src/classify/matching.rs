@@ -1,13 +1,14 @@
-//! Finds small eigenvalues that no single row shows, as in a star: many levels with small diagonal elements,
-//! all coupled to the same few.
+//! Detects small eigenvalues that no single row shows, as in a star (an arrowhead matrix): many rows with small
+//! diagonal elements, all coupled to the same few rows.
 //!
-//! If `k` rows have their large elements in fewer than `k` columns, a combination of them has none. By Hall's
-//! theorem there are no such rows if each row can be matched with a column of its own.
+//! If `k` rows have their large elements in fewer than `k` columns, some linear combination of them has no large
+//! element. By Hall's theorem there are no such rows if each row can be matched to a different column in which it is
+//! large.
 
 use crate::runtime::Context;
 
-/// Whether the rows whose diagonal elements are under `small` may have such a combination, and small elements
-/// that would give its eigenvalue digits to keep. `element` gives magnitudes.
+/// Whether the rows with `|a[i][i]| < small` may have a combination with no large element, and also have small nonzero
+/// elements, which could determine its eigenvalue to high relative accuracy. `element` gives magnitudes.
 pub fn has_small_combination(
     cx: &Context,
     order: usize,
@@ -43,8 +44,8 @@ impl Matching<'_> {
         column.inspect(|&j| self.owners[j] = Some(row as u32)).is_some()
     }
 
-    /// Gives it one whose owner can move to a free column. Longer chains are not tried: a matching that is
-    /// missed costs only time.
+    /// Gives the row a matched column whose owner can move to a free one. Longer augmenting paths are not tried: a
+    /// missed matching costs only time.
     fn claim_taken(&mut self, row: usize) -> bool {
         let column = (0..self.owners.len()).find(|&j| {
             (self.element)(row, j) >= self.small

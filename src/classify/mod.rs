@@ -1,4 +1,4 @@
-//! The only look at the caller's matrices. It chooses among the solvers, and refuses what is not finite.
+//! Examines the caller's matrices, to choose among the solvers and to refuse elements that are not finite.
 //!
 //! | question | answer | for most matrices, from |
 //! |---|---|---|
@@ -63,7 +63,7 @@ impl<'w> Structure<'w> {
 pub struct Profile {
     pub size: Size,
     pub grading: Grading,
-    /// What a norm-wise solve must confirm the eigenvalues of its tridiagonal form to.
+    /// The tolerance to which a norm-wise solve must confirm the eigenvalues of the tridiagonal matrix.
     pub tolerance: Tolerance,
 }
 
@@ -81,7 +81,7 @@ impl Profile {
         Ok(Self { size: Size::of::<T>(largest), grading, tolerance })
     }
 
-    /// The same for a real matrix of which there is a `copy` in registers. That settles nearly every case.
+    /// As [`Self::of`], for a small real matrix with a `copy` in registers. The copy alone decides nearly every case.
     #[inline(always)]
     pub fn of_unrolled<R: Float, const N: usize>(
         cx: &Context,
@@ -106,8 +106,9 @@ impl Profile {
         Self::of::<R, f64>(cx, a)
     }
 
-    /// In a matrix of low rank, sets to zero the eigenvalues that are rounding errors of a solve in `T`. Their own
-    /// scales may be far below the `norm`. Any other eigenvalue's is not, so it can afford such a change.
+    /// For a matrix of low rank, sets to zero each eigenvalue with `|λ| <= min(n, 8) ulp norm`, a rounding error in
+    /// `T`. The own scale of a zero eigenvalue may be far below the norm. That of a nonzero one is not, so a change of
+    /// this size is within its tolerance.
     #[inline(always)]
     pub fn clear_zero_eigenvalues<T: Float>(
         &self,
@@ -123,8 +124,9 @@ impl Profile {
     }
 }
 
-/// Whether a small problem, whose `values` were found norm-wise and ascend, may have an eigenvalue with too few
-/// digits. That takes a small eigenvalue, and a small element or a small row to give it a small own scale.
+/// Whether a small problem that was solved norm-wise may have an eigenvalue with too few digits. That requires both a
+/// small eigenvalue, and a small element or row to give it a small own scale. `values` ascend, and `values * unit` are
+/// in the caller's scale.
 #[inline(always)]
 pub fn may_lack_digits<E: Scalar>(
     cx: &Context,

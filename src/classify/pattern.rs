@@ -1,4 +1,4 @@
-//! Where a matrix's zeros are. An element that is not finite counts as any other that is not zero.
+//! The pattern of a matrix's zeros. An element that is not finite counts as nonzero.
 
 use crate::error::Result;
 use crate::runtime::Context;
@@ -32,7 +32,7 @@ pub fn is_real<E: Scalar>(matrix: Symmetric<E>) -> bool {
     (0..matrix.order()).all(|j| matrix.off_diagonal(j).iter().all(|x| x.to_double().im() == 0.0))
 }
 
-/// Whether a look at O(n) elements shows that all the rows are in one block, as in a full matrix or a band.
+/// A sufficient test, in O(n), that all the rows are in one block: the first column or the subdiagonal has no zero.
 #[inline(always)]
 pub fn is_plainly_connected<E: Scalar>(matrix: Symmetric<E>) -> bool {
     let order = matrix.order();
@@ -50,7 +50,7 @@ pub struct Blocks<'w> {
 }
 
 impl<'w> Blocks<'w> {
-    /// `None` if there is only one. The method is union-find (Tarjan, 1975).
+    /// `None` if there is only one block. The method is union-find (Tarjan, 1975).
     #[inline(never)]
     pub fn find<E: Scalar>(
         cx: &Context<'w>,

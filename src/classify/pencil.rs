@@ -1,4 +1,5 @@
-//! The sizes in a generalised problem. Its `A` is screened as it would be if `B` had a unit diagonal.
+//! The test for grading in a generalised problem. It is applied to the scaled `A`: `D A D`, where `D` holds the
+//! [`row_factor`]s that go with scaling `B` to a unit diagonal.
 
 use super::grading::{MILD_SPAN, has_row_under, small_rows};
 use super::size::largest_element;
@@ -16,8 +17,8 @@ pub fn row_factor<E: Scalar>(b: Symmetric<E>, form: Form, i: usize) -> f64 {
     if form == Form::AxBx { b.diagonal(i).sqrt().recip() } else { b.diagonal(i).sqrt() }
 }
 
-/// An estimate of the norm of `B` once it has a unit diagonal: the sum of squares of its middle row. A pencil's
-/// own scales may be smaller than its diagonal elements by this factor.
+/// Estimates the 2-norm of `B`, scaled to a unit diagonal, by the sum of the squares in its middle row. A pencil's own
+/// scales may be smaller than the diagonal elements of the scaled `A` by this factor.
 #[inline(always)]
 pub fn scaled_norm<E: Scalar>(b: Symmetric<E>) -> f64 {
     let (k, unit) = (b.order() / 2, |i: usize| row_factor(b, Form::AxBx, i));
@@ -26,12 +27,14 @@ pub fn scaled_norm<E: Scalar>(b: Symmetric<E>) -> f64 {
 
 /// What is known of a pencil whose `B` is finite.
 pub struct PencilProfile<'w> {
-    /// The refusal of an `A` that is not finite. As in LAPACK, that waits until `B` has been factorised.
+    /// The fault for an `A` that is not finite. As in LAPACK, it is reported only after `B` has been factorised.
     pub fault: Option<Fault>,
-    /// The inverse of a banded factor decays through the subnormal numbers. Nothing is scaled on the way to the
-    /// standard matrix, so those may be flushed only if every matrix is far above them.
+    /// Whether subnormals are flushed to zero. They are slow, and the inverse of a banded factor decays through them.
+    /// The congruence is not scaled, so they may be flushed only if `A`, `B` and the standard matrix are far above
+    /// them.
     pub underflow: Underflow,
-    /// Each row's [`row_factor`], and the largest element that they leave in `A`, unless nothing is screened.
+    /// Each row's [`row_factor`], and a lower bound on the largest element of the scaled `A`. `None` if the test for
+    /// grading is not made.
     scaling: Option<(&'w [f64], f64)>,
     /// [`scaled_norm`] for `A x = λ B x`, and otherwise 1.
     b_norm: f64,
@@ -73,8 +76,8 @@ impl<'w> PencilProfile<'w> {
         })
     }
 
-    /// Whether it has rows that are small beside the `standard` matrix. An ill-conditioned `B` makes that, and so
-    /// its rounding errors, much larger than `A`.
+    /// Whether the scaled `A` has rows that are small beside the `standard` matrix. An ill-conditioned `B` makes the
+    /// standard matrix, and so its rounding errors, much larger than `A`.
     pub fn is_outgrown<E: Scalar, T: Float>(
         &self,
         cx: &Context,

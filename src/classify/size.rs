@@ -54,7 +54,7 @@ pub fn largest_element<E: Scalar>(cx: &Context, matrix: Symmetric<E>) -> Result<
     largest.ok_or_else(|| Fault::first_not_finite(matrix.entries()))
 }
 
-/// The largest magnitude in so many columns, unless an element is not finite.
+/// The largest magnitude in `count` columns, or `None` if an element is not finite.
 #[inline(always)]
 pub fn largest_in_columns<'a, R: Float>(
     cx: &Context,
@@ -79,7 +79,7 @@ pub fn largest_in_columns<'a, R: Float>(
     if cx.team.threads() == 1 || count < tuning::THREADED_COPY_FROM {
         return largest_in(0..count);
     }
-    // As integers, magnitudes keep their order.
+    // Non-negative floats are ordered as their bit patterns are.
     let most = AtomicU64::new(0);
     cx.team.drain((0..count).step_by(tuning::COPY_BLOCK), |first| {
         let largest = largest_in(first..count.min(first + tuning::COPY_BLOCK));
@@ -91,7 +91,7 @@ pub fn largest_in_columns<'a, R: Float>(
 /// The largest magnitude, unless a value is not finite. For too few values to repay a SIMD loop.
 #[inline(always)]
 pub fn largest_of_few<R: Float>(values: impl IntoIterator<Item = R>) -> Option<f64> {
-    // As integers, magnitudes keep their order, with infinity and NaN above the rest.
+    // Non-negative floats are ordered as their bit patterns are, with infinity and NaN above the rest.
     let bits = values.into_iter().fold(0, |largest, x| x.to_f64().abs().to_bits().max(largest));
     Some(f64::from_bits(bits)).filter(|largest| largest.is_finite())
 }

@@ -1,4 +1,4 @@
-//! A matrix that the caller gives in tridiagonal form, and how much care its small eigenvalues need.
+//! A matrix that is given as tridiagonal, and the tolerance for its small eigenvalues.
 
 use super::size::largest_of_few;
 use crate::error::{Entry, Fault, Result};
@@ -9,12 +9,12 @@ use crate::tolerance::Tolerance;
 use crate::tridiagonal::{Split, Tridiagonal};
 use crate::view::Symmetric;
 
-/// It is known to be finite.
+/// A real tridiagonal matrix whose elements are known to be finite.
 #[derive(Clone, Copy)]
 pub struct FiniteTridiagonal<'a, R> {
     /// The diagonal, and the off-diagonal, which is one shorter.
     pub parts: [&'a [R]; 2],
-    /// Whether they are a copy, from a dense array.
+    /// Whether `parts` were copied from a dense array.
     pub is_copy: bool,
     largest: f64,
 }
@@ -33,7 +33,7 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
         Ok(Self { parts, is_copy: false, largest: larger(on, off) })
     }
 
-    /// A tridiagonal matrix in dense storage has the same promises as one that is given as such.
+    /// Copies the two diagonals from dense storage, so that the matrix is solved as accurately as one given by them.
     #[inline(always)]
     pub fn copy_of(cx: &Context<'a>, matrix: Symmetric<R>) -> Result<Self> {
         let (diagonal, off_diagonal) =
@@ -61,11 +61,11 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
     #[inline(always)]
     pub fn copy_if_plain(self, matrix: &mut Tridiagonal, abstol: f64) -> Option<Scale> {
         let Self { parts: [diagonal, off_diagonal], largest, .. } = self;
-        // Normalising must take no element much nearer to underflow.
+        // Scaling down by a large factor must not make a nonzero element subnormal.
         let is_in_range = |x: &R| *x == R::ZERO || x.to_f64().abs() > largest * f64::MIN_POSITIVE;
         if diagonal.len() > tuning::QR_UP_TO
             || self.asks_for_bisection(abstol)
-            // In blocks of order 1, a diagonal matrix keeps its ties in their order.
+            // A diagonal matrix is split into blocks of order 1, which keeps equal eigenvalues in their order.
             || diagonal.len() > 2 && off_diagonal.iter().all(|&element| element == R::ZERO)
             || largest >= power_of_two(64) && !diagonal.iter().chain(off_diagonal).all(is_in_range)
         {
@@ -76,14 +76,13 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
         matrix.as_ref().has_one_scale::<R>(largest * scale.inward).then_some(scale)
     }
 
-    /// Whether LAPACK's ABSTOL is positive and under a rounding of the norm, which may be three times
-    /// the largest element.
+    /// Whether `0 < ABSTOL < ulp * norm`, with the norm bounded by three times the largest element.
     #[inline(always)]
     fn asks_for_bisection(self, abstol: f64) -> bool {
         abstol > 0.0 && abstol < 3.0 * R::ULP * self.largest
     }
 
-    /// A copy in blocks, whose vectors will be computed in `T`.
+    /// A copy that is split into unreduced blocks, whose vectors will be computed in `T`.
     #[inline(always)]
     pub fn split<'w, T: Float>(self, cx: &Context<'w>, abstol: f64) -> Result<Split<'w>> {
         let mut copy = Tridiagonal::zeros(cx.workspace, self.parts[0].len())?;
@@ -101,11 +100,11 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
         Split::new::<R, T>(cx, copy, tolerance)
     }
 
-    /// Whether one of its eigenvalues, as QR iteration found them in the unit of `scale`, may have too few digits.
-    /// That takes a small eigenvalue, and a small diagonal element in a row that is coupled to another.
+    /// Whether one of the `values`, found by QR iteration in the unit of `scale`, may have too few digits. That
+    /// requires both a small eigenvalue, and a small diagonal element in a row that is coupled to another.
     #[inline(always)]
     pub fn may_lack_digits(self, scale: Scale, values: &[f64]) -> bool {
-        // The largest element is under 2.
+        // After scaling, the largest element is under 2.
         let is_small =
             |x: f64| x.abs() < 2.0 * Tolerance::above::<R>(0.0).small_value_fraction::<f64>();
         let [diagonal, off_diagonal] = self.parts;
@@ -114,7 +113,7 @@ impl<'a, R: Float> FiniteTridiagonal<'a, R> {
                 .iter()
                 .any(|&k| off_diagonal.get(k).is_some_and(|&x| x != R::ZERO))
         };
-        // The one rotation of order 2 keeps every digit.
+        // At order 2, one rotation gives both eigenvalues to full accuracy.
         values.len() > 2
             && values.iter().any(|&value| is_small(value))
             && (0..values.len())

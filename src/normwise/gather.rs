@@ -29,7 +29,7 @@ pub fn eigenvalues<'w>(cx: &Context<'w>, split: &mut Split) -> Result<&'w mut [f
     Ok(values)
 }
 
-/// The plan for the pairs of a matrix that is one block. Several blocks are planned as they come.
+/// The plan for the pairs of a matrix that is one block. With several blocks, each is planned just before it is solved.
 pub struct Planned {
     only: Option<Unreduced>,
     ends_in_f32: bool,
@@ -49,7 +49,7 @@ impl Planned {
         Ok(Self { only: Some(only), ends_in_f32 })
     }
 
-    /// Whether [`Self::eigenpairs_in`] is as good as [`Self::eigenpairs`].
+    /// Whether [`Self::eigenpairs_in`] needs no more memory or copying than [`Self::eigenpairs`].
     #[inline(always)]
     pub fn works_in_place(&self) -> bool {
         self.only.as_ref().is_none_or(Unreduced::works_in_place)
@@ -72,7 +72,7 @@ impl Planned {
         self.eigenpairs_in::<T>(cx, split, vectors)
     }
 
-    /// The selected pairs, in some order in the columns given. The matrix is destroyed.
+    /// The selected pairs, with the vectors in `vectors`. The result gives each one's column. The matrix is destroyed.
     pub fn eigenpairs_in<'w, T: Working>(
         &self,
         cx: &Context<'w>,

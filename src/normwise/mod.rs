@@ -1,5 +1,5 @@
-//! The norm-wise solver: reduce `A` to tridiagonal form, solve that, and transform the vectors back, as LAPACK's
-//! DSYEVX and ZHEEVX do. Its results are exact for a matrix within a few roundings of the norm of `A`.
+//! The norm-wise solver: reduce `A = Q T Q'`, solve `T = Z Λ Z'`, and form `X = Q Z`, as LAPACK's DSYEVX and ZHEEVX do.
+//! The results are those of `A + E`, with `norm(E) = O(eps) norm(A)`.
 //!
 //! | file | job |
 //! |---|---|
@@ -79,7 +79,8 @@ pub fn solve<'w, E: Scalar, T: Working>(
     }
     let (mut split, q) =
         reduce::<E, T>(cx, a, profile, from_last_row, stages, request.with_vectors)?;
-    // Near a bound the roundings decide the count, so it must come from the `T` that values alone get.
+    // Rounding errors decide whether an eigenvalue near a bound is counted. Take the count from the reduction that a
+    // call without vectors would use, so that the two calls agree.
     if let Wanted::Interval { above, up_to } = wanted
         && Some(stages) != plan.stages
         && [above, up_to].iter().any(|&bound| split.has_value_near::<T>(bound))
@@ -132,7 +133,7 @@ pub fn reduce<'w, E: Scalar, T: Working>(
     Ok((split, q))
 }
 
-/// Tells each block which of its eigenvalues are wanted.
+/// Marks the wanted eigenvalues in each block of `split`. Returns their indices in the whole spectrum, and the norm.
 #[inline(always)]
 pub fn select(split: &mut Split, wanted: &Wanted) -> Solution {
     let indices = match *wanted {

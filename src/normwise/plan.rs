@@ -1,7 +1,7 @@
 //! The choice of methods. [`Plan::new`] makes it from numbers alone, by the crossovers in `runtime::tuning`.
 //!
-//! A matrix gets a plan before it is reduced. Once its form is split and counted, each unreduced block
-//! gets one of its own, which knows more.
+//! A dense matrix is planned before its reduction. Once `T` is split and the wanted eigenvalues are counted, each
+//! unreduced block gets its own plan, from its order, count and grading.
 
 use crate::kernel::{Simd, Working, with_simd};
 use crate::problem::{Request, Wanted};
@@ -22,7 +22,7 @@ pub enum Shape {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
-    /// The tridiagonal form, with one reflector per column.
+    /// `T` alone, with one reflector per column.
     Tridiagonal,
     Values,
     Pairs,
@@ -34,16 +34,17 @@ pub struct Task {
     pub order: usize,
     pub shape: Shape,
     pub goal: Goal,
-    /// The eigenvalues that are wanted, or 0 for an interval that has not been counted.
+    /// The number of eigenvalues wanted, or 0 for an interval that has not been counted.
     pub count: usize,
-    /// The size of the reals that are computed in, and how many fill a register.
+    /// The bits in a real of the working precision, and the number of such reals in a register.
     pub bits: usize,
     pub lanes: usize,
     /// See `Settings::crossover_divisor`.
     pub divisor: usize,
-    /// Whether the vectors end in `f32`.
+    /// Whether the vectors will be rounded to `f32`.
     pub ends_in_f32: bool,
-    /// These two are optimistic until `Unreduced::for_pairs` has measured them.
+    /// This and `sample` have the values that most favour twisted factorisations, until `Unreduced::for_pairs` measures
+    /// them.
     pub is_well_coupled: bool,
     pub sample: Sample,
 }
@@ -75,7 +76,7 @@ impl Task {
         }
     }
 
-    /// The same for a dense matrix of `E`s.
+    /// As [`Self::new`], for a dense matrix of `E`s.
     #[inline(always)]
     pub fn dense<E: Scalar, T: Working>(
         cx: &Context,
@@ -107,7 +108,8 @@ impl Task {
         self.count * tuning::BISECTION_SHARE <= self.order
     }
 
-    /// The leading columns that a reduction in one stage takes in blocks, until the rest fits in cache.
+    /// The number of leading columns that a one-stage reduction takes with delayed updates, until the rest fits in
+    /// cache.
     #[inline(always)]
     pub fn blocked_columns(&self) -> usize {
         if self.order * self.divisor <= tuning::FUSED_UP_TO {
@@ -117,7 +119,7 @@ impl Task {
     }
 }
 
-/// What finds the eigenvalues of the form, and their vectors too unless those are [`Twisted`].
+/// The method for the eigenvalues of `T`, and for its vectors too unless those are [`Twisted`].
 #[derive(Clone, Copy, PartialEq)]
 pub enum Solver {
     Qr,
@@ -125,14 +127,14 @@ pub enum Solver {
     Bisection,
 }
 
-/// Each vector comes from a twisted factorisation, at a cost that is linear in the order.
+/// The condition on which each vector comes from a twisted factorisation, at a cost of O(n).
 #[derive(Clone, Copy, PartialEq)]
 pub enum Twisted {
-    /// They are so few that no spectrum makes that the slower way.
+    /// So few vectors are wanted that this method is the faster for any spectrum.
     Always,
-    /// Divide and conquer takes over if the eigenvalues prove to be too close for the cheap pass in plain `f64`,
+    /// Divide and conquer takes over if the eigenvalues prove too close for the single pass in plain `f64`.
     IfSeparated,
-    /// or if clusters would add more than this fraction to the time.
+    /// Divide and conquer takes over if clusters would add more than this fraction to the time.
     WithinSurcharge(f64),
 }
 
@@ -171,7 +173,7 @@ impl Plan {
         let is_small = order * task.divisor < tuning::DIVIDE_VALUES_FROM;
         let solver = match twisted {
             Some(_) if is_bisected || is_graded => Solver::Bisection,
-            // Root-free QR is the less accurate, which only `f32` hides.
+            // Root-free QR is less accurate than divide and conquer, so it gives the shifts only for `f32` results.
             Some(_) if is_small && task.ends_in_f32 => Solver::Qr,
             None if !with_vectors && is_bisected && order >= tuning::BISECTION_FROM => {
                 Solver::Bisection
@@ -183,20 +185,20 @@ impl Plan {
         Self { task, stages, solver, twisted }
     }
 
-    /// Whether a look at the block may yet change the plan to divide and conquer.
+    /// Whether the block's elements or eigenvalues may yet change the plan to divide and conquer.
     #[inline(always)]
     pub fn is_provisional(&self) -> bool {
         self.twisted.is_some_and(|twisted| twisted != Twisted::Always)
     }
 
-    /// The same task by divide and conquer.
+    /// This plan, with divide and conquer in place of twisted factorisations.
     #[inline]
     pub fn fallback(&self) -> Self {
         Self { solver: Solver::DivideAndConquer, twisted: None, ..*self }
     }
 
-    /// Logs the plan, and has one heap block hold its workspace and that of an `earlier` step. A problem that
-    /// does not fit is then refused before its reduction, not after. An interval's vectors are not yet counted in.
+    /// Logs the plan, and reserves one heap block for its workspace and that of an `earlier` step. A problem that does
+    /// not fit is then refused before its reduction. An interval's vectors are left out: their number is unknown.
     #[inline(always)]
     pub fn begin<T: Working>(&self, cx: &Context, earlier: impl FnOnce() -> Bytes) {
         // The workspace of a smaller order is on the stack.
@@ -208,7 +210,7 @@ impl Plan {
         }
     }
 
-    /// The bytes that the steps take. A block's are without the vectors, which may be the caller's.
+    /// The workspace in bytes. For a tridiagonal block this excludes the vectors, which may be in the caller's array.
     #[inline(never)]
     fn workspace<T: Working>(&self, cx: &Context) -> usize {
         let (Task { order, shape, goal, count, .. }, threads) = (self.task, cx.team.threads());
@@ -271,8 +273,8 @@ impl Plan {
     }
 }
 
-/// Twisted factorisations cost in proportion to the count times the order. Divide and conquer costs the
-/// order times the square of the number of vectors that do not deflate, which may be none or all.
+/// For k of n pairs, twisted factorisations cost O(k n). Divide and conquer costs O(n m²), where the number m of
+/// vectors that do not deflate may be anything from 0 to n.
 #[inline(always)]
 fn twisted_if_cheaper(task: Task) -> Option<Twisted> {
     let Task { order, count, sample, .. } = task;

@@ -20,7 +20,7 @@ use std::ops::Range;
 pub struct Unreduced {
     plan: Plan,
     wanted: Range<usize>,
-    /// In the block's own unit.
+    /// Scaled as the block is.
     tolerance: Tolerance,
 }
 
@@ -37,13 +37,14 @@ impl Unreduced {
         Self { plan, wanted: block.wanted(), tolerance: tolerance.times(block.scale.inward) }
     }
 
-    /// `tolerance` is in the unit of the whole matrix.
+    /// Plans the block's eigenvalues. `tolerance` is in the unit of the whole matrix.
     #[inline(always)]
     pub fn for_values(cx: &Context, block: &Block, tolerance: Tolerance) -> Self {
         Self::new(Plan::new(Self::task::<f64>(cx, block, Goal::Values, false)), block, tolerance)
     }
 
-    /// The same for pairs. It looks at the matrix only as far as that may change the plan.
+    /// As [`Self::for_values`], for eigenpairs. The couplings are examined, and a sample is solved, only if the result
+    /// may change the plan.
     #[inline(always)]
     pub fn for_pairs<T: Working>(
         cx: &Context,
@@ -68,7 +69,7 @@ impl Unreduced {
         Ok(Self::new(plan, block, tolerance))
     }
 
-    /// Whether the method needs no more columns than are wanted, and any storage for them will do.
+    /// Whether the method can compute the wanted vectors in any given array that has one column for each.
     #[inline(always)]
     pub fn works_in_place(&self) -> bool {
         let Plan { task, solver, twisted, .. } = self.plan;
@@ -80,7 +81,7 @@ impl Unreduced {
         self.plan.task.shape == Shape::GradedTridiagonal
     }
 
-    /// Columns for vectors, with the rest of the plan's workspace in the same heap block.
+    /// Allocates `count` columns for vectors, and reserves the rest of the plan's workspace in the same heap block.
     #[inline(always)]
     pub fn new_vectors<'w, T: Working>(
         &self,
@@ -99,7 +100,8 @@ impl Unreduced {
         Ok((graded::least(sizes) >= graded::LEAST_SIZE).then_some(sizes))
     }
 
-    /// What a method in `T` leaves in doubt. If it went by the `sizes` of the rows, that may be nothing.
+    /// The Sturm check for eigenvalues to which a method in precision `T` may give too few digits. `None` if there can
+    /// be none, as when the graded method ran on the caller's own matrix, with row `sizes` not far above the diagonal.
     #[inline(always)]
     fn sturm_check<T: Float>(
         &self,
@@ -194,7 +196,8 @@ impl Unreduced {
         Spectrum::in_order(cx.workspace, &mut all.spectrum.values[self.wanted.clone()])
     }
 
-    /// The eigenvalues for twisted factorisations, unless they prove too close for those to pay.
+    /// The wanted eigenvalues, as shifts for twisted factorisations. `None` if they are so close together that divide
+    /// and conquer would be faster.
     fn shifts<'w>(
         &self,
         cx: &Context<'w>,
@@ -314,7 +317,7 @@ impl Unreduced {
         Ok(self.confirmed(cx, matrix, sizes, solve)?.0)
     }
 
-    /// Has `solve` find all the pairs, and sees to the wanted values that are in doubt.
+    /// Finds all the pairs by `solve`, then checks and corrects the wanted eigenvalues that may have too few digits.
     #[inline(always)]
     fn confirmed<'w, 'v, T: Working>(
         &self,
@@ -332,7 +335,7 @@ impl Unreduced {
                 pairs.wanted = self.wanted.clone();
                 sturm_check.confirm_pairs(cx, copy.as_ref(), &mut pairs);
             }
-            // Values from `f32` would nearly all fail a Sturm check, so they are found again in `f64`.
+            // Small values from `f32` would nearly all fail a Sturm check, so they are recomputed in `f64`.
             Some((sturm_check, copy)) => {
                 let (small, first) =
                     (sturm_check.among(&values[self.wanted.clone()]), self.wanted.start);

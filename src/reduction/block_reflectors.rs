@@ -20,7 +20,7 @@ pub struct BlockReflectors<'a, S: Simd> {
     triangle: LowerRef<'a, S::Real>,
     /// How far below the diagonal each reflector starts.
     gap: usize,
-    /// The leading reflectors, which are taken in groups. The rest are taken one at a time.
+    /// The number of leading reflectors that are applied in groups. The rest are applied one at a time.
     grouped: usize,
     /// Each reflector is `I + factor w w'`.
     factors: &'a [S::Real],
@@ -83,14 +83,15 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
         self.apply_all(false, strip, width);
     }
 
-    /// Multiplies a strip by the transpose of that product.
+    /// Multiplies a strip by the transpose of the product of the reflectors.
     pub fn apply_transposed(&self, strip: &mut [S::Real], width: usize) {
         self.apply_all(true, strip, width);
     }
 
     #[inline(never)]
     fn apply_all(&self, is_transposed: bool, strip: &mut [S::Real], width: usize) {
-        // The groups come first, and then the single reflectors.
+        // In the product, the groups are to the left of the single reflectors. The rightmost factor is applied first,
+        // or for the transpose the leftmost.
         let groups = self.grouped / S::GROUP;
         let steps = groups + self.factors.len() - self.grouped;
         with_registers!(width / S::LANES, |W| vectorized!(self.simd, {
@@ -120,7 +121,8 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
         if factors.iter().all(|&factor| factor == S::Real::ZERO) {
             return;
         }
-        // Reflector `g` starts in row `g` of the steps. Every one covers all the rows under them.
+        // The group's first `count - 1` rows form a staircase, `steps`, in which reflector `g` starts at row `g`. The
+        // rows `under` it are full.
         let rows = &mut strip[(first + self.gap) * width..self.triangle.order() * width];
         let (step_rows, rows_under) = rows.split_at_mut((count - 1) * width);
         let (mut steps, mut under): (Columns<S::Real>, Columns<S::Real>) = Default::default();
@@ -129,7 +131,8 @@ impl<'a, S: Simd> BlockReflectors<'a, S> {
                 self.triangle.column(first + g)[self.gap..].split_at(count - 1 - g);
         }
 
-        // The steps hold each reflector's one large element. Added first, it would coarsen the rest.
+        // The staircase holds the reflectors' large leading elements. Sum it last, or the small terms would be rounded
+        // to the size of the large ones.
         let mut tile = Tile::<S, W>::zero(simd, count);
         tile.gather(&under, rows_under);
         unroll!(count - 1, |i| {

@@ -47,8 +47,8 @@ pub fn estimate_count<S: Simd>(
     Ok((inside.map(|j| vectors.column(j)[0].powi(2)).sum::<f64>() * order as f64) as usize)
 }
 
-/// `next` holds the last vector times minus its coupling. It becomes the next unit vector, and
-/// `current` is left as `next` was. Returns the new row of the rule's matrix.
+/// One Lanczos step: `β_k q_(k+1) = A q_k - α_k q_k - β_(k-1) q_(k-1)`. Returns `(α_k, β_k)`. On entry `current = q_k`
+/// and `next = -β_(k-1) q_(k-1)`. On exit `current = -β_k q_k` and `next = q_(k+1)`.
 #[inline(always)]
 fn step<S: Simd>(
     simd: S,

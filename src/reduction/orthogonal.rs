@@ -20,7 +20,7 @@ pub trait Orthogonal<T>: Sync {
     fn apply_adjoint(&self, strip: &mut [T], width: usize);
 }
 
-/// `Q = J H S D`, of which only `H` is always there.
+/// `Q = J H S D`. Each factor but `H` may be the identity.
 pub(super) struct Reflections<'w, S: Simd> {
     simd: S,
     /// `J` reverses the order of the components.
@@ -30,7 +30,7 @@ pub(super) struct Reflections<'w, S: Simd> {
     second_stage: Option<Sweeps<'w, S>>,
     /// The diagonal `D` makes a complex off-diagonal real.
     phases: &'w [Complex64],
-    /// The rows of a strip.
+    /// The number of rows in a strip: n, or 2 n for a complex matrix.
     height: usize,
 }
 
@@ -89,7 +89,7 @@ impl<'w, S: Simd> Reflections<'w, S> {
                 let (re, im) = rows.split_at_mut(width);
                 for (re, im) in re.chunks_exact_mut(S::LANES).zip(im.chunks_exact_mut(S::LANES)) {
                     let (x, y) = (simd.load(re), simd.load(im));
-                    // A sum that starts from zero leaves no minus zero.
+                    // Starting each sum from +0 avoids a result of -0.
                     simd.store(re, simd.zero().plus_product(cosine, x).minus_product(sine, y));
                     simd.store(im, simd.zero().plus_product(sine, x).plus_product(cosine, y));
                 }
@@ -111,7 +111,7 @@ impl<S: Simd> Orthogonal<S::Real> for Reflections<'_, S> {
     }
 
     fn apply_adjoint(&self, strip: &mut [S::Real], width: usize) {
-        // Only the refinement needs this, and it works in `f64`.
+        // Only `relative` needs the adjoint, and it reduces in `f64` and in one stage.
         assert!(const { size_of::<S::Real>() == 8 } && self.second_stage.is_none());
         self.reverse(strip, width);
         self.first_stage.apply_transposed(strip, width);

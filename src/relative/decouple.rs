@@ -1,13 +1,14 @@
-//! Splits a sorted matrix at a wide gap in its rows' sizes, as penalties and mixed units leave one.
+//! Block-diagonalises a sorted matrix at a large gap in its rows' sizes, such as penalty terms or mixed units cause.
 //!
 //! ```text
 //!     A = | P  C' |        V = | K   -K Z'       |        K = (I + Z'Z)^(-1/2) = I - Z'Z F
 //!         | C  B  |            | Z K  I - Z F Z' |
 //! ```
 //!
-//! If `Z` solves Riccati's equation `C + B Z = Z (P + C' Z)`, then the orthogonal `V` makes `A` block
-//! diagonal (Stewart, 1973). Each step of the iteration gains the ratio of `P` to `B`. A row of `Z` is as
-//! small as its row of `C`, so `B` changes by about its Schur complement's term, and keeps its digits.
+//! If `Z` solves the Riccati equation `C + B Z = Z (P + C' Z)`, then `V' A V` is block diagonal, and `V` is orthogonal
+//! (Stewart, 1973). Each step of the iteration reduces the error by about `norm(B) * norm(inv(P))`. Each row of `Z` is
+//! proportional in size to that row of `C`, so `B` changes by about `C inv(P) C'`, as in a Schur complement, and its
+//! small elements keep their relative accuracy.
 //!
 //! For any `Z`, the block of `V' A V` that is dropped is the residual `R = C + B Z - Z (P + C' Z)` between two
 //! factors of norm at most 1. So `R` is the backward error, and the split is made only if `R` itself is small.
@@ -25,10 +26,11 @@ use crate::scalar::Field;
 use crate::tolerance::Tolerance;
 use crate::view::{Layout, LowerMut, LowerRef};
 
-/// Solves a packed lower triangle, in any way that keeps its digits.
+/// Solves a packed lower triangle, with errors that are small beside each eigenvalue's own scale.
 pub type SolvePart<'a, C> = &'a dyn Fn(&Context, &[C], &Wanted, Output<C>) -> Result<Solution>;
 
-/// The number of rows before the first gap that is worth splitting at.
+/// The number of rows before the first gap that is worth splitting at. A gap of `g` bits needs about `50 / g` steps of
+/// the Riccati iteration.
 fn first_gap(sizes: &[f64]) -> Option<usize> {
     let sizes = &sizes[..sizes.partition_point(|&size| size > 0.0)];
     let bits = |size: f64| (size.to_bits() >> 52) as f64;
@@ -46,7 +48,7 @@ fn first_gap(sizes: &[f64]) -> Option<usize> {
 pub struct Decoupled<'w, C> {
     large: &'w [C],
     small: &'w [C],
-    /// How many eigenvalues of the large part are negative, and the largest in size.
+    /// The number of negative eigenvalues of the large block, and its largest `|λ|`.
     negatives: usize,
     norm: f64,
     z: &'w [Column<'w, C>],
@@ -89,7 +91,7 @@ fn length<C: Field>(matrix: &[Column<C>], factor: f64) -> f64 {
         .sqrt()
 }
 
-/// Packs the mean of a square matrix and its adjoint.
+/// Packs the lower triangle of `(M + M') / 2`.
 fn pack<C: Field>(square: &[Column<C>], packed: &mut [C]) {
     let places = (0..square.len()).flat_map(|j| (j..square.len()).map(move |i| (i, j)));
     packed
@@ -99,8 +101,9 @@ fn pack<C: Field>(square: &[Column<C>], packed: &mut [C]) {
 }
 
 impl<C: Field> Blocks<'_, C> {
-    /// Solves Riccati's equation by `Z += R inv(P)`, given about that inverse and the norm of `P`. Returns
-    /// whether the residual of the last `Z` is a rounding error, beside the norm and beside its own rows.
+    /// Solves the Riccati equation by `Z += R inv(P)`, given an approximate `inverse` and the `norm` of `P`. Returns
+    /// whether the final `R` is negligible both beside that norm and, element by element, beside
+    /// `sqrt(size(i) size(j))`.
     fn iterate(
         self,
         cx: &Context,
@@ -128,7 +131,7 @@ impl<C: Field> Blocks<'_, C> {
                 add_product(cx, right, 1.0, Left::Adjoint(self.c), z)?;
                 add_product(cx, residual, 1.0, Left::Hermitian(self.b), z)?;
                 add_product(cx, residual, -1.0, Left::Plain(z), right)?;
-                // A residual that no longer halves is the rounding error of its own products, or diverges.
+                // Stop once the residual no longer halves: it has reached its own rounding error, or diverges.
                 let error = graded_size(residual);
                 if error > 4.0 * rounding && error < last / 2.0 {
                     last = error;
@@ -146,7 +149,7 @@ impl<C: Field> Blocks<'_, C> {
         Ok(false)
     }
 
-    /// For `J` with these two blocks of rows: `J' A J`, and the second block of `A J`.
+    /// For `J = [top; bottom]`, returns `J' A J` and the bottom block of `A J`.
     fn project<'w>(
         self,
         cx: &Context<'w>,
@@ -201,7 +204,8 @@ fn update<C: Field>(
 }
 
 impl<'w, C: Field> Decoupled<'w, C> {
-    /// The small part takes the place of `B` in `sorted`, which is left as it was if there is no split.
+    /// Splits at the first suitable gap, and overwrites `B` in `sorted` with the small block. Returns `None`, with
+    /// `sorted` unchanged, if there is no such gap or the split would not be accurate.
     pub fn new(
         cx: &Context<'w>,
         sorted: &'w mut Sorted<C>,
@@ -253,8 +257,9 @@ impl<'w, C: Field> Decoupled<'w, C> {
             add_product(cx, k, -1.0, Left::Plain(gram), f)?;
             add_product(cx, z_f, 1.0, Left::Plain(z), f)?;
 
-            // `P + C'Z = K N inv(K)`, where `N` is the large block. So its symmetric part is `N`, to within
-            // `size^2 |N| / 8`. The same holds for `B - C Z'` and the small block.
+            // `P + C'Z = K N inv(K)`, where `N` is the large block. So the Hermitian part of `P + C'Z` is `N`, to
+            // within `size^2 |N| / 8`. Likewise that of `B - C Z'` is the small block. If that error is too large,
+            // `V' A V` is formed in full. Either way the small block is `B - Z E' - E Z'`.
             let e = if size * size <= 8.0 * rounding {
                 let right = copy(cx, p)?;
                 add_product(cx, right, 1.0, Left::Adjoint(c), z)?;
@@ -277,7 +282,8 @@ impl<'w, C: Field> Decoupled<'w, C> {
         }))
     }
 
-    /// The large part's eigenvalues lie on both sides of all the small part's.
+    /// Solves both blocks, and multiplies their vectors by `V`. In ascending order the spectrum is the large block's
+    /// negative eigenvalues, then all the small block's, then the large block's positive ones.
     pub fn solve(
         self,
         cx: &Context,
@@ -336,7 +342,7 @@ impl<'w, C: Field> Decoupled<'w, C> {
         Ok(Solution { indices, norm: self.norm * Solution::NORM_UNIT })
     }
 
-    /// Multiplies one part's vectors by its columns of `V`.
+    /// Multiplies one block's vectors by that block's columns of `V`.
     fn transform(&self, is_large: bool, strips: &mut Strips) {
         let (kernel, width) = (strips.kernel, strips.width);
         let (x_top, x_bottom) = strips.x.split_at_mut(C::PARTS * self.z.len() * width);
@@ -355,8 +361,9 @@ impl<'w, C: Field> Decoupled<'w, C> {
 }
 
 impl<C: Field> Blocks<'_, C> {
-    /// Finds `Z`, unless the two spectra prove not to be well apart. `packed` is `P`. Returns how many of
-    /// its eigenvalues are negative, and the largest in size.
+    /// Finds `Z`. `packed` is `P`. Returns the number of negative eigenvalues of `P`, and its largest `|λ|`. Returns
+    /// `None` if the two spectra are not well separated, the iteration fails, or the split would lose small
+    /// eigenvalues' digits.
     fn solve(
         self,
         cx: &Context,
@@ -405,8 +412,9 @@ impl<C: Field> Blocks<'_, C> {
         Ok((is_apart && self.keeps_own_scales(z)).then_some(spectrum))
     }
 
-    /// Whether `C Z'` is not much larger than `B` on the diagonal. The small part is solved to the own scales of
-    /// `B - C Z'`. In an indefinite matrix, such as a star, those may be far above the own scales of `A`.
+    /// Whether `C Z'` is not much larger than `B` on the diagonal. The small block's errors are relative to the own
+    /// scales of `B - C Z'`. In an indefinite matrix, such as an arrowhead, those may be far above the own scales of
+    /// `A`.
     fn keeps_own_scales(self, z: &[Column<C>]) -> bool {
         const MOST_GROWTH: f64 = 16.0;
         (0..self.b.order()).all(|i| {
@@ -414,7 +422,7 @@ impl<C: Field> Blocks<'_, C> {
                 self.c.iter().zip(z).map(|(c, z)| c[i].max_norm() * z[i].max_norm()).sum();
             let mut size = self.b.column(i)[0].max_norm();
             if size == 0.0 {
-                // A zero on the diagonal says nothing, so the rest of the row stands for it.
+                // A zero diagonal element gives no scale, so use the largest element of its row of `B`.
                 size = (0..self.b.order())
                     .map(|j| self.b.column(i.min(j))[i.abs_diff(j)].max_norm())
                     .fold(0.0, larger);

@@ -16,7 +16,7 @@ pub struct Found<'w, C> {
     pub(super) order: usize,
     pub(super) solution: Solution,
     pub(super) output: Output<'w, C>,
-    /// Each row of the vectors has yet to be multiplied by its element.
+    /// Row `i` of the vectors has yet to be multiplied by `row_factors[i]`.
     pub(super) row_factors: Option<&'w [f64]>,
     pub(super) phase: Phase<'w, C>,
 }
@@ -53,8 +53,8 @@ impl<'w, C: Field> Found<'w, C> {
         self.row_factors.map_or(1.0, |factors| factors[i])
     }
 
-    /// Gives a complex pencil's vectors the phases that LAPACK's have. With the `factor` of `B` in the caller's order
-    /// of rows, the standard matrix's vector `y` is real in its last row for an upper triangle, and else in its first.
+    /// Gives a complex pencil's vectors LAPACK's phases: the standard matrix's vector `y` is real in its last component
+    /// for an upper triangle, and otherwise in its first. `factor` is the Cholesky factor of the unpermuted `B`.
     pub fn take_phases_from(
         &mut self,
         cx: &Context<'w>,
@@ -65,7 +65,8 @@ impl<'w, C: Field> Found<'w, C> {
         let (order, row) = (self.order, if is_upper { self.order - 1 } else { 0 });
         self.phase = Phase::Component(row);
         if is_upper == (form == Form::BAx) {
-            // That row of `y` is `f' x`. As `y = inv(L) x` or `L' x`, so `f = inv(L)' e` or `L e`, for a unit vector `e`.
+            // `y(row) = f' x`, with `f = inv(L)' e_row` if `y = inv(L) x`, and `f = L e_row` if `y = L' x`. In the
+            // other two cases `y(row)` is a positive multiple of `x(row)`.
             let (f, other) =
                 (cx.workspace.zeros::<C>(order)?, if is_upper { Form::AxBx } else { Form::BAx });
             f[row] = 1.0.into();

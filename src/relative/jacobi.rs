@@ -1,8 +1,8 @@
 //! Jacobi's method, for the smallest orders, where it takes less time than sorting and checking would.
 //!
-//! A rotation is skipped only if its element is negligible beside its own two diagonal elements. Each
-//! error is then a rounding of the rows that it is in (Demmel and Veselić, 1992), as long as no rotation
-//! turns much of a large row into a small one. In an indefinite matrix one may, and then this gives up.
+//! A rotation is skipped only if `|a(p, q)| <= eps * sqrt(|a(p, p) a(q, q)|)`. Each error is then small beside the
+//! sizes of its row and column (Demmel and Veselić, 1992), provided that no rotation adds much of a large row to a
+//! small one. In an indefinite matrix a rotation may do so, and the method then gives up.
 
 use super::output::Output;
 use crate::error::Result;
@@ -17,16 +17,16 @@ use crate::view::Symmetric;
 /// Three to five are usual.
 const MAX_SWEEPS: usize = 12;
 
-/// A rotation may add this many times a row's size to it.
+/// Give up if a rotation would add more than this multiple of a row's original size to its diagonal element.
 const MOST_GROWTH: f64 = 16.0;
 
-/// The diagonal may span this, with a largest element near 1, so that no square is out of range.
+/// The least `|a(i, i)|` of a nonzero row, with the largest element near 1, for which no square underflows.
 const LEAST_SIZE: f64 = 1e-120;
 
 /// By columns.
 type Square<C> = [[C; JACOBI_UP_TO]; JACOBI_UP_TO];
 
-/// Writes nothing and returns `None` if the matrix does not suit.
+/// Writes nothing and returns `None` if the order is too large, or if [`diagonalize`] gives up.
 pub fn solve<E: Scalar>(
     cx: &Context,
     matrix: Symmetric<E>,
@@ -70,7 +70,8 @@ pub fn solve<E: Scalar>(
     Ok(Some(Solution { indices, norm }))
 }
 
-/// Returns the eigenvalue of each column.
+/// Returns the eigenvalue of each column of `vectors`. Gives up if a limit is passed: [`LEAST_SIZE`], [`MOST_GROWTH`]
+/// or [`MAX_SWEEPS`].
 fn diagonalize<C: Field>(
     order: usize,
     a: &mut Square<C>,
@@ -84,7 +85,7 @@ fn diagonalize<C: Field>(
     }
     for _ in 0..MAX_SWEEPS {
         let mut is_diagonal = true;
-        // Pairs with one sum share no row, so the processor can find their angles together.
+        // Pairs `(p, q)` with equal `p + q` share no row, so the processor can overlap the computation of their angles.
         for sum in 1..(2 * order).saturating_sub(2) {
             for p in sum.saturating_sub(order - 1)..sum.div_ceil(2) {
                 // The pair's block is `[a b; b' c]`, and the rotation `[cos sin; -sin' cos]`, where `sin` has the phase of `b`.

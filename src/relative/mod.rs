@@ -1,17 +1,18 @@
-//! A dense matrix whose rows differ much in size, so that a rounding of its norm may be every digit
-//! of a small eigenvalue. It is solved in `f64` by the ordinary methods, and the result is checked.
+//! The solver for a graded dense matrix: its rows differ so much in size that an error of `eps * norm(A)` may leave no
+//! correct digit in a small eigenvalue. It is solved in `f64` by the norm-wise methods. The errors are then measured
+//! against each eigenvalue's own scale `|x|' |A| |x|` (see `tolerance`), and refined if too large.
 //!
 //! | step | what it does |
 //! |---|---|
-//! | `sorted` | puts the rows in order of size |
-//! | `decouple` | at a wide gap in the sizes, splits the matrix in two, and each part starts again |
-//! | `reduction` | reduces it from its large end, and measures the error of that beside each row's size |
-//! | `reduced` | solves the form, and if that error is too large, finds the vectors that are in doubt |
-//! | `refine` | mends those pairs by the matrix's own elements |
-//! | `jacobi` | takes the place of all that at the smallest orders |
-//! | `pencil` | does the same for a generalised problem, and `selection` checks a few of its vectors |
+//! | `sorted` | permutes the rows and columns into decreasing order of size |
+//! | `decouple` | block-diagonalises the matrix at a large gap in the sizes; each block is solved recursively |
+//! | `reduction` | computes `A = Q T Q'` from the large end, and estimates the scaled backward error |
+//! | `reduced` | solves `T`, and if that error is too large, finds the vectors of the small eigenvalues |
+//! | `refine` | refines those pairs by `X' A X`, computed from the original elements |
+//! | `jacobi` | replaces all these steps at the smallest orders |
+//! | `pencil` | reduces a graded pencil to such a matrix; `selection` checks the residual of a subset of its vectors |
 //!
-//! `C` is `f64` or `Complex64` throughout, and `'` conjugates as it transposes. LAPACK has no counterpart.
+//! `C` is `f64` or `Complex64` throughout, and `'` is the conjugate transpose. LAPACK has no counterpart.
 #![forbid(unsafe_code)]
 
 mod decouple;
@@ -42,8 +43,8 @@ use found::{Found, Phase};
 use output::Output;
 use sorted::Sorted;
 
-/// Solves a finite matrix. Each vector's last component is real and not negative if that is an upper triangle.
-/// Otherwise its first is.
+/// Solves a finite matrix. When stored, each vector's last component is real and not negative if `a` is an upper
+/// triangle. Otherwise its first is.
 #[inline(never)]
 pub fn solve<'w, E: Scalar>(
     cx: &Context<'w>,
@@ -66,8 +67,7 @@ pub fn solve<'w, E: Scalar>(
     Ok(Found { order, solution, output, row_factors: None, phase })
 }
 
-/// `wanted`, `tolerance` and the results are in the unit of the matrix that was sorted, and the vectors
-/// have its order of rows.
+/// `wanted`, `tolerance` and the results refer to the matrix as it was before `sorted` scaled and permuted it.
 fn solve_sorted<C: Field>(
     cx: &Context,
     mut sorted: Sorted<C>,
@@ -89,7 +89,8 @@ fn solve_sorted<C: Field>(
     Ok(Solution { norm: solution.norm * scale.outward, ..solution })
 }
 
-/// Solves a packed lower triangle of our own, which may or may not be graded.
+/// Solves a block from `decouple`, or a pencil's standard matrix, given as a packed lower triangle. It may or may not
+/// be graded.
 fn solve_part<C: Field>(
     cx: &Context,
     packed: &[C],

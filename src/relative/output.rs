@@ -1,4 +1,4 @@
-//! Where the results wait until nothing more can fail.
+//! Holds the results in the workspace, so that the caller's arrays are untouched if the solver fails.
 
 use crate::error::Result;
 use crate::problem::Wanted;
@@ -11,7 +11,7 @@ use std::ops::Range;
 /// Room for some eigenvalues, ascending. Their vectors fill the first columns, in any order.
 pub struct Output<'a, C> {
     pub values: &'a mut [f64],
-    /// The column of each one's vector.
+    /// `columns[k]` is the column of the vector of `values[k]`.
     pub columns: &'a mut [u32],
     pub vectors: Option<MatMut<'a, C>>,
 }
@@ -42,8 +42,9 @@ impl<'a, C: Field> Output<'a, C> {
         self.vectors.as_mut().map(|all| all.reborrow().split_columns(count).0)
     }
 
-    /// Takes those of the pairs from index `first` that are `wanted`, which may also have values here already.
-    /// `values[j]` belongs to column `j` of `vectors`, or with none, to that of its own.
+    /// Stores the `wanted` pairs among the given ones, whose smallest has index `first` in the spectrum. Other wanted
+    /// values may be here already. `values[j]` belongs to column `j` of `vectors`, or if that is `None`, of
+    /// `self.vectors`.
     pub fn take(
         &mut self,
         cx: &Context,
@@ -65,7 +66,8 @@ impl<'a, C: Field> Output<'a, C> {
         Ok(())
     }
 
-    /// Takes `count` results out of the unit of `scale`, and moves component `i` to `rows[i]`.
+    /// Undoes the scaling and the permutation for `count` results: values are multiplied by `scale.outward`, and
+    /// component `i` moves to `rows[i]`.
     pub fn restore(
         &mut self,
         cx: &Context,

@@ -1,10 +1,11 @@
 //! A generalised problem whose `A` is graded once `B` is scaled to a unit diagonal, or whose standard
 //! matrix is much larger than that `A`.
 //!
-//! A triangular congruence adds multiples of each row to those on one side of it, so the rows are sorted
-//! to have the large ones on that side. The standard matrix is then graded like `A`, and is solved as
-//! such. If it has grown even so, `B` is ill conditioned, and the small pairs are mended by `A` itself:
-//! the vectors `Z = inv(L)' Y`, or `Z = L Y` where the standard matrix is `L' A L`, must make `Z' A Z` diagonal.
+//! `inv(L) A inv(L)'` adds multiples of each row to later rows, and `L' A L` to earlier ones. The rows are sorted so
+//! that small rows are added to large ones. The standard matrix is then graded like `A`, and is solved as a graded
+//! matrix. If it is still much larger than `A`, then `B` is ill conditioned, and the small pairs are refined with `A`
+//! itself: the vectors `Z = inv(L)' Y`, or `Z = L Y` where the standard matrix is `L' A L`, must make `Z' A Z`
+//! diagonal.
 
 use super::found::{Found, Phase};
 use super::output::Output;
@@ -25,7 +26,7 @@ use crate::steps::Steps;
 use crate::tolerance::Tolerance;
 use crate::view::{Layout, LowerRef, MatMut, Symmetric};
 
-/// The vectors of a `B` whose condition number is under this differ in length by a factor of 10 at most.
+/// If the condition number of `B` is under this, the eigenvectors' 2-norms differ by a factor of 10 at most.
 const WELL_CONDITIONED: f64 = 100.0;
 
 /// Both matrices are finite, and the diagonal of `b` is positive.
@@ -40,7 +41,7 @@ pub fn solve_pencil<'w, E: Scalar>(
     let (mut found, condition) =
         solve_sorted(cx, matrices, form, &request.wanted, request.with_vectors)?;
     let is_selection = (1..request.order).contains(&found.solution.indices.len());
-    // A caller in `f32` cannot see these errors, which are roundings in `f64`.
+    // The errors that `selection` corrects are rounding errors of `f64`, too small to show in `f32` results.
     if const { E::Real::BITS == 64 }
         && request.with_vectors
         && is_selection
@@ -53,7 +54,8 @@ pub fn solve_pencil<'w, E: Scalar>(
     Ok(found)
 }
 
-/// Returns an estimate of the condition number of `B` too: its largest diagonal element over its least pivot.
+/// Scales, sorts and solves the pencil. Also returns an estimate of the condition number of `B`: its largest diagonal
+/// element over its least Cholesky pivot.
 fn solve_sorted<'w, E: Scalar>(
     cx: &Context<'w>,
     [a, b]: [Symmetric<E>; 2],
@@ -84,7 +86,8 @@ fn solve_sorted<'w, E: Scalar>(
     };
     let rows = by_size(cx, a, for_a, form)?;
     let solution = match cx.scope(|cx| solve_in_order(cx, rows)) {
-        // A `B` that is singular to rounding may fail in another order than its own.
+        // For a nearly singular `B`, Cholesky's factorisation may fail only in the sorted order. Retry in the given
+        // one.
         Err(Fault::NotDefinite { .. }) => {
             (0..).zip(&mut *rows).for_each(|(i, row)| *row = i);
             cx.scope(|cx| solve_in_order(cx, rows))
@@ -125,7 +128,8 @@ struct Scaled<'w, C> {
     form: Form,
 }
 
-/// `tolerance` is given the standard matrix and its largest element.
+/// Forms and solves the standard matrix, and back-transforms. `tolerance` maps the standard matrix and its largest
+/// element to the tolerance.
 fn solve_scaled<'w, C: Field>(
     cx: &Context<'w>,
     Scaled { a, mut factor, b_norm, form }: Scaled<'w, C>,
@@ -148,7 +152,8 @@ fn solve_scaled<'w, C: Field>(
         output.vectors(count).map_or(Ok(()), |vectors| back(form, vectors))
     };
 
-    // An eigenvalue under this level may have an own scale too small for the errors of the standard matrix.
+    // The standard matrix `C` has errors of order `eps * |c[i][i]|`. Where those are too large beside `|a[i][i]|`, the
+    // eigenvalues under `level` must be refined.
     let fraction = tolerance.small_value_fraction::<f64>();
     let sizes = (0..order).map(|i| given.diagonal(i).abs());
     let grown = (0..order).map(|i| fraction * standard.diagonal(i).abs()).zip(sizes);
@@ -161,7 +166,8 @@ fn solve_scaled<'w, C: Field>(
     }
 
     let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, MAX_EXPONENT));
-    // `Y` cannot be found from `L Y` to full accuracy, so it is carried along in rows of its own.
+    // `Y` cannot be recovered accurately from `Z = L Y`, so it is stored under `Z` and undergoes the same column
+    // operations.
     let top = if form == Form::AxBx || output.vectors.is_none() { 0 } else { order };
     let (mut vectors, values) =
         (cx.workspace.shared_matrix(cx.team, top + order, order)?, cx.workspace.zeros(order)?);

@@ -58,7 +58,7 @@ pub fn list<'w, 'a, C>(
     Ok(list)
 }
 
-/// An upper bound on it, for a complex matrix.
+/// The infinity norm, or for a complex matrix an upper bound within a factor of √2.
 pub fn infinity_norm<C: Field>(cx: &Context, matrix: LowerRef<C>) -> Result<f64> {
     let sums = cx.workspace.zeros::<f64>(matrix.order())?;
     for j in 0..matrix.order() {
@@ -71,13 +71,13 @@ pub fn infinity_norm<C: Field>(cx: &Context, matrix: LowerRef<C>) -> Result<f64>
     Ok(sums.iter().copied().fold(0.0, larger))
 }
 
-/// A left factor.
+/// The left factor of a product.
 #[derive(Clone, Copy)]
 pub enum Left<'a, C> {
     Plain(&'a [Column<'a, C>]),
     /// The conjugate transpose of these columns.
     Adjoint(&'a [Column<'a, C>]),
-    /// Its diagonal has no imaginary parts.
+    /// A Hermitian matrix, by its lower triangle. The imaginary parts of its diagonal must be zero.
     Hermitian(LowerRef<'a, C>),
 }
 
@@ -90,7 +90,7 @@ fn times_i(sign: f64, strip: &mut [f64], width: usize) {
 }
 
 impl<C: Field> Left<'_, C> {
-    /// Adds its product with the strip `x` to the strip `y`. Their rows are `width` long, and `x` ends as it was.
+    /// `y += self * x`, for strips whose rows are `width` long. `x` is modified, and restored before the return.
     pub fn apply(self, kernel: Kernel, x: &mut [f64], y: &mut [f64], width: usize) {
         let column = &|j: usize| match self {
             Self::Plain(columns) | Self::Adjoint(columns) => cast_slice(columns[j]),
@@ -126,13 +126,13 @@ impl<C: Field> Left<'_, C> {
     }
 }
 
-/// Two strips, of which a step reads `x` and leaves its result in `y`, which starts as zeros.
+/// The operands of a [`Step`], which reads the strip `x` and leaves its result in the strip `y`. `y` starts as zeros.
 pub struct Strips<'a> {
     pub kernel: Kernel,
     pub x: &'a mut [f64],
     pub y: &'a mut [f64],
     pub width: usize,
-    /// The components of `y` that will be used.
+    /// The number of leading components of `y` that will be used.
     pub wanted: usize,
 }
 
@@ -142,7 +142,7 @@ impl Strips<'_> {
         left.apply(self.kernel, self.x, self.y, self.width);
     }
 
-    /// Makes the result so far the input of another step.
+    /// `x := y` and `y := 0`, for the next product in a chain.
     pub fn advance(&mut self) {
         self.x.copy_from_slice(self.y);
         self.y.fill(0.0);
@@ -151,7 +151,7 @@ impl Strips<'_> {
 
 pub type Step<'a> = &'a (dyn Fn(&mut Strips) + Sync);
 
-/// The width of a strip that gives each thread a share of so many vectors, and the threads that get one.
+/// The strip width that spreads `count` vectors over the threads, and the number of threads that get a strip.
 fn share(cx: &Context, count: usize) -> (usize, usize) {
     let steps = Steps::<f64>::new(cx);
     let share = count.div_ceil(cx.team.threads()).next_multiple_of(steps.lanes());
@@ -159,8 +159,8 @@ fn share(cx: &Context, count: usize) -> (usize, usize) {
     (width, cx.team.threads().min(count.div_ceil(width)).max(1))
 }
 
-/// Adds to `target` what `step` makes of `factor` times `source`, in strips of so many components. With no
-/// source, it replaces `target` by what it makes of that.
+/// `target += step(factor * source)`, or with no source, `target := step(target)`. Each strip has room for `components`
+/// components of a vector.
 #[inline(never)]
 pub fn map_columns<C: Field>(
     cx: &Context,
@@ -255,8 +255,8 @@ pub fn add_product<C: Field>(
     map_columns(cx, Some((factor, right)), target, height, &|strips| strips.add(left))
 }
 
-/// `target += left' matrix right`, in as many rows as each column of `target` has. The vectors may be
-/// longer than the matrix, which then counts as padded with zeros.
+/// `target += left' * matrix * right`, in as many rows as each column of `target` has. The vectors may be longer than
+/// the order of `matrix`, which then counts as padded with zeros.
 pub fn add_projection<C: Field>(
     cx: &Context,
     target: &mut [Column<C>],

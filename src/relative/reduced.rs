@@ -1,5 +1,5 @@
-//! Solves a sorted matrix by its reduction. If that is in doubt, it finds the vectors of the small
-//! eigenvalues that are wanted, and of as few others as `refine` needs to mend them.
+//! Solves a sorted matrix by `A = Q T Q'`. If the reduction's backward error is too large for the small eigenvalues,
+//! the wanted ones are refined, which needs their vectors and those of their neighbours.
 
 use super::output::Output;
 use super::products::Strips;
@@ -17,20 +17,20 @@ use crate::tridiagonal::Split;
 use crate::view::MatMut;
 use std::ops::Range;
 
-/// The eigenvalues that the reduction may have spoilt.
+/// The eigenvalues to which the reduction may have left too few digits.
 struct SmallValues {
-    /// They are smaller than this, and have these indices.
+    /// They have `|λ| < level`, and these `indices`.
     level: f64,
     indices: Range<usize>,
-    /// The backward error's norm.
+    /// An estimate of `norm(A - Q T Q')`.
     noise: f64,
 }
 
-/// The pairs that are mended together.
+/// The pairs that are refined together.
 #[derive(Default)]
 struct ToRefine {
     indices: Range<usize>,
-    /// Whether the other eigenvectors leave too large an error in them, unless they are removed.
+    /// Whether their vectors' components along all the other eigenvectors are too large, and must be removed.
     needs_others: bool,
 }
 
@@ -48,15 +48,16 @@ fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
 }
 
 impl SmallValues {
-    /// The number of eigenvalues up to `bound`, if the form can tell.
+    /// The number of eigenvalues up to `bound`. `None` if `bound` is small and within `4 * noise` of an eigenvalue of
+    /// `T`.
     fn count(&self, split: &mut Split, bound: f64) -> Option<usize> {
         let margin = if bound.abs() < self.level { 4.0 * self.noise } else { 0.0 };
         let near = split.select_interval([bound - margin, bound + margin]);
         near.is_empty().then_some(near.start)
     }
 
-    /// What must be mended for the sake of `wanted`. A pair that is left out leaves an error of `noise^2`
-    /// over its distance in a value, and of `noise` over that in a vector.
+    /// The pairs that must be refined for the `wanted` ones to meet the tolerance. Leaving out a pair at a distance
+    /// `gap` leaves an error of `noise² / gap` in a value, and of `noise / gap` in a vector.
     fn neighbours<C: Field>(
         &self,
         cx: &Context,
@@ -98,19 +99,19 @@ impl SmallValues {
     }
 }
 
-/// What the norm-wise solve leaves.
+/// The results of the norm-wise solve, and what remains to be refined.
 struct Unrefined<'w, C> {
     /// The ends of the wanted range. Each is an index, or a bound too near an eigenvalue for `T` to place it.
     ends: [std::result::Result<usize, f64>; 2],
-    /// The pairs that have vectors. Those are in the output, unless they have a matrix of their own.
+    /// The pairs whose vectors were computed. Those are in `own` if it exists, and otherwise in the output.
     paired: Range<usize>,
     own: Option<MatMut<'w, C>>,
-    /// The size under which eigenvalues have yet to be refined, if any have.
+    /// Eigenvalues with `|λ| < level` have yet to be refined. `None` if none has.
     level: Option<f64>,
     norm: f64,
 }
 
-/// Everything is in the unit of `sorted`, and the vectors have its order of rows.
+/// The arguments and the results refer to the scaled and permuted matrix in `sorted`.
 pub fn solve<C: Field>(
     cx: &Context,
     sorted: &mut Sorted<C>,
@@ -119,7 +120,7 @@ pub fn solve<C: Field>(
     mut output: Output<C>,
 ) -> Result<Solution> {
     let values = cx.workspace.zeros(sorted.order())?;
-    // The reflectors give their memory back before a refinement of many pairs needs it.
+    // The scope frees the reflectors before the refinement of many pairs needs the memory.
     let Unrefined { ends, paired, mut own, level, norm } = cx.scope(|inner| {
         solve_normwise(cx, inner, sorted, wanted, tolerance, values, output.reborrow())
     })?;
@@ -143,8 +144,8 @@ pub fn solve<C: Field>(
     Ok(Solution { indices, norm })
 }
 
-/// Leaves the value of each vector in `values`, and the wanted values that have no vector in `output`. Vectors
-/// that need a matrix of their own take it from the `outer` workspace.
+/// Reduces the matrix and solves `T`. `values[j]` receives the eigenvalue of computed vector `j`, and `output` the
+/// wanted eigenvalues that have no vector. Vectors that do not go to `output` are allocated in the `outer` workspace.
 fn solve_normwise<'w, C: Field>(
     outer: &Context<'w>,
     cx: &Context,
@@ -160,7 +161,7 @@ fn solve_normwise<'w, C: Field>(
     let certified =
         if level.is_some() { reduction.certify(cx, sorted, tolerance)? } else { Some(tolerance) };
     let level = level.filter(|_| certified.is_none());
-    // Values that will be replaced need no confirming.
+    // Values that will be refined need no Sturm check.
     let for_t = certified.unwrap_or(Tolerance { scaled: f64::INFINITY, ..tolerance });
     let mut split = Split::new::<f64, f64>(cx, t.copy(cx.workspace)?, for_t)?;
     let norm = split.infinity_norm_times(Solution::NORM_UNIT);
@@ -170,7 +171,8 @@ fn solve_normwise<'w, C: Field>(
         noise: normwise_error::<f64>() * t.largest(),
     };
 
-    // Where a bound cannot be placed, every call refines all the pairs in the same way, and so finds the same count.
+    // If `T` cannot give the count at a bound, all the pairs are refined. Calls with and without vectors then do the
+    // same arithmetic, and find the same count.
     let ends = match *wanted {
         Wanted::Indices(ref indices) => [Ok(indices.start), Ok(indices.end)],
         Wanted::Interval { above, up_to } => {
@@ -207,7 +209,8 @@ fn solve_normwise<'w, C: Field>(
     cx.scope(|cx| reduction.pairs(cx, split, values, vectors.reborrow()))?;
     let mut level = (!to_refine.indices.is_empty()).then_some(small.level);
     if let Some(level) = level.take_if(|_| to_refine.needs_others && paired.len() < order) {
-        // The shift is far below the other eigenvalues, and keeps the solution within range.
+        // The shift is negligible beside the eigenvalues above `level`, and keeps the solve with a nearly singular `T`
+        // from overflowing.
         let inverse = &|strips: &mut Strips| reduction.solve(1e-11 * level, strips);
         refine(cx, sorted.lower(), vectors, values, level, tolerance, Some(inverse))?;
     }

@@ -1,10 +1,10 @@
-//! Householder's reduction of a sorted matrix, and the test of whether it has kept the digits.
+//! Householder reduction `A = Q T Q'` of a sorted matrix, and a test of its backward error.
 //!
-//! The reduction follows the Krylov sequence of its first vector. From a random one that is graded like
-//! the rows, that meets the large eigenvalues first, and no reflector mixes a large row into a much
-//! smaller one. That fails after a run of rows of one size, and costs a little at large orders. So the
-//! backward error `A - Q T Q'` is applied to a few random vectors (Freivalds, 1977). If it is small
-//! beside each row's own diagonal element, then so is each eigenvalue's error beside its own scale.
+//! The columns of `Q` span the Krylov subspaces of the first one. If that is a random vector graded like the rows, the
+//! large eigenvalues are met first, and no reflector mixes a large row into a much smaller one. This fails after a run
+//! of rows of equal size, and loses a little accuracy at large orders. So the backward error `E = A - Q T Q'` is
+//! applied to a few random vectors (Freivalds, 1977). If `E(i, j)` is small beside `sqrt(|a(i, i) a(j, j)|)`, then each
+//! eigenvalue's error is small beside its own scale.
 
 use super::products::{Left, Strips, list, map_columns};
 use super::sorted::{Sorted, as_stored};
@@ -23,18 +23,18 @@ use crate::tridiagonal::{Split, TridiagonalRef, count_scaled_under, solve_shifte
 use crate::view::{LowerRef, MatMut};
 use std::marker::PhantomData;
 
-/// The random vectors of the test. One might miss an error by cancellation.
+/// The number of random vectors in the test. A single one might miss an error by cancellation.
 const PROBES: usize = 4;
 
-/// `A = Q T Q'`, in the unit of the sorted matrix. To choose its first vector, the matrix was reduced with that
-/// vector as a border. So the strips that `Q` multiplies start with a spare component.
+/// `A = Q T Q'`, in the unit of the sorted matrix. To make the first column of `Q` a multiple of a chosen vector `v`,
+/// the bordered matrix `[0 v'; v A]` is reduced. So the strips that `Q` multiplies start with a spare component.
 pub struct BorderedReduction<'a, C> {
     q: &'a dyn Orthogonal<f64>,
     pub t: TridiagonalRef<'a>,
     scalar: PhantomData<C>,
 }
 
-/// A number of either sign that cannot hide a row by being small.
+/// A random number of either sign, with magnitude at least 0.7, so that no row gets a negligible weight.
 fn near_one(random: &mut Random) -> f64 {
     let x = random.uniform();
     x + 0.7_f64.copysign(x)
@@ -50,8 +50,8 @@ fn choose_first_vector<C: Field>(cx: &Context, sorted: &mut Sorted<C>, largest: 
         }
         return Ok(());
     }
-    // A product with the matrix makes the eigenvectors' weights in it fall as the cubes of their eigenvalues,
-    // or as the squares where roundings would hide that.
+    // Start from `A x`. With `x(i)` of order `sqrt(size(i))`, the squared component along each eigenvector is of order
+    // `|λ|³`. If rounding errors would swamp that, `x(i)` is of order 1, which gives `λ²`.
     let is_mild = sorted.least_diagonal() > f64::EPSILON / 4.0 * largest;
     let (width, length) = (Steps::<f64>::new(cx).lanes(), C::PARTS * Steps::<f64>::new(cx).lanes());
     let (x, y) = cx.workspace.zeros(2 * order * length)?.split_at_mut(order * length);
@@ -120,7 +120,7 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         probes.as_flattened_mut().iter_mut().for_each(|x| *x /= whole.sqrt());
         cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
         let power: f64 = probes.iter().map(square).sum();
-        // An overflow leaves NaN, which counts as the worst.
+        // An overflow leaves NaN, which `min` replaces by 1, the largest error.
         Ok(if power < row { row } else { power }.min(1.0).sqrt())
     }
 
@@ -132,7 +132,7 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         probes: &mut [[f64; PROBES]],
     ) -> Result<()> {
         let width = PROBES.max(Steps::<f64>::new(cx).lanes());
-        // A component takes this much of a strip. To the real `T` it is a single row.
+        // One component occupies `length` elements of a strip. The real `T` acts on its real and imaginary parts alike.
         let (order, length) = (matrix.order(), C::PARTS * width);
         let (x, y) =
             cx.workspace.zeros(2 * (order + 1) * length)?.split_at_mut((order + 1) * length);
@@ -172,7 +172,8 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         Ok(())
     }
 
-    /// The tolerance for the form, if its eigenvalues and vectors are as good as the matrix's.
+    /// The tolerance for solving `T`, or `None` if the backward error is too large for the eigenpairs of `T` to give
+    /// those of `A` within `tolerance`.
     pub fn certify(
         &self,
         cx: &Context,
@@ -188,7 +189,8 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
             || count_scaled_under(self.t, normwise_error::<f64>() / tolerance.relative) == 0;
         let is_accurate = error <= tolerance.scaled
             && (error * CONDITION <= tolerance.relative || is_well_conditioned());
-        // That error is about one rounding of the form's own scales, and solving it may cost several.
+        // `error` is about `eps` times the own scales of `T` over those of `A`. Solving `T` may err several times as
+        // much, so its eigenvalues must be confirmed if that would exceed the tolerance.
         let is_after_reduction = error * normwise_error::<f64>() > tolerance.scaled * f64::EPSILON;
         Ok(is_accurate.then_some(Tolerance { is_after_reduction, ..tolerance }))
     }
@@ -227,7 +229,7 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         )
     }
 
-    /// Multiplies `y` by the inverse of `Q T Q' - shift I`, and overwrites `x`. Both have a component to spare.
+    /// `y := inv(Q T Q' - shift I) y`, with `x` as scratch. Both strips must have room for n + 1 components.
     pub fn solve(&self, shift: f64, Strips { x, y, width, .. }: &mut Strips) {
         let length = C::PARTS * *width;
         y.copy_within(..self.t.order() * length, length);

@@ -1,16 +1,17 @@
-//! Mends small eigenpairs whose errors are roundings of the norm, by the matrix's own elements.
+//! Refines small eigenpairs whose errors are of order `eps * norm(A)`, using the original elements of `A`.
 //!
-//! For orthonormal `X`, each element of `X' A X` is found to a rounding of its two vectors' own scales.
-//! Its diagonal holds the Rayleigh quotients, which are the better values, and the rest bounds their
-//! errors. A vector that is still in doubt is turned away from the distant ones to first order, as in
-//! Ogita and Aishima's refinement (2018). With the near ones it makes a smaller matrix, whose norm is
-//! far less, and the ordinary solver takes that. Each such round gains about ten powers of ten.
+//! For orthonormal `X`, element `(j, k)` of `X' A X` is computed with an error of about `eps * sqrt(s_j s_k)`, where
+//! `s` are the own scales. The diagonal holds the Rayleigh quotients, which become the eigenvalues, and the
+//! off-diagonal bounds their errors. A pair that still misses the tolerance is *open*. Its coupling to distant pairs is
+//! removed by a first-order rotation, as in Ogita and Aishima's refinement (2018). With the near pairs it goes through
+//! a Rayleigh-Ritz step, whose matrix has a far smaller norm than `A` and is solved norm-wise. Each round gains about
+//! ten digits.
 //!
 //! No step can spoil the residual `R = A X - X Λ`:
 //!
-//! - The first-order step is `X (I + K)`, with `K` skew-symmetric and `K Λ - Λ K = E`, a part of `X' R`. That
-//!   takes `X E` from `R`, which cannot lengthen it, and changes `X'X` by `K'K`, a rounding.
-//! - Ritz's pairs are orthonormal, and have the least residual of any such basis of their span.
+//! - The first-order step is `X := X (I + K)`, with `K` skew-Hermitian and `K Λ - Λ K = E`, a part of `X' R`. It
+//!   subtracts `X E` from `R`, which cannot increase the norm, and changes `X'X` by `K'K`, a rounding error.
+//! - Ritz vectors are orthonormal, and have the least residual of any orthonormal basis of their span.
 //! - A correction from outside the span of `X` is accepted by its true residual.
 
 use super::products::{
@@ -30,13 +31,13 @@ use crate::tolerance::Tolerance;
 use crate::tridiagonal::{Pairs, Split, Tridiagonal};
 use crate::view::{LowerRef, MatMut};
 
-/// An element of `X' A X` under so many roundings of its vectors' own scales is no more than its error.
+/// Element `(j, k)` of `X' A X` is only rounding error if it is below `NOISE * sqrt(s_j s_k)`, for own scales `s`.
 const NOISE: f64 = 8.0 * f64::EPSILON;
 
-/// First order is enough for an angle under this: even a thousand squares of it are about a rounding.
+/// A rotation by a smaller angle is applied to first order: even `1000 * SMALL_ANGLE²` is about `eps`.
 const SMALL_ANGLE: f64 = 5e-10;
 
-/// Enough for the whole range of the numbers.
+/// At about ten digits a round, this covers the exponent range of `f64`.
 const MAX_ROUNDS: usize = 100;
 
 #[derive(Clone, Copy, Default)]
@@ -44,22 +45,25 @@ struct Pair {
     /// The column of its vector.
     column: u32,
     value: f64,
-    /// Whether it is measured in this round.
+    /// Whether the pair may still miss the tolerance, and so is measured in this round.
     is_open: bool,
-    /// The root of a lower bound on the own scale.
+    /// The square root of a lower bound on the own scale.
     root: f64,
-    /// What a relative error is taken over.
+    /// The denominator of a relative error. See [`Tolerance::relative_unit`].
     unit: f64,
+    /// An estimate of the error in `value`.
     error: f64,
-    /// The square of the vector's error times its relative gap.
+    /// `(error in the vector * relative gap)²`
     vector_error: f64,
-    /// Those that are solved together have the same group. It is the place of one of them.
+    /// The index of the pair that represents its group. Each group shares one Rayleigh-Ritz step.
     group: u32,
 }
 
-/// `values[j]` belongs to column `j`, and those under `level` are mended. `others` multiplies the `y` of strips by about the inverse of `a`. Without it, no eigenvector
-/// that is left out of `vectors` may matter to them. Rows of `vectors` beyond the order of `a` take no part, but
-/// are combined as the others are.
+/// Refines the pairs with `|λ| < level`. `values[j]` belongs to column `j` of `vectors`.
+///
+/// `others` multiplies the `y` of strips by an approximate inverse of `a`. If it is `None`, the components along
+/// eigenvectors outside `vectors` must be negligible. Rows of `vectors` beyond the order of `a` do not enter `X' A X`,
+/// but undergo the same column operations.
 pub fn refine<C: Field>(
     cx: &Context,
     a: LowerRef<C>,
@@ -70,7 +74,7 @@ pub fn refine<C: Field>(
     others: Option<Step>,
 ) -> Result<()> {
     cx.record(Method::Refinement);
-    // Each vector gives a better bound than the floor, which may be in another unit.
+    // Each vector gives a better bound on its own scale than `floor`, which may also be in another unit.
     let tolerance = Tolerance { floor: 0.0, ..tolerance };
     let pairs = cx.workspace.zeros::<Pair>(values.len())?;
     for (column, (pair, &value)) in (0..).zip(pairs.iter_mut().zip(&*values)) {
@@ -94,7 +98,8 @@ pub fn refine<C: Field>(
             let couplings = zeros(cx, first + 1..pairs.len() + 1)?;
             add_projection(cx, couplings, x, a, &x[first..])?;
             let badness = measure(cx, a, x, couplings, pairs, tolerance)?;
-            // Errors that no longer fall are rounding errors, which the own scales' bounds have missed.
+            // Stop when the errors no longer fall: they are then rounding errors, which the lower bounds on the own
+            // scales underestimate.
             let goes_on =
                 badness > 0.0 && badness < std::mem::replace(&mut last_badness, badness) - 1.0;
             if goes_on {
@@ -139,8 +144,9 @@ where
     list(cx, pairs.len(), pairs.iter().map(|pair| std::mem::take(&mut all[pair.column as usize])))
 }
 
-/// Takes from each open vector its part along the eigenvectors that are not in `x`, which are those of
-/// large eigenvalues. The error that is left in its value is estimated as `|A| |part|^2`.
+/// Removes from each open vector `v` its component along the eigenvectors outside `X`, which have large eigenvalues:
+/// `v -= d`, with `d = P inv(A) P A v` and `P = I - X X'`. The remaining error in the eigenvalue is estimated by
+/// `norm(A) * norm(d)²`.
 fn remove_others<C: Field>(
     cx: &Context,
     a: LowerRef<C>,
@@ -184,8 +190,8 @@ fn remove_others<C: Field>(
     Ok(())
 }
 
-/// Calls `visit(j, k, element)` for each element of `X' A X` above the diagonal that is more than noise.
-/// `couplings` holds its last columns.
+/// Calls `visit(pairs, j, k, element)` for each element of `X' A X` with `j < k` that exceeds its rounding error.
+/// `couplings` holds the last columns of the upper triangle, those of the open pairs.
 #[inline(always)]
 fn each_coupling<C: Field>(
     couplings: &[Column<C>],
@@ -203,8 +209,9 @@ fn each_coupling<C: Field>(
     }
 }
 
-/// Takes the Rayleigh quotients as the values, and leaves open those that are still in doubt. Returns the
-/// sum of the logarithms of their errors, each of which is positive.
+/// Takes the Rayleigh quotients as the values, and closes the pairs that meet the tolerance. A coupling `e` adds
+/// `|e|² / max(gap, |e|)` to a value's error. Returns a measure of progress: the sum, over the pairs still open, of 1
+/// plus the biased exponent of the error. It is 0 only if all are closed.
 fn measure<C: Field>(
     cx: &Context,
     a: LowerRef<C>,
@@ -245,7 +252,7 @@ fn measure<C: Field>(
     Ok(badness)
 }
 
-/// The group of a pair, where each points to another of its group, and the first to itself.
+/// Union-find: the representative of the group of pair `k`, with path halving.
 fn find(pairs: &mut [Pair], mut k: usize) -> usize {
     while pairs[k].group as usize != k {
         pairs[k].group = pairs[pairs[k].group as usize].group;
@@ -254,7 +261,8 @@ fn find(pairs: &mut [Pair], mut k: usize) -> usize {
     k
 }
 
-/// Groups each open pair with those that are near it, and turns it away from the rest.
+/// Groups each open pair with those for which `|coupling| > SMALL_ANGLE * gap`, and removes its couplings to other
+/// groups by `X := X (I + K)`.
 fn first_order_step<C: Field>(
     cx: &Context,
     x: &mut [Column<C>],
@@ -272,7 +280,7 @@ fn first_order_step<C: Field>(
     });
     (0..count).for_each(|k| pairs[k].group = find(pairs, k) as u32);
 
-    // The open vectors go last. The others change too, since the correction is skew-symmetric.
+    // The open vectors go last. The closed ones change too, since `K` is skew-Hermitian.
     let closed = pairs.iter().filter(|pair| !pair.is_open).count();
     let (places, mut next) = (cx.workspace.zeros::<usize>(count)?, [0, closed]);
     let sorted = cx.workspace.zeros::<Column<C>>(count)?;
@@ -280,7 +288,8 @@ fn first_order_step<C: Field>(
         *place = next[usize::from(pair.is_open)];
         (sorted[*place], next[usize::from(pair.is_open)]) = (vector, *place + 1);
     }
-    // Each column of `gains` has the length of the change that it will become.
+    // `gains` holds the columns of `K` for the open vectors, and `losses` the open rows of its other columns. A column
+    // of `gains` is as long as a vector, because `X` times that column overwrites it.
     let (order, open) = (sorted[0].len(), count - closed);
     let (gains, losses) = (matrix(cx, order, open)?, matrix(cx, open, closed)?);
     each_coupling(couplings, pairs, |pairs, j, k, element| {
@@ -304,8 +313,8 @@ fn first_order_step<C: Field>(
     Ok(())
 }
 
-/// Replaces a group's pairs by those of `Y' A Y = Q Z Λ Z' Q'`, from the norm-wise solver. `Y` is multiplied by `Q`
-/// and then by `Z`, so that the two need not be in memory together.
+/// The Rayleigh-Ritz step for a group: `Y' A Y = Q Z Λ Z' Q'` by the norm-wise solver, and `Y := Y Q Z`. `Y` is
+/// multiplied by `Q` before `Z` is computed, so that the two need not be in memory together.
 fn rayleigh_ritz<C: Field>(
     cx: &Context,
     a: LowerRef<C>,

@@ -1,8 +1,8 @@
-//! Accepts some chosen vectors of a pencil by their true residual.
+//! Checks a subset of a pencil's eigenvectors by their true residual, and corrects them if it is too large.
 //!
-//! If `B` is ill conditioned, its vectors differ greatly in length. A rounding's worth of a long one is then a large
-//! error in a short one, and a selection's residual is measured against its own vectors alone. One step of Newton's
-//! method removes that error. With the residual `r` of `(λ, x)`, and the left eigenvectors `u`:
+//! If `B` is ill conditioned, the eigenvectors differ greatly in length. A component of `eps` along a long one is then
+//! a large error in a short one, and the residual of a subset is measured against the norm of that subset alone. One
+//! step of Newton's method removes the error. With the residual `r` of `(λ, x)`, and the left eigenvectors `u`:
 //!
 //! ```text
 //!     x := x - Σ x_i (u_i' r) / (λ_i - λ)          summed over the pairs that are not chosen
@@ -20,7 +20,7 @@ use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::view::{Layout, LowerRef, Symmetric};
 
-/// A residual ratio under this is left as it is.
+/// Vectors whose residual ratio is at most this are not corrected.
 const ACCEPTED_RATIO: f64 = 4.0;
 
 /// The step changes `X' B X` by the squares of its coefficients, so it leaves out any that is larger than this.
@@ -31,7 +31,7 @@ struct Normalized<'w, C> {
     a: LowerRef<'w, C>,
     b: LowerRef<'w, C>,
     form: Form,
-    /// The scales of `A` and `B`.
+    /// The square roots of the scales of `A` and `B`.
     scales: [Scale; 2],
 }
 
@@ -53,12 +53,12 @@ impl<'w, C: Field> Normalized<'w, C> {
         Ok(Self { a, b, form, scales: [of_a, of_b] })
     }
 
-    /// What takes the caller's vectors to this pencil's.
+    /// The factor that converts an eigenvector of the caller's pencil to one of the scaled pencil.
     fn vector_factor(&self) -> f64 {
         if self.form == Form::BAx { self.scales[1].inward } else { self.scales[1].outward }
     }
 
-    /// The eigenvalues and the vectors of this pencil that a solution of the caller's gives.
+    /// Converts the eigenpairs in `found` to those of the scaled pencil.
     fn pairs<'a>(
         &self,
         cx: &Context<'a>,
@@ -86,7 +86,8 @@ impl<'w, C: Field> Normalized<'w, C> {
         add_product(cx, product, 1.0, Left::Hermitian(left), x).map(|()| product)
     }
 
-    /// The residuals, and the promise's ratio for them in units of `ulp`.
+    /// The residuals `R`, and `|R| / (n * norm * |X|)` in the 1-norm, which is `ulp` times the residual ratio. `norm`
+    /// is `|A| + max |λ| |B|` for `A x = λ B x`, and otherwise `|A| |B|`.
     fn residuals<'a>(
         &self,
         cx: &Context<'a>,
@@ -120,7 +121,8 @@ impl<'w, C: Field> Normalized<'w, C> {
     }
 }
 
-/// Improves the vectors in `found` if their residual is too large, with the help of `all_pairs`.
+/// Applies the Newton step to the vectors in `found` if their residual is too large, and keeps the result if it is
+/// smaller. `all_pairs` solves the whole pencil, and is called only if the step is needed.
 pub fn accept_or_correct<'w, E: Scalar>(
     cx: &Context<'w>,
     matrices: [Symmetric<E>; 2],

@@ -1,4 +1,4 @@
-//! A copy of a matrix in 8-byte reals, with its rows in order of size.
+//! A scaled copy of a matrix in `f64`, symmetrically permuted so that its rows decrease in size.
 
 use crate::error::Result;
 use crate::float::larger;
@@ -7,16 +7,16 @@ use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
 
-/// The largest element is near 2 to this power. No element is squared, so that leaves the most room
-/// for small ones.
+/// The largest element is scaled to about `2^MAX_EXPONENT`, which keeps small ones far from underflow. No element is
+/// squared at this scale.
 pub const MAX_EXPONENT: i64 = 900;
 
 pub struct Sorted<'w, C> {
-    /// The lower triangle, by columns, after a spare first column for the vector that a reduction starts from.
+    /// The packed lower triangle of order n + 1. Its first column is reserved for the starting vector of the reduction.
     pub bordered: &'w mut [C],
-    /// Falling.
+    /// The scaled sizes of the rows, decreasing. See [`row_sizes`].
     pub sizes: &'w [f64],
-    /// The row of the original that each one was.
+    /// Row `i` is row `rows[i]` of the original matrix.
     pub rows: &'w [u32],
     pub scale: Scale,
 }
@@ -62,8 +62,8 @@ impl<'w, C: Field> Sorted<'w, C> {
     }
 }
 
-/// Each row's size, and the largest element. The size is the diagonal element's, unless that is small by
-/// accident: less than what eliminating the largest row could add to it.
+/// Each row's size, and the largest element. The size of row `i` is `max(|a[i][i]|, max_j |a[i][j]|² / largest)`. The
+/// second term is what eliminating row `j` could add to a diagonal element that happens to be small.
 fn row_sizes<'w, E: Scalar>(
     cx: &Context<'w>,
     matrix: Symmetric<E>,
@@ -79,20 +79,20 @@ fn row_sizes<'w, E: Scalar>(
     }
     let largest = sizes.iter().copied().fold(f64::MIN_POSITIVE, larger);
     for (i, size) in sizes.iter_mut().enumerate() {
-        // Only a row of zeros has no size.
+        // Even if the square underflows, only a row of zeros gets size 0.
         let added = larger(*size / largest * *size, size.min(f64::MIN_POSITIVE));
         *size = larger(added, matrix.diagonal(i).abs());
     }
     Ok((sizes, largest))
 }
 
-/// A packed triangle of our own, as the type that a caller's would have.
+/// Views an internal packed triangle with the element type of a caller's matrix. See [`Field::Stored`].
 pub fn as_stored<C: Field>(packed: &[C], is_upper: bool) -> Symmetric<'_, C::Stored> {
     Symmetric::packed((2 * packed.len()).isqrt(), bytemuck::cast_slice(packed), is_upper)
 }
 
-/// Fills `packed` with the lower triangle, by columns, of the matrix with its rows in this order. Each column
-/// is multiplied by its `factor`, and each row by its element of `units`. Those go by the original's rows.
+/// Fills the packed lower triangle with `packed(i, j) = matrix(p, q) * factor(q) * units[p]`, where `p = rows[i]` and
+/// `q = rows[j]`. `units` defaults to ones.
 pub fn permute<E: Scalar>(
     cx: &Context,
     matrix: Symmetric<E>,

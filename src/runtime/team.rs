@@ -1,7 +1,7 @@
 //! The threads of one call, and the two ways of dividing work among them.
 //!
-//! Any cut that affects the arithmetic depends on size alone, so it never matters which thread takes
-//! an item.
+//! Any partition that affects the arithmetic depends on the problem's size alone, so no result depends on the number of
+//! threads, or on which thread takes an item.
 
 use super::pool::Lease;
 use super::settings::Settings;
@@ -94,7 +94,7 @@ impl Team {
         self.drain_among(self.threads(), items, scratch, work);
     }
 
-    /// As [`Self::drain_with`], on only so many of the threads.
+    /// As [`Self::drain_with`], on at most `threads` threads.
     #[inline]
     #[cfg_attr(mathpack_timeline, track_caller)]
     pub fn drain_among<I, T: Send>(
@@ -104,7 +104,7 @@ impl Team {
         scratch: &mut [T],
         work: impl Fn(I, &mut [T]) + Sync,
     ) {
-        // Behind references, the caller's closure and iterator are compiled once, and the hand-out is shared.
+        // Passing `dyn` references compiles the closure and the iterator once, and lets callers share `hand_out`.
         let (useful, mut items) =
             (items.size_hint().1.map_or(threads, |most| most.min(threads)), items);
         self.hand_out([threads, useful], &mut items, scratch, &work);

@@ -16,13 +16,13 @@ use std::ptr::NonNull;
 /// Every array starts on a cache line, which is also the widest register.
 const LINE: usize = 64;
 
-/// What an array takes of a workspace. Each step states its own needs in these terms.
+/// The bytes of workspace for `count` elements, in whole cache lines. Each step states its needs in these terms.
 #[inline(always)]
 pub fn bytes<T>(count: usize) -> usize {
     count.saturating_mul(size_of::<T>()).saturating_add(LINE - 1) / LINE * LINE
 }
 
-/// The same for a matrix.
+/// The bytes of workspace for a matrix whose columns each start on a cache line.
 #[inline(always)]
 pub fn matrix_bytes<T>(rows: usize, columns: usize) -> usize {
     bytes::<T>(rows).saturating_mul(columns)
@@ -45,7 +45,7 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// Runs `body` with a workspace that starts with so many bytes of the stack.
+    /// Runs `body` with a workspace whose first `BYTES` bytes are on the stack.
     #[inline(never)]
     pub fn with<const BYTES: usize>(body: &mut dyn FnMut(&Self)) {
         let mut buffer = StackBuffer::<BYTES>(MaybeUninit::uninit());
@@ -57,7 +57,8 @@ impl Workspace {
         })
     }
 
-    /// Lends the free room to a workspace of its own, and has it back when `body` returns.
+    /// Runs `body` with a nested workspace that starts in the free space of this one. All that `body` allocates is
+    /// released when it returns.
     pub fn scope<T>(&self, body: impl FnOnce(&Self) -> T) -> T {
         let (free, free_bytes) = (self.free.get(), self.free_bytes.take());
         let result = body(&Self {
@@ -83,7 +84,7 @@ impl Workspace {
     /// A new array of `count` zeros.
     #[inline]
     pub fn zeros<T: Default>(&self, count: usize) -> Result<&mut [T]> {
-        // An array has its whole line. Zeroing all of that takes no call to `memset`.
+        // A short array owns a whole cache line. Zeroing that fixed length needs no call to `memset`.
         let per_line = LINE / size_of::<T>();
         if size_of::<T>() <= 8 && (1..=per_line).contains(&count) {
             return Ok(&mut self.filled(per_line, zero)?[..count]);
@@ -91,8 +92,8 @@ impl Workspace {
         self.filled(count, zero)
     }
 
-    /// The same, for an array that may be large. Its pages are then first touched by many threads,
-    /// which spreads them over the machine's memories.
+    /// As [`Self::zeros`], for an array that may be large. The threads share the zeroing, so that first touch spreads
+    /// its pages over the NUMA nodes.
     #[inline]
     pub fn shared_zeros<T: Default + Send>(&self, team: &Team, count: usize) -> Result<&mut [T]> {
         self.filled(count, |array| {
@@ -160,7 +161,7 @@ impl Workspace {
         self.shared_matrix(&Team::solo(), rows, columns)
     }
 
-    /// The same by [`Self::shared_zeros`].
+    /// As [`Self::matrix`], zeroed by [`Self::shared_zeros`].
     #[inline]
     pub fn shared_matrix<T: Scalar>(
         &self,

@@ -1,4 +1,4 @@
-//! The last part of TQL2's job: multiplying the caller's matrix by a tridiagonal matrix's vectors.
+//! The last step of TQL2: `Z := Z V`, where `Z` is the caller's matrix and `V` holds the eigenvectors of `T`.
 
 use crate::error::Result;
 use crate::float::Float;
@@ -13,8 +13,8 @@ pub fn is_identity<R: Float>(matrix: MatRef<R>) -> bool {
     (0..matrix.columns()).all(is_unit)
 }
 
-/// Replaces `target` by its product with `vectors`. A `target` that is not finite is no fault: a
-/// program that wants only eigenvalues may never have set it.
+/// `target := target * vectors`. A `target` that is not finite is accepted: a program that wants only eigenvalues may
+/// never have set it.
 pub fn accumulate<R: Float>(cx: &Context, target: MatMut<R>, vectors: MatRef<f64>) -> Result<()> {
     cx.record(Method::Product);
     with_simd!(cx.settings.kernel, f64, |simd| run(cx, simd, target, vectors))

@@ -12,14 +12,14 @@ use crate::scale::Scale;
 use crate::store::{ByComponent, store};
 use crate::view::{Layout, LowerMut, LowerRef, MatMut, Symmetric, TriangleMut};
 
-/// A row, or an eigenpair, as the number of its block and its own number there.
+/// Locates a row or an eigenpair: the number of its block, and its index within that block.
 #[derive(Clone, Copy, Default)]
 struct Place {
     block: u32,
     index: u32,
 }
 
-/// What a block has given: as many vectors as values, and its part of Cholesky's factor if that is wanted.
+/// The results of one block: its eigenvalues, their vectors and its Cholesky factor, as far as each is wanted.
 #[derive(Default)]
 struct Part<'w, E: Scalar> {
     values: &'w [E::Real],
@@ -40,11 +40,11 @@ pub fn solve<E: Scalar>(
     let order = request.order;
     let (parts, places) =
         (cx.workspace.zeros::<Part<E>>(blocks.iter().count())?, cx.workspace.zeros(order)?);
-    // The eigenvalues that no block has returned because they are below the wanted ones.
+    // `skipped` counts the eigenvalues that lie below those which the blocks return.
     let (mut skipped, mut norm) = (0, 0.0);
     for ((block, rows), part) in (0..).zip(blocks.iter()).zip(&mut *parts) {
         (0..).zip(rows).for_each(|(index, &row)| places[row as usize] = Place { block, index });
-        // A block's eigenvalue number k has a number from k to k + (n - m) in the whole, where m is the block's order.
+        // Eigenvalue k of a block of order m has an index from k to k + (n - m) in the whole spectrum.
         let wanted = match &request.wanted {
             Wanted::Indices(all) => Wanted::Indices(
                 all.start.saturating_sub(order - rows.len())..all.end.min(rows.len()),
@@ -86,7 +86,7 @@ pub fn solve<E: Scalar>(
         operands,
     )?;
 
-    // The rows of a block ascend, so the blocks' factors together are the factor of the whole.
+    // The rows of each block ascend, so scattering the blocks' factors gives a lower triangle: the factor of `B`.
     if let Some(mut target) = operands.factor() {
         target.fill_with(|i, j| {
             let (row, column) = (places[i], places[j]);
@@ -130,7 +130,7 @@ fn solve_block<'w, E: Scalar>(
     Ok(solution)
 }
 
-/// A copy of these rows and columns, as the same triangle.
+/// A packed copy of the principal submatrix on `rows`. It is an upper triangle if `matrix` is.
 fn submatrix<'w, E: Scalar>(
     cx: &Context<'w>,
     matrix: Symmetric<E>,

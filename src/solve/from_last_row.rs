@@ -1,5 +1,5 @@
-//! TRED2's job: the tridiagonal form from the last row up, and its orthogonal matrix in full.
-//! With the indices reversed that is TRIDMX's reduction.
+//! The routine TRED2: `A = Q T Q'`, reduced from the last row upwards, with `Q` formed explicitly. This is TRIDMX's
+//! reduction of `J A J`, where `J` reverses the indices.
 
 use super::transform::transform;
 use super::tridiagonalize::tridiagonalize;
@@ -37,7 +37,7 @@ pub fn from_last_row<'w, R: Float>(
     diagonal.reverse();
     off_diagonal[1..].reverse();
 
-    // The reversal of the columns comes before the product, and that of the rows after.
+    // `Q = J H J`, where `H` is the product of the reflectors. Form `H J`, and then reverse its rows.
     let mut product = cx.workspace.shared_matrix(cx.team, order, order)?;
     (0..order).for_each(|j| product.column_mut(j)[last - j] = R::ONE);
     transform(cx, reversed.as_ref(), product.reborrow())?;

@@ -1,6 +1,7 @@
 //! A generalised problem with full matrices, real or complex: LAPACK's DSYGV and ZHEGV, and their kin.
 //!
-//! Cholesky's factor of `B` turns it into a standard problem (see `pencil`), whose vectors are multiplied back.
+//! The Cholesky factorisation `B = L L'` reduces it to a standard problem `C y = λ y`, and then `x = inv(L)' y` or
+//! `x = L y` (see `pencil`).
 
 use super::precision::is_in_f64;
 use super::small;
@@ -34,7 +35,7 @@ pub fn solve<E: Scalar>(
     solution.map_or_else(|| solve_graded(cx, request, operands), Ok)
 }
 
-/// Writes nothing and returns `None` unless the pencil is small, and needs no care.
+/// Writes nothing and returns `None` if `small::solve` declines the pencil, or an eigenvalue may have too few digits.
 #[inline(always)]
 fn solve_small<E: Scalar>(
     cx: &Context,
@@ -50,7 +51,8 @@ fn solve_small<E: Scalar>(
     }
 }
 
-/// Computes in `T`, with a standard matrix of `M`s. Writes nothing and returns `None` if the pencil is graded.
+/// Computes in `T`. `M` is the element type of the standard matrix `C`. Writes nothing and returns `None` if the pencil
+/// or `C` is graded, or if `C` is so much larger than `A` that its rounding errors would swamp rows of `A`.
 fn solve_normwise<E: Scalar, T: Working, M: Scalar>(
     cx: &Context,
     request: &Request,
@@ -78,7 +80,7 @@ fn solve_normwise<E: Scalar, T: Working, M: Scalar>(
         return Ok(None);
     }
 
-    // With an upper triangle LAPACK starts from the last row, which gives complex vectors their phases.
+    // LAPACK reduces an upper triangle from its last row, so the last component of each `y` is real. Match that phase.
     let from_last_row = E::PARTS == 2 && a.is_upper();
     let mut solved = normwise::solve::<M, T>(cx, standard, &profile, from_last_row, request)?;
     if let Some(vectors) = &mut solved.vectors {
@@ -98,7 +100,7 @@ fn solve_graded<E: Scalar>(
     let wants_factor = operands.factor().is_some();
     let ([a, b], form) = operands.dense_pencil();
     let mut found = relative::solve_pencil(cx, [a, b], form, request)?;
-    // That solver sorts the rows. The caller is owed the factor, or the failing minor, of the rows in their own order.
+    // `solve_pencil` factorises a permuted `B`. The factor that the caller gets must be that of `B` as given.
     let factor = wants_factor.then(|| Steps::<f64>::new(cx).cholesky(cx, b)).transpose()?;
     if let Some(factor) = factor.as_ref().filter(|_| E::PARTS == 2 && request.with_vectors) {
         found.take_phases_from(cx, factor.lower, form, a.is_upper())?;

@@ -3,13 +3,15 @@
 //! | file | job |
 //! |---|---|
 //! | `standard`, `generalized` | `A x = λ x` and the pencils, for a full matrix |
-//! | `tridiagonal` | a matrix that is tridiagonal as it comes, which is also QR's job |
+//! | `tridiagonal` | a real matrix that is given as tridiagonal; also the routine QR |
 //! | `blocks`, `real_data` | problems that reduce to smaller ones, or to a real one |
 //! | `small`, `unrolled` | the shortcuts for small orders |
-//! | `tridiagonalize`, `transform` | TRIDMX's job and TRANSF's |
-//! | `from_last_row`, `accumulate` | TRED2's job and TQL2's |
+//! | `tridiagonalize`, `transform` | the routines TRIDMX and TRANSF |
+//! | `from_last_row`, `accumulate` | the routines TRED2 and TQL2 |
 //!
-//! None of them writes to an input before it is sure to succeed.
+//! A driver checks its input, and finds the eigenvalues, before it overwrites a dense matrix. There are two exceptions
+//! for a pencil: a vector that overflows is detected only as it is stored, and `B` is replaced by its factor before an
+//! `A` that is not finite is refused, as in LAPACK.
 #![forbid(unsafe_code)]
 
 mod accumulate;
@@ -52,7 +54,7 @@ pub fn one_call<E: Scalar>(
     let Wanted::Interval { above, up_to } = request.wanted else {
         return execute(cx, request, operands);
     };
-    // Rounded down, the bounds hold the same numbers of the caller's type.
+    // Round both bounds down to the caller's type. `(above, up_to]` then contains the same numbers of that type.
     let [above, up_to] = [above, up_to].map(|bound| {
         let near = E::Real::of(bound);
         if near.to_f64() > bound { -(-near).next_up() } else { near }
@@ -88,7 +90,8 @@ fn execute<E: Scalar>(
     let operands = &mut operands.densified(cx.workspace)?;
     match Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))? {
         Structure::Tridiagonal if const { E::PARTS == 1 } => {
-            // At order 2 one rotation keeps every digit, unless ABSTOL asks for bisection's. Ties need no rotation.
+            // At order 2, one rotation gives both eigenvalues to full accuracy. The tridiagonal driver is still used if
+            // ABSTOL may ask for bisection, or if the matrix is diagonal, so that equal eigenvalues keep their order.
             if request.order == 2
                 && request.abstol <= 0.0
                 && operands.dense().element(1, 0) != E::default()
@@ -123,8 +126,8 @@ fn execute<E: Scalar>(
     }
 }
 
-/// Solves a problem that was derived from the caller's. If that is refused for its data, the result is `None`: the
-/// caller's own problem must then be refused, so that the message names the caller's rows.
+/// Solves a subproblem: one block, or the real part of a complex problem. Any fault but a lack of memory gives `None`.
+/// The original problem is then solved whole, so that a refusal names the caller's rows.
 fn execute_derived<E: Scalar>(
     cx: &Context,
     request: &Request,

@@ -4,8 +4,8 @@ use crate::float::Float;
 use crate::runtime::{Context, tuning};
 use crate::scalar::Scalar;
 
-/// Whether a problem of this order is computed in `f64`. A small one is even for a caller in `f32`, whose
-/// results are then rounded only once.
+/// Whether a problem of this order is computed in `f64`. Small `f32` problems are too, so that their results are
+/// rounded only once.
 #[inline(always)]
 pub fn is_in_f64<E: Scalar>(cx: &Context, order: usize) -> bool {
     let cost = if E::PARTS == 1 { 1 } else { tuning::COMPLEX_COST };

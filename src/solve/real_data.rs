@@ -42,7 +42,8 @@ pub fn solve<E: Scalar>(
     Ok(Some(solution))
 }
 
-/// A tridiagonal `A` is `D T D'`, where `T` has the moduli of its off-diagonal, and the diagonal `D` has phases.
+/// Solves a Hermitian tridiagonal `A = D T D'`, where `T` is real with `t[i+1][i] = |a[i+1][i]|`, and `D` is a unitary
+/// diagonal matrix. If `T z = λ z`, then `x = D z`.
 #[inline(never)]
 pub fn solve_tridiagonal<E: Scalar>(
     cx: &Context,
@@ -59,7 +60,7 @@ pub fn solve_tridiagonal<E: Scalar>(
     for _ in 1..order {
         let next = if a.is_upper() { row - 1 } else { row + 1 };
         let (modulus, phase) = a.get(next, row).polar();
-        // After a zero the phases start again. One step of Newton's iteration keeps their moduli at 1.
+        // `d[next] = d[row] a / |a|`, restarting after `a = 0`. One Newton step keeps `|d[next]| = 1`.
         let phase = if modulus == 0.0 { phase } else { phase * phases[row] };
         (off_diagonal[row.min(next)], phases[next]) =
             (E::Real::of(modulus), phase * (1.5 - 0.5 * phase.norm_sqr()));
@@ -111,7 +112,7 @@ fn store_with_phases<E: Scalar>(
         let vectors = vectors.into_ref();
         let vector = move |k: usize| {
             let vector = vectors.column(k);
-            // Adding zero leaves no minus zero.
+            // Adding zero changes -0 to +0.
             move |i: usize| phase(i) * vector[i].to_f64() + 0.0.into()
         };
         ByComponent::<_, true> { order, vector }

@@ -1,8 +1,8 @@
-//! The shortcut for a small pencil or complex matrix: the norm-wise solver with each column in registers, for all the pairs. The
-//! general steps would spend most of their time on copies.
+//! The shortcut for a small pencil or complex matrix: the norm-wise method for all the pairs, with each column held in
+//! registers. The general steps would spend most of their time on copies.
 //!
-//! Nearly singular or badly scaled input takes the general path. That never depends on which pairs are wanted,
-//! so an interval's count does not either.
+//! Nearly singular or badly scaled input takes the general path. The choice of path does not depend on which pairs are
+//! wanted, so neither does the number of eigenvalues found in an interval.
 
 use crate::classify::{Size, largest_of_few};
 use crate::error::Result;
@@ -22,15 +22,17 @@ use std::ops::Range;
 /// Nothing can overflow or underflow if B's diagonal and the standard matrix's size are in this range.
 const MODERATE: Range<f64> = 1e-20..1e20;
 
-/// The problem, with both triangles of each matrix, in columns of `height` rows for each part.
+/// Both triangles of each matrix, by columns. A column is `height` real parts, followed for complex data by `height`
+/// imaginary parts.
 struct Matrices<'w> {
     order: usize,
     height: usize,
     a: &'w mut [f64],
-    /// It ends as its factor.
+    /// `B`, which is overwritten by its Cholesky factor. Empty for a standard problem.
     b: &'w mut [f64],
     form: Option<Form>,
-    /// Whether the reduction starts from the last row, which it leaves real. LAPACK's does for an upper triangle.
+    /// Whether the reduction starts from the last row, as LAPACK's does for a complex upper triangle. The last
+    /// component of each vector of the standard matrix is then real.
     is_reversed: bool,
 }
 
@@ -39,7 +41,8 @@ pub struct AllPairs<'w> {
     /// They ascend, and are in the unit of `scale`.
     pub values: &'w [f64],
     pub scale: Scale,
-    /// The vectors' components, and Cholesky's factor. Both are laid out as the matrices' columns are.
+    /// Row `i` holds component `i` of every vector. Each row, and each column of the Cholesky `factor`, is laid out
+    /// like a column of [`Matrices`].
     rows: &'w [f64],
     factor: &'w [f64],
     height: usize,
@@ -76,7 +79,7 @@ impl AllPairs<'_> {
     }
 }
 
-/// `None` if the problem does not suit.
+/// Returns `None` if the order is too large for the registers, or the input needs the general path.
 #[inline(always)]
 pub fn solve<'w, E: Scalar>(
     cx: &Context<'w>,
@@ -120,7 +123,7 @@ fn padded_height<S: Simd>(_: S, order: usize, parts: usize) -> Option<usize> {
     Some(order.next_multiple_of(S::LANES.max(4))).filter(|&height| fits::<S>(height, parts))
 }
 
-/// Whether such a column fills whole registers, and leaves enough for the rest.
+/// Whether a column of this height fills whole registers, and leaves enough registers free for the arithmetic.
 const fn fits<S: Simd>(height: usize, parts: usize) -> bool {
     height.is_multiple_of(S::LANES)
         && (S::FUSED || height <= tuning::PORTABLE_COLUMNS_UP_TO)
@@ -150,7 +153,8 @@ fn columns<const H: usize, const P: usize>(data: &mut [f64]) -> &mut [Stored<H, 
     data.as_chunks_mut().0.as_chunks_mut().0
 }
 
-/// The general path confirms the small eigenvalues of such a standard matrix, which its elements fix well.
+/// A tridiagonal standard matrix takes the general path: its elements may determine its small eigenvalues to high
+/// relative accuracy, and that path confirms them by Sturm counts.
 #[inline(always)]
 fn is_tridiagonal(a: &[f64], order: usize, height: usize) -> bool {
     #[inline(never)]
@@ -176,7 +180,7 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
         let (a, b) = (&mut columns::<H, P>(matrices.a)[..order], columns::<H, P>(matrices.b));
         let mut factor = None;
         if let Some(form) = form {
-            // An element that is not finite spoils a pivot.
+            // Only the diagonal is tested here: any other element that is not finite makes a pivot fail.
             let b = &mut b[..order];
             if !(0..order).all(|j| MODERATE.contains(&b[j][0][j])) {
                 return Ok(None);
@@ -221,7 +225,7 @@ fn reverse_indices(a: &mut [f64], order: usize, height: usize) {
     a.chunks_exact_mut(height).for_each(|part| part[..order].reverse());
 }
 
-/// Reverses the order of the pieces of this length.
+/// Reverses the order of the chunks of `length` elements.
 #[inline(never)]
 fn reverse(data: &mut [f64], length: usize) {
     let mut pieces = data.chunks_exact_mut(length);
@@ -230,8 +234,8 @@ fn reverse(data: &mut [f64], length: usize) {
     }
 }
 
-/// The eigenvalues, and rows of this `length` with component `i` of each vector in row `i`. With a length of 0, no
-/// vectors are found.
+/// Returns the eigenvalues of `t`, and its eigenvector matrix by rows, each padded to `length`. If `length` is 0, no
+/// vectors are computed.
 #[inline(never)]
 fn solve_tridiagonal<'w>(
     cx: &Context<'w>,

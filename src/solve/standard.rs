@@ -19,7 +19,7 @@ pub fn solve<E: Scalar>(
     let (order, mut is_graded) = (request.order, false);
     if is_in_f64::<E>(cx, order) {
         if const { E::PARTS == 1 } && order <= tuning::UNROLLED_UP_TO {
-            // Smaller matrices are tridiagonal.
+            // Orders 1 and 2 are tridiagonal, so `execute` does not send them here.
             match with_constant!(order, [3, 4, 5, 6, 7, 8], |N| unrolled::solve::<E, N>(
                 cx, request, operands
             ))? {

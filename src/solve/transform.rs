@@ -1,4 +1,4 @@
-//! TRANSF's job: multiplying any square matrix by the reflectors in a triangle.
+//! The routine TRANSF: `X := Q X` for any square `X`, where `Q` is the product of the reflectors stored in a triangle.
 
 use super::precision::{is_in_f64, with_precision};
 use crate::classify::largest_in_columns;
@@ -17,7 +17,7 @@ use crate::view::{LowerRef, MatMut, MatRef, Symmetric};
 /// five figures and read back.
 const LENGTH_TOLERANCE: f64 = 1e-3;
 
-/// No intermediate result is more than two to this power times the largest element.
+/// No intermediate result exceeds `2^GROWTH_EXPONENT` times the largest element.
 const GROWTH_EXPONENT: i64 = 16;
 
 #[inline]
@@ -75,7 +75,7 @@ fn run<S: Simd, R: Float>(
     let largest = largest_element(cx, vectors.as_ref())?;
     let headroom = Scale::power_of_two(GROWTH_EXPONENT);
     let may_overflow = largest > R::LARGEST * headroom.inward;
-    // Scaling down by more than is needed would lose the columns that are small.
+    // Scale down only as far as overflow requires, or small columns would underflow.
     let scale =
         if may_overflow { headroom } else { Scale::normalizing::<S::Real>(largest.min(1.0)) };
     let strips = cx.workspace.shared_zeros(cx.team, threads * strip_length)?;
@@ -89,7 +89,7 @@ fn run<S: Simd, R: Float>(
     };
 
     if may_overflow {
-        // A rehearsal, since a refusal must leave the vectors as they were.
+        // Compute the product once without storing it, since a refusal for overflow must leave the vectors unchanged.
         for block in vectors.reborrow().column_blocks(full_width) {
             let width = multiply(block.as_ref(), strips);
             let excess = largest_element(cx, MatRef::new(strips, width, order, width))?
@@ -106,7 +106,7 @@ fn run<S: Simd, R: Float>(
     Ok(())
 }
 
-/// Does the job, or changes nothing and returns false if the input needs scaling or refusing.
+/// `vectors := Q vectors`. Changes nothing and returns false if the input must be scaled or refused.
 #[inline(never)]
 fn try_unrolled<R: Float, const N: usize>(triangle: LowerRef<R>, vectors: &mut MatMut<R>) -> bool {
     let triangle = Unrolled::<N>::read(Symmetric::Lower(triangle));

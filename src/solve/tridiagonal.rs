@@ -1,5 +1,5 @@
-//! A real matrix that is tridiagonal as the caller gives it: QR's job, and that of LAPACK's DSTEV and its kin.
-//! Its vectors' first components keep their relative accuracy, and mostly need no array but the caller's.
+//! A real matrix that is given as tridiagonal: the routine QR, and LAPACK's DSTEV and its kin. The first components of
+//! the vectors keep their relative accuracy. Where the method allows, the vectors are computed in the caller's array.
 
 use super::precision::with_precision;
 use crate::classify::FiniteTridiagonal;
@@ -19,11 +19,11 @@ use std::ops::Range;
 /// The order of the results, and the vectors' signs.
 #[derive(Clone, Copy, PartialEq)]
 enum Rule {
-    /// Ascending, with the first component not negative,
+    /// Ascending, with each vector's first component not negative.
     First,
-    /// or the last.
+    /// Ascending, with each vector's last component not negative.
     Last,
-    /// QR's: all the pairs by decreasing modulus, with the first component not negative.
+    /// For the routine QR: all the pairs by decreasing modulus, with each first component not negative.
     ByModulus,
 }
 
@@ -66,7 +66,8 @@ pub fn solve<E: Scalar>(
     })
 }
 
-/// QR's job. Takes the diagonal and the off-diagonal, which is one shorter, and returns the eigenvalues.
+/// The routine QR: all the pairs, by decreasing modulus. `parts` are the diagonal and the off-diagonal, which is one
+/// shorter. Returns the eigenvalues.
 #[inline]
 pub fn by_modulus<'w, R: Float>(
     cx: &Context<'w>,
@@ -109,7 +110,8 @@ fn eigenpairs<R: Float, T: Working>(
         Rule::ByModulus => (cx.workspace.zeros(values.len())?, cx.workspace.zeros(values.len())?),
         _ => Default::default(),
     };
-    // A copied matrix came from a dense array. The vectors may go there, and it must survive a lack of memory.
+    // A copied matrix came from a dense array, which may be `target`. That array must stay intact if memory runs out,
+    // so it is not used as workspace.
     if let (Vectors::Columns(target), false) = (&mut target, matrix.is_copy)
         && let Some(target) = target.as_type::<T>().filter(|_| planned.works_in_place())
     {
@@ -132,7 +134,7 @@ fn eigenpairs<R: Float, T: Working>(
 }
 
 /// Corrects the vectors' first components, writes the eigenvalues, and leaves the column of each one's vector in
-/// `pairs`. Only QR's order needs the two `spare` arrays.
+/// `pairs`. Only [`Rule::ByModulus`] uses the scratch arrays `columns` and `spare`.
 #[inline(always)]
 fn store_values<'p, R: Float, T: Working>(
     cx: &Context,
@@ -153,8 +155,9 @@ fn store_values<'p, R: Float, T: Working>(
     Ok(())
 }
 
-/// The same job at the orders of a stress tensor, where a call is mostly fixed costs. Returns [`Solution::norm`],
-/// or writes nothing and returns `None` if the matrix needs more care than QR iteration takes.
+/// Solves a matrix of order up to `TINY_UP_TO` by QR iteration compiled for that order, since fixed costs dominate such
+/// a call. Returns [`Solution::norm`]. Writes nothing and returns `None` if the matrix must be split into blocks or
+/// bisected, or if an eigenvalue may have too few digits.
 #[inline(always)]
 fn solve_tiny<R: Float>(
     cx: &Context,
@@ -181,7 +184,7 @@ fn solve_fixed_order<R: Float, const N: usize>(
     values: &mut [R],
     target: Option<Vectors<R>>,
 ) -> Result<Option<f64>> {
-    // With these lengths in sight, the compiler unrolls every loop.
+    // Slicing to constant lengths lets the compiler unroll every loop.
     matrix.parts = [&matrix.parts[0][..N], &matrix.parts[1][..N - 1]];
     let [diagonal, off_diagonal] = &mut [[0.0; N]; 2];
     let mut copy = Tridiagonal { diagonal, off_diagonal };
@@ -198,7 +201,7 @@ fn solve_fixed_order<R: Float, const N: usize>(
     let vector = |k: usize| {
         let vector = &z.column(columns[k] as usize)[..N];
         let sign = 1.0_f64.copysign(vector[if rule == Rule::Last { N - 1 } else { 0 }]);
-        // See `kernel::vector::without_tails`.
+        // Components whose squares would underflow are set to zero, as in `kernel::vector::without_tails`.
         move |i: usize| {
             if vector[i].abs() < R::SMALLEST_NORMAL.sqrt() { 0.0 } else { sign * vector[i] }
         }

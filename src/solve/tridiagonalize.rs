@@ -1,4 +1,4 @@
-//! TRIDMX's job: the tridiagonal form, with the reflectors left in the caller's triangle.
+//! The routine TRIDMX: `A = Q T Q'`, with the reflectors of `Q` left in the caller's triangle.
 
 use super::precision::with_precision;
 use crate::classify::grading::{falls_steadily, has_large_span, least_diagonal};
@@ -31,12 +31,12 @@ pub fn tridiagonalize<'w, R: Float>(
     Ok((diagonal, off_diagonal))
 }
 
-/// The tridiagonal form as the caller gets it.
+/// `T`, in the caller's precision and scale.
 struct Diagonals<'a, R> {
     diagonal: &'a mut [R],
     off_diagonal: &'a mut [R],
-    /// A zero row or a low rank leaves rows of rounding errors, which QR would have to take for the
-    /// small rows of a graded matrix. So where they cannot be that, they are set to zero.
+    /// Whether to set to zero the rows of `T` that are only rounding errors, as a zero row or a low rank of `A` leaves.
+    /// QR would otherwise treat them as the small rows of a graded matrix. False if `A` is graded.
     clears_noise: bool,
 }
 
@@ -77,8 +77,8 @@ fn execute<R: Float, T: Working>(
     let mut size = Size::of::<T>(largest_element(cx, source)?);
     if Grading::of::<R, T>(cx, source, size.largest) == Grading::Graded {
         t.clears_noise = false;
-        // Unless the sizes fall nothing is promised. The graded route may still save digits, and is
-        // worth its time where a plain reduction in `f64` would lose most of them.
+        // Relative accuracy is promised only if the rows decrease in size. The graded reduction may save digits in
+        // other cases too, and is worth its time where a norm-wise one in `f64` would lose most of them.
         let is_hopeful = || T::BITS == 64 && has_large_span(source, size.largest);
         if falls_steadily(source) || is_hopeful() {
             cx.record_plan(["graded", "", ""], 0);
@@ -90,16 +90,16 @@ fn execute<R: Float, T: Working>(
                 t
             ));
         }
-        // Drop only what is a rounding of the smallest row, as far as squares stay in range.
+        // Neglect only what is a rounding error of the smallest row. The clamp keeps the threshold's square in range.
         let least = least_diagonal(source).clamp(T::ULP * size.largest, size.largest);
         size.negligible = Negligible::beside_row(least * size.scale.inward);
     }
     let plan = Plan::new(Task::dense::<R, T>(cx, order, Goal::Tridiagonal, 0));
     let blocked_columns = plan.task.blocked_columns();
-    // A result that may overflow must be seen before the input is given up.
+    // Reduce in place only if `T` cannot overflow, since a refusal must leave the input unchanged.
     let cannot_overflow = size.largest < R::LARGEST / (2 * order) as f64;
     if let Some(matrix) = matrix.as_type::<T>().filter(|_| blocked_columns > 0 && cannot_overflow) {
-        // With no copy of the matrix, it needs far less than the plan's workspace.
+        // The plan's workspace is not reserved: with no copy of the matrix, far less is needed.
         cx.record_plan(plan.names(), 0);
         let factor = T::of(size.scale.inward);
         let result = with_simd!(cx.settings.kernel, T, |simd| reduction::one_stage_in_place(
@@ -121,7 +121,7 @@ fn execute<R: Float, T: Working>(
     })
 }
 
-/// For a matrix that was tridiagonal already.
+/// Zeroes the subdiagonal of a tridiagonal matrix, so that every stored reflector is zero and `Q = I`.
 #[inline(always)]
 fn clear_reflectors<R: Float>(matrix: &mut LowerMut<R>, order: usize) {
     (0..order - 1).for_each(|j| matrix.column_mut(j)[1] = R::ZERO);
@@ -152,7 +152,7 @@ fn copy_reflectors<S: Simd, R: Float>(simd: S, mut target: LowerMut<R>, source: 
     })
 }
 
-/// Does the job, or changes nothing and returns false if the matrix is graded.
+/// Reduces a matrix of order `N` by straight-line code. Changes nothing and returns false if it is graded.
 #[inline(never)]
 fn try_unrolled<R: Float, const N: usize>(
     cx: &Context,

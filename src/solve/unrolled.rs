@@ -1,5 +1,5 @@
-//! The shortcut for the smallest real standard problems, by the straight-line reduction that TRIDMX has. Up to order 5
-//! the loops of `small` would take about half as long again.
+//! The shortcut for the smallest real standard problems, by the straight-line reduction that TRIDMX also uses. Up to
+//! order 5 the loops of `small` would take about 1.5 times as long.
 
 use crate::classify::{self, Grading, Profile};
 use crate::error::Result;
@@ -11,7 +11,7 @@ use crate::scalar::Scalar;
 use crate::store::{ByComponent, store};
 use crate::tridiagonal::{FixedOrderQr, Pairs, Tridiagonal, qr};
 
-/// `E` is real. Writes nothing and returns `None` if the small eigenvalues need care.
+/// `E` is real. Writes nothing and returns `None` if the matrix is graded, or an eigenvalue may have too few digits.
 #[inline(never)]
 pub fn solve<E: Scalar, const N: usize>(
     cx: &Context,

@@ -1,9 +1,9 @@
-//! The last step of every solver: it orders the results, gives the vectors their signs, takes the values back to
-//! the caller's scale, and writes both. Nothing before it writes to an array that may hold an input.
+//! The last step of every solver: it orders the results, fixes the vectors' signs, takes the values back to the
+//! caller's scale, and writes both. No earlier step writes to an array that may hold a dense input matrix.
 //!
 //! | the vectors come as | from |
 //! |---|---|
-//! | [`Transformed`] | the norm-wise solver: vectors of `T`, and the way back, which is taken a strip at a time |
+//! | [`Transformed`] | the norm-wise solver: vectors of `T`, which are back-transformed a strip at a time |
 //! | [`ByComponent`] | the solvers that finish their vectors in the workspace |
 //! | [`InPlace`] | a tridiagonal matrix whose vectors were found in the caller's array |
 #![forbid(unsafe_code)]
@@ -25,7 +25,7 @@ use crate::view::MatMut;
 use std::hint::select_unpredictable as select;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// One vector or more that are ready to be written.
+/// At least one eigenvector, ready to be written to the caller's array.
 pub trait Eigenvectors<E> {
     fn write(self, cx: &Context, target: Vectors<E>) -> Result<()>;
 }
@@ -47,8 +47,8 @@ pub fn store<E: Scalar>(
     }
 }
 
-/// Component `i` of vector `k` is `vector(k)(i)`. Unless the vectors may be `LARGE`, they are of a small order, and
-/// no component can overflow.
+/// Component `i` of vector `k` is `vector(k)(i)`. If `LARGE`, the threads share the work, and a component that
+/// overflows is a fault. Otherwise the order must be small, and overflow impossible.
 pub struct ByComponent<F, const LARGE: bool> {
     pub order: usize,
     pub vector: F,
@@ -152,7 +152,8 @@ impl<T: Working> InPlace<'_, T> {
     }
 }
 
-/// Fills `values` and `columns` by decreasing modulus. `ascending` is scratch.
+/// Fills `values` with the eigenvalues by decreasing modulus, and `columns` with their vectors' columns. `ascending` is
+/// scratch.
 #[inline(always)]
 pub fn by_modulus<R: Float>(
     spectrum: &mut Spectrum,
@@ -165,7 +166,8 @@ pub fn by_modulus<R: Float>(
     let (order, Spectrum { values: computed, columns: computed_columns }) =
         (columns.len(), spectrum);
     if diagonal.iter().all(|&element| element == R::ZERO) {
-        // The spectrum is symmetric. Exact ties keep rounding from deciding which sign comes first.
+        // With a zero diagonal the eigenvalues are pairs `±λ`. Make the moduli exactly equal, so that rounding errors
+        // do not decide which sign comes first.
         for k in 0..order.div_ceil(2) {
             let modulus = computed[order - 1 - k].midpoint(-computed[k]);
             (computed[k], computed[order - 1 - k]) = (-modulus, modulus);
@@ -181,7 +183,7 @@ pub fn by_modulus<R: Float>(
         (values[k], columns[k]) = (ascending[taken], computed_columns[taken]);
         low += usize::from(is_low);
     }
-    // Equal values that came from the high end go back to their given order.
+    // Equal values taken from the high end came out reversed. Order each tie by column.
     if (1..order).any(|k| values[k] == values[k - 1]) {
         let mut rest = columns;
         for tie in values.chunk_by(|x, y| x == y) {

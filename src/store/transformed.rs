@@ -1,5 +1,6 @@
-//! The back-transformation `x = F Q z` of a tridiagonal matrix's vectors `z`, straight into the caller's array.
-//! `Q` is the reduction's, and `F` is `inv(L)'` or `L` for a pencil. A strip of vectors stays in cache all the way.
+//! The back-transformation `x = F Q z` of the eigenvectors `z` of `T`, straight into the caller's array. `Q` comes from
+//! the reduction. `F` is `inv(L)'` or `L` for a pencil, and otherwise `I`. Each strip of vectors stays in cache through
+//! both products.
 
 use super::Eigenvectors;
 use crate::error::{Fault, Result};
@@ -20,7 +21,8 @@ pub struct Transformed<'a, T> {
     /// Vector `k` comes from column `columns[k]` of `z`.
     pub z: MatRef<'a, T>,
     pub columns: &'a [u32],
-    /// The component of each `z` that is made positive. `Q` leaves the first as it is, or makes it the last.
+    /// The component of each `z` that is made non-negative. The first component of `z` becomes the first of `Q z`, or
+    /// the last if the reduction started from the last row.
     pub positive_row: usize,
     pub q: Option<&'a dyn Orthogonal<T>>,
     pub factor: Option<(LowerRef<'a, T>, Form, Underflow)>,
@@ -40,7 +42,7 @@ impl<E: Scalar, T: Working> Eigenvectors<E> for Transformed<'_, T> {
 }
 
 impl<T: Working> Transformed<'_, T> {
-    /// For a matrix that was tridiagonal as it came.
+    /// `x = ±z`, for a matrix that was given as tridiagonal.
     fn copy_to<R: Float>(&self, cx: &Context, mut target: MatMut<R>) {
         with_simd!(cx.settings.kernel, T, |simd| vectorized!(simd, {
             for (k, &column) in self.columns.iter().enumerate() {
@@ -50,7 +52,7 @@ impl<T: Working> Transformed<'_, T> {
         }))
     }
 
-    /// `target` has so many `parts` for each component.
+    /// `x = ±F Q z`. Each component of `target` is `parts` reals: 1 if real, 2 if complex.
     fn transform_to<R: Float>(&self, cx: &Context, parts: usize, target: Vectors<R>) -> Result<()> {
         let (steps, order, count) = (Steps::<T>::new(cx), self.z.rows(), self.columns.len());
         // Narrow strips give more threads a share of a few vectors. The factor's kernel takes only full ones.
@@ -71,7 +73,7 @@ impl<T: Working> Transformed<'_, T> {
                 (vector, T::ONE.copysign(vector[self.positive_row]))
             });
             if parts == 2 {
-                // Each real row gets a row of imaginary parts.
+                // `z` is real: insert a zero row of imaginary parts after each row.
                 for i in (0..order).rev() {
                     strip.copy_within(i * width..(i + 1) * width, 2 * i * width);
                     strip[(2 * i + 1) * width..][..width].fill(T::ZERO);
