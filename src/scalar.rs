@@ -158,10 +158,13 @@ impl Field for Complex64 {
         if squared.is_normal() && squared > f64::MIN_POSITIVE / f64::EPSILON {
             return (squared.sqrt(), self / squared.sqrt());
         }
-        // The square is out of range, so the number is scaled first.
+        if self == Self::ZERO {
+            return (0.0, Self::ONE);
+        }
+        // The square is out of range, so the number is scaled first. A part that is not finite gives NaN.
         let size = self.max_norm();
         let length = (self / size).norm_sqr().sqrt();
-        if size > 0.0 { (size * length, self / size / length) } else { (0.0, Self::ONE) }
+        (size * length, self / size / length)
     }
 }
 

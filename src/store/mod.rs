@@ -88,7 +88,8 @@ impl<F, const LARGE: bool> ByComponent<F, LARGE> {
             let vector = (self.vector)(first + k);
             let mut component = |i: usize| {
                 let x = vector(i);
-                fits &= x.max_norm() <= E::Real::LARGEST;
+                // Each part is compared by itself, since a maximum would drop a NaN.
+                fits &= (x.re().abs() <= E::Real::LARGEST) & (x.im().abs() <= E::Real::LARGEST);
                 E::from_double(x)
             };
             match &mut block {

@@ -218,6 +218,52 @@ fn a_tridiagonal_matrix() {
     assert!((top.vectors[1] / top.vectors[0] - Complex::new(0.0, 5.0 / 3.0)).norm() < 1e-14);
 }
 
+/// Each structure has its own driver, and none may take a part that is not finite for zero.
+#[test]
+fn a_part_that_is_not_finite_is_refused_in_any_structure() {
+    type Element = fn(usize, usize) -> Complex<f64>;
+    let structures: [(&str, Element); 6] = [
+        ("diagonal", |_, _| Complex::ZERO),
+        ("tridiagonal", |i, j| Complex::new(0.1, 0.2) * f64::from(i == j + 1)),
+        ("real", |_, _| Complex::new(0.01, 0.0)),
+        ("blocks", |i, j| Complex::new(0.01, 0.02) * f64::from((i - j) % 2 == 0)),
+        ("graded", |i, j| Complex::new(0.01, 0.02) * 0.1_f64.powi((i + j) as i32)),
+        ("full", |_, _| Complex::new(0.01, 0.02)),
+    ];
+    let faults = [f64::NAN, f64::INFINITY]
+        .into_iter()
+        .flat_map(|x| [(x, 0.0), (0.0, x), (x, 0.1), (0.1, x)])
+        .map(|(re, im)| Complex::new(re, im));
+    for fault in faults {
+        for (name, element) in structures {
+            for (n, place) in [(2, (1, 0)), (3, (2, 1)), (6, (3, 1)), (40, (39, 38)), (40, (9, 1))] {
+                let with = |fault: Option<Complex<f64>>| {
+                    embedded(n, |i, j| match fault {
+                        Some(fault) if (i, j) == place => fault,
+                        _ if i == j => (1.0 + i as f64).into(),
+                        _ => element(i, j),
+                    })
+                };
+                let (good, bad) = (with(None), with(Some(fault)));
+                for (a, b) in [(&bad, None), (&bad, Some(&good)), (&good, Some(&bad))] {
+                    let b = b.map(|b| (b, Form::AxBx));
+                    for triangle in TRIANGLES {
+                        let outcomes = [
+                            solve::<f64>(a, b, triangle, Selection::All, true),
+                            solve::<f32>(a, b, triangle, Selection::All, false),
+                        ];
+                        assert_eq!(
+                            outcomes.map(|outcome| outcome.err().map(|error| error.kind())),
+                            [Some(ErrorKind::NotFinite); 2],
+                            "{fault} in a {name} matrix of order {n}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn refusals() {
     let refusal = |a: &Symmetric, b: Option<&Symmetric>| {
