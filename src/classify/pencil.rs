@@ -78,7 +78,7 @@ impl<'w> PencilProfile<'w> {
 
     /// Whether the scaled `A` has rows that are small beside the `standard` matrix. An ill-conditioned `B` makes the
     /// standard matrix, and so its rounding errors, much larger than `A`.
-    pub fn is_outgrown<E: Scalar, T: Float>(
+    pub fn is_graded_beside<E: Scalar, T: Float>(
         &self,
         cx: &Context,
         a: Symmetric<E>,

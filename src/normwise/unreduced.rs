@@ -121,8 +121,8 @@ impl Unreduced {
     pub fn eigenvalues<'w>(&self, cx: &Context<'w>, matrix: &Tridiagonal) -> Result<&'w mut [f64]> {
         self.plan.begin::<f64>(cx, || [0; 2]);
         let (order, solver) = (matrix.order(), self.plan.solver);
-        let is_steered = self.is_graded() && solver == Solver::DivideAndConquer;
-        let sizes = if is_steered { Self::sizes(cx, matrix.as_ref())? } else { None };
+        let needs_sizes = self.is_graded() && solver == Solver::DivideAndConquer;
+        let sizes = if needs_sizes { Self::sizes(cx, matrix.as_ref())? } else { None };
         let all = match (solver, sizes) {
             (Solver::Qr, _) => qr::eigenvalues(cx, matrix)?,
             (_, Some(sizes)) if order <= tuning::QR_UP_TO && graded::is_leaf(sizes) => {
@@ -132,7 +132,7 @@ impl Unreduced {
                 with_simd!(cx.settings.kernel, f64, |simd| leaf.eigenvalues(simd, all))?;
                 all
             }
-            (Solver::DivideAndConquer, _) if is_steered == sizes.is_some() => {
+            (Solver::DivideAndConquer, _) if needs_sizes == sizes.is_some() => {
                 with_simd!(cx.settings.kernel, f64, |simd| divide::eigenvalues(
                     cx, simd, matrix, sizes
                 ))?

@@ -58,7 +58,7 @@ pub struct Decoupled<'w, C> {
 
 /// The blocks of `A`.
 #[derive(Clone, Copy)]
-struct Blocks<'a, C> {
+struct Partition<'a, C> {
     p: &'a [Column<'a, C>],
     c: &'a [Column<'a, C>],
     b: LowerRef<'a, C>,
@@ -100,7 +100,7 @@ fn pack<C: Field>(square: &[Column<C>], packed: &mut [C]) {
         .for_each(|(x, (i, j))| *x = (square[j][i] + square[i][j].conj()) * 0.5);
 }
 
-impl<C: Field> Blocks<'_, C> {
+impl<C: Field> Partition<'_, C> {
     /// Solves the Riccati equation by `Z += R inv(P)`, given an approximate `inverse` and the `norm` of `P`. Returns
     /// whether the final `R` is negligible both beside that norm and, element by element, beside
     /// `sqrt(size(i) size(j))`.
@@ -230,7 +230,7 @@ impl<'w, C: Field> Decoupled<'w, C> {
             }
             let (b, rounding) =
                 (LowerRef::new(small, rest, Layout::packed(rest)), tolerance.rounding());
-            let blocks = Blocks { p, c, b, tolerance };
+            let blocks = Partition { p, c, b, tolerance };
             pack(p, large);
             let Some(spectrum) = cx.scope(|cx| blocks.solve(cx, large, sizes, solve, z))? else {
                 return Ok(None);
@@ -360,7 +360,7 @@ impl<'w, C: Field> Decoupled<'w, C> {
     }
 }
 
-impl<C: Field> Blocks<'_, C> {
+impl<C: Field> Partition<'_, C> {
     /// Finds `Z`. `packed` is `P`. Returns the number of negative eigenvalues of `P`, and its largest `|λ|`. Returns
     /// `None` if the two spectra are not well separated, the iteration fails, or the split would lose small
     /// eigenvalues' digits.

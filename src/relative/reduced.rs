@@ -34,6 +34,18 @@ struct ToRefine {
     needs_others: bool,
 }
 
+/// An end of the wanted range.
+#[derive(Clone, Copy)]
+enum End {
+    Index(usize),
+    /// A bound too near an eigenvalue for `T` to place it.
+    Bound(f64),
+}
+
+/// Inverse iteration with `T` is shifted by this share of the small eigenvalues' `level`. That is negligible beside the
+/// eigenvalues above the level, and keeps the solve with a nearly singular `T` from overflowing.
+const SHIFT_SHARE: f64 = 1e-11;
+
 fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
     a.start.max(b.start)..a.end.min(b.end)
 }
@@ -101,8 +113,7 @@ impl SmallValues {
 
 /// The results of the norm-wise solve, and what remains to be refined.
 struct Unrefined<'w, C> {
-    /// The ends of the wanted range. Each is an index, or a bound too near an eigenvalue for `T` to place it.
-    ends: [std::result::Result<usize, f64>; 2],
+    ends: [End; 2],
     /// The pairs whose vectors were computed. Those are in `own` if it exists, and otherwise in the output.
     paired: Range<usize>,
     own: Option<MatMut<'w, C>>,
@@ -137,8 +148,10 @@ pub fn solve<C: Field>(
             None,
         )?;
     }
-    let count_up_to = |bound: f64| values.iter().filter(|&&value| value <= bound).count();
-    let [start, end] = ends.map(|end| end.unwrap_or_else(count_up_to));
+    let [start, end] = ends.map(|end| match end {
+        End::Index(index) => index,
+        End::Bound(bound) => values.iter().filter(|&&value| value <= bound).count(),
+    });
     let indices = start..end.max(start);
     output.take(cx, &indices, paired.start, values, own.map(MatMut::into_ref))?;
     Ok(Solution { indices, norm })
@@ -174,13 +187,12 @@ fn solve_normwise<'w, C: Field>(
     // If `T` cannot give the count at a bound, all the pairs are refined. Calls with and without vectors then do the
     // same arithmetic, and find the same count.
     let ends = match *wanted {
-        Wanted::Indices(ref indices) => [Ok(indices.start), Ok(indices.end)],
-        Wanted::Interval { above, up_to } => {
-            [above, up_to].map(|bound| small.count(&mut split, bound).ok_or(bound))
-        }
+        Wanted::Indices(ref indices) => [indices.start, indices.end].map(End::Index),
+        Wanted::Interval { above, up_to } => [above, up_to]
+            .map(|bound| small.count(&mut split, bound).map_or(End::Bound(bound), End::Index)),
     };
     let (known, to_refine) = match ends {
-        [Ok(start), Ok(end)] => {
+        [End::Index(start), End::Index(end)] => {
             let known = start..end.max(start);
             (known.clone(), small.neighbours(cx, &mut split, &known, sorted, tolerance)?)
         }
@@ -209,9 +221,7 @@ fn solve_normwise<'w, C: Field>(
     cx.scope(|cx| reduction.pairs(cx, split, values, vectors.reborrow()))?;
     let mut level = (!to_refine.indices.is_empty()).then_some(small.level);
     if let Some(level) = level.take_if(|_| to_refine.needs_others && paired.len() < order) {
-        // The shift is negligible beside the eigenvalues above `level`, and keeps the solve with a nearly singular `T`
-        // from overflowing.
-        let inverse = &|strips: &mut Strips| reduction.solve(1e-11 * level, strips);
+        let inverse = &|strips: &mut Strips| reduction.solve(SHIFT_SHARE * level, strips);
         refine(cx, sorted.lower(), vectors, values, level, tolerance, Some(inverse))?;
     }
     Ok(Unrefined { ends, paired, own, level, norm })

@@ -80,7 +80,7 @@ pub fn refine<C: Field>(
     for (column, (pair, &value)) in (0..).zip(pairs.iter_mut().zip(&*values)) {
         *pair = Pair { column, value, is_open: value.abs() < level, ..*pair };
     }
-    let mut last_badness = f64::INFINITY;
+    let mut last_log_error = f64::INFINITY;
     for _ in 0..MAX_ROUNDS {
         pairs.sort_unstable_by(|p, q| {
             p.is_open
@@ -97,11 +97,11 @@ pub fn refine<C: Field>(
             let first = pairs.partition_point(|pair| !pair.is_open);
             let couplings = zeros(cx, first + 1..pairs.len() + 1)?;
             add_projection(cx, couplings, x, a, &x[first..])?;
-            let badness = measure(cx, a, x, couplings, pairs, tolerance)?;
+            let log_error = measure(cx, a, x, couplings, pairs, tolerance)?;
             // Stop when the errors no longer fall: they are then rounding errors, which the lower bounds on the own
             // scales underestimate.
-            let goes_on =
-                badness > 0.0 && badness < std::mem::replace(&mut last_badness, badness) - 1.0;
+            let goes_on = log_error > 0.0
+                && log_error < std::mem::replace(&mut last_log_error, log_error) - 1.0;
             if goes_on {
                 first_order_step(cx, x, couplings, pairs)?;
             }
@@ -241,15 +241,15 @@ fn measure<C: Field>(
             pairs[i].vector_error += vector_error;
         }
     });
-    let mut badness = 0.0;
+    let mut log_error = 0.0;
     for pair in pairs {
         pair.is_open &= pair.error > tolerance.allowed(pair.value, pair.root.powi(2))
             || pair.vector_error > tolerance.relative.powi(2);
         if pair.is_open {
-            badness += 1.0 + (pair.error.to_bits() >> 52) as f64;
+            log_error += 1.0 + (pair.error.to_bits() >> 52) as f64;
         }
     }
-    Ok(badness)
+    Ok(log_error)
 }
 
 /// Union-find: the representative of the group of pair `k`, with path halving.
@@ -288,26 +288,26 @@ fn first_order_step<C: Field>(
         *place = next[usize::from(pair.is_open)];
         (sorted[*place], next[usize::from(pair.is_open)]) = (vector, *place + 1);
     }
-    // `gains` holds the columns of `K` for the open vectors, and `losses` the open rows of its other columns. A column
-    // of `gains` is as long as a vector, because `X` times that column overwrites it.
+    // `k_open` holds the columns of `K` for the open vectors, and `k_closed` the open rows of its other columns. A column
+    // of `k_open` is as long as a vector, because `X` times that column overwrites it.
     let (order, open) = (sorted[0].len(), count - closed);
-    let (gains, losses) = (matrix(cx, order, open)?, matrix(cx, open, closed)?);
+    let (k_open, k_closed) = (matrix(cx, order, open)?, matrix(cx, open, closed)?);
     each_coupling(couplings, pairs, |pairs, j, k, element| {
         if pairs[j].group != pairs[k].group && (pairs[j].is_open || pairs[k].is_open) {
             // `x_to += x_from (x_from' A x_to) / (λ_to - λ_from)`
             for (to, from, element) in [(j, k, element.conj()), (k, j, element)] {
                 let angle = element / (pairs[to].value - pairs[from].value);
                 match places[to].checked_sub(closed) {
-                    Some(open) => gains[open][places[from]] = angle,
-                    None => losses[places[to]][places[from] - closed] = angle,
+                    Some(open) => k_open[open][places[from]] = angle,
+                    None => k_closed[places[to]][places[from] - closed] = angle,
                 }
             }
         }
     });
-    map_columns(cx, None, gains, order, &|strips| strips.add(Left::Plain(sorted)))?;
+    map_columns(cx, None, k_open, order, &|strips| strips.add(Left::Plain(sorted)))?;
     let (others, open) = sorted.split_at_mut(closed);
-    add_product(cx, others, 1.0, Left::Plain(open), losses)?;
-    for (vector, change) in open.iter_mut().zip(gains) {
+    add_product(cx, others, 1.0, Left::Plain(open), k_closed)?;
+    for (vector, change) in open.iter_mut().zip(k_open) {
         vector.iter_mut().zip(&**change).for_each(|(x, change)| *x += *change);
     }
     Ok(())

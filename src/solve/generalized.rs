@@ -76,7 +76,7 @@ fn solve_normwise<E: Scalar, T: Working, M: Scalar>(
         float_env::with(pencil.underflow, || steps.standard_matrix(cx, form, &mut factor, a))?;
     let standard = Symmetric::<M>::packed(order, bytemuck::cast_slice(packed), false);
     let profile = Profile::of::<E::Real, T>(cx, standard).map_err(|_| Fault::OUT_OF_RANGE)?;
-    if profile.grading == Grading::Graded || pencil.is_outgrown::<E, T>(cx, a, standard) {
+    if profile.grading == Grading::Graded || pencil.is_graded_beside::<E, T>(cx, a, standard) {
         return Ok(None);
     }
 

@@ -236,7 +236,8 @@ fn a_part_that_is_not_finite_is_refused_in_any_structure() {
         .map(|(re, im)| Complex::new(re, im));
     for fault in faults {
         for (name, element) in structures {
-            for (n, place) in [(2, (1, 0)), (3, (2, 1)), (6, (3, 1)), (40, (39, 38)), (40, (9, 1))] {
+            for (n, place) in [(2, (1, 0)), (3, (2, 1)), (6, (3, 1)), (40, (39, 38)), (40, (9, 1))]
+            {
                 let with = |fault: Option<Complex<f64>>| {
                     embedded(n, |i, j| match fault {
                         Some(fault) if (i, j) == place => fault,
