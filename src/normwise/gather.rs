@@ -55,6 +55,11 @@ impl Planned {
         self.only.as_ref().is_none_or(Unreduced::works_in_place)
     }
 
+    /// Whether selecting all the pairs would cost no more.
+    pub fn finds_all_vectors(&self) -> bool {
+        self.only.as_ref().is_some_and(Unreduced::finds_all_vectors)
+    }
+
     /// The selected pairs, in the workspace. The matrix is destroyed.
     #[inline(always)]
     pub fn eigenpairs<'w, T: Working>(

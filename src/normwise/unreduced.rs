@@ -76,6 +76,11 @@ impl Unreduced {
         twisted.is_some() || self.is_graded() || solver != Solver::Qr && task.count == task.order
     }
 
+    /// Whether the method computes every vector, however few are wanted.
+    pub fn finds_all_vectors(&self) -> bool {
+        self.plan.twisted.is_none()
+    }
+
     #[inline(always)]
     fn is_graded(&self) -> bool {
         self.plan.task.shape == Shape::GradedTridiagonal

@@ -8,7 +8,7 @@ use super::refine::refine;
 use super::sorted::Sorted;
 use crate::error::Result;
 use crate::float::larger;
-use crate::normwise::gather;
+use crate::normwise::gather::{self, Planned};
 use crate::problem::{Solution, Wanted};
 use crate::runtime::{Context, tuning};
 use crate::scalar::Field;
@@ -212,17 +212,29 @@ fn solve_normwise<'w, C: Field>(
         return Ok(Unrefined { ends, paired, own: None, level: None, norm });
     }
 
+    // Divide and conquer finds every vector. If none is for the caller, it works in `own`, which saves a second array.
+    split.select_indices(paired.clone());
+    let solves_all = output.vectors.is_none()
+        && paired.len() < order
+        && order > tuning::QR_UP_TO
+        && Planned::new::<f64>(cx, &split, false)?.finds_all_vectors();
+    let solved = if solves_all { 0..order } else { paired.clone() };
+    if solves_all {
+        split.select_indices(0..order);
+    }
     let (mut own, values) = (None, &mut values[..paired.len()]);
     let mut vectors = match output.vectors(known.len()) {
         Some(given) if paired == known => given,
-        _ => own.insert(outer.workspace.shared_matrix(cx.team, order, paired.len())?).reborrow(),
+        _ => own.insert(outer.workspace.shared_matrix(cx.team, order, solved.len())?).reborrow(),
     };
-    split.select_indices(paired.clone());
-    cx.scope(|cx| reduction.pairs(cx, split, values, vectors.reborrow()))?;
+    let kept = paired.start - solved.start..paired.end - solved.start;
+    cx.scope(|cx| reduction.pairs(cx, split, kept, values, vectors.reborrow()))?;
+    let vectors = vectors.block(0..order, 0..paired.len());
     let mut level = (!to_refine.indices.is_empty()).then_some(small.level);
     if let Some(level) = level.take_if(|_| to_refine.needs_others && paired.len() < order) {
         let inverse = &|strips: &mut Strips| reduction.solve(SHIFT_SHARE * level, strips);
         refine(cx, sorted.lower(), vectors, values, level, tolerance, Some(inverse))?;
     }
+    let own = own.map(|own| own.block(0..order, 0..paired.len()));
     Ok(Unrefined { ends, paired, own, level, norm })
 }

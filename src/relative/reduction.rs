@@ -19,9 +19,10 @@ use crate::scalar::Field;
 use crate::scale::Scale;
 use crate::steps::Steps;
 use crate::tolerance::{CONDITION, Tolerance, normwise_error};
-use crate::tridiagonal::{Split, TridiagonalRef, count_scaled_under, solve_shifted};
+use crate::tridiagonal::{Pairs, Split, TridiagonalRef, count_scaled_under, solve_shifted};
 use crate::view::{LowerRef, MatMut};
 use std::marker::PhantomData;
+use std::ops::Range;
 
 /// The number of random vectors in the test. A single one might miss an error by cancellation.
 const PROBES: usize = 4;
@@ -195,26 +196,37 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         Ok(is_accurate.then_some(Tolerance { is_after_reduction, ..tolerance }))
     }
 
-    /// Fills `vectors` with those of the pairs that `split` has selected, and `values` with the value of each column.
+    /// Solves for the pairs that `split` has selected, each of which needs a column of `vectors`. Those in the places
+    /// `kept` of that selection end in the first columns, with the value of each column in `values`.
     pub fn pairs(
         &self,
         cx: &Context,
         mut split: Split,
+        kept: Range<usize>,
         values: &mut [f64],
         mut vectors: MatMut<C>,
     ) -> Result<()> {
-        let (order, count) = (vectors.rows(), vectors.columns());
+        let (order, count) = (vectors.rows(), kept.len());
         // The real vectors of `T` are found at the top of the columns.
-        let z = vectors.reborrow().into_reals().block(0..order, 0..count);
-        let spectrum =
-            Planned::new::<f64>(cx, &split, false)?.eigenpairs_in(cx, &mut split, z)?.spectrum;
-        for (value, &column) in spectrum.values.iter().zip(&*spectrum.columns) {
-            values[column as usize] = value * split.scale.outward;
+        let z = vectors.reborrow().into_reals().block(0..order, 0..split.count());
+        let Pairs { spectrum, vectors: mut z, .. } =
+            Planned::new::<f64>(cx, &split, false)?.eigenpairs_in(cx, &mut split, z)?;
+        let places = cx.workspace.zeros::<usize>(count)?;
+        places.iter_mut().zip(kept).for_each(|(place, k)| *place = k);
+        // In the order of their columns, no vector is overwritten before it has moved.
+        places.sort_unstable_by_key(|&k| spectrum.columns[k]);
+        for (j, &k) in places.iter().enumerate() {
+            values[j] = spectrum.values[k] * split.scale.outward;
+            let column = spectrum.columns[k] as usize;
+            if column != j {
+                let (to, from) = z.two_columns_mut(j, column);
+                to.copy_from_slice(from);
+            }
         }
         map_columns(
             cx,
             None,
-            list(cx, count, vectors.into_columns())?,
+            list(cx, count, vectors.into_columns().take(count))?,
             order + 1,
             &|Strips { x, y, width, .. }| {
                 let length = C::PARTS * *width;
