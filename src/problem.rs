@@ -26,15 +26,27 @@ impl<'a, E: Scalar> Problem<'a, E> {
         }
     }
 
+    /// Fills `packed` with the same triangle as `matrix` has, and `convert`s each element.
+    #[inline(always)]
+    pub fn packed_from<F: Scalar>(
+        matrix: Symmetric<F>,
+        packed: &'a mut [E],
+        convert: impl Fn(F) -> E,
+    ) -> Self {
+        let mut rest = &mut *packed;
+        for column in (0..matrix.order()).map(|j| matrix.stored_column(j)) {
+            let target = rest.split_off_mut(..column.len()).expect("a whole triangle");
+            target.iter_mut().zip(column).for_each(|(to, &x)| *to = convert(x));
+        }
+        Self::Dense(Symmetric::packed(matrix.order(), packed, matrix.is_upper()))
+    }
+
     /// A copy that outlives whatever is written over the caller's array.
     pub fn copy<'w>(self, workspace: &'w Workspace) -> Result<Problem<'w, E>> {
         Ok(match self {
             Self::Dense(matrix) => {
                 let order = matrix.order();
-                let packed = workspace.zeros(order * (order + 1) / 2)?;
-                let elements = (0..order).flat_map(|j| matrix.stored_column(j));
-                packed.iter_mut().zip(elements).for_each(|(copy, &element)| *copy = element);
-                Problem::Dense(Symmetric::packed(order, packed, matrix.is_upper()))
+                Problem::packed_from(matrix, workspace.zeros(order * (order + 1) / 2)?, |x| x)
             }
             Self::Tridiagonal { diagonal, off_diagonal } => Problem::Tridiagonal {
                 diagonal: workspace.copy(diagonal)?,

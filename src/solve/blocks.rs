@@ -5,12 +5,12 @@ use super::execute_derived;
 use crate::classify::Blocks;
 use crate::error::Result;
 use crate::float::{Float, larger};
-use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Solution, Wanted};
+use crate::problem::{Arrays, Operands, Problem, Request, Solution, Wanted};
 use crate::runtime::{Context, Method};
 use crate::scalar::Scalar;
 use crate::scale::Scale;
 use crate::store::{ByComponent, store};
-use crate::view::{Layout, LowerMut, LowerRef, MatMut, Symmetric, TriangleMut};
+use crate::view::{Layout, LowerRef, MatMut, Symmetric};
 
 /// Locates a row or an eigenpair: the number of its block, and its index within that block.
 #[derive(Clone, Copy, Default)]
@@ -115,14 +115,9 @@ fn solve_block<'w, E: Scalar>(
         cx.workspace.shared_zeros(cx.team, if request.with_vectors { order * most } else { 0 })?;
     let factor = cx.workspace.zeros(if wants_factor { order * (order + 1) / 2 } else { 0 })?;
     let solution = cx.for_order(order, |cx| {
-        let target = wants_factor
-            .then(|| TriangleMut::Lower(LowerMut::new(factor, order, Layout::packed(order))));
-        let b = whole
-            .dense_b()
-            .map(|(b, form)| Ok(PencilB { matrix: submatrix(cx, b, rows)?, form, factor: target }));
         let vectors = request.with_vectors.then(|| MatMut::new(vectors, order, most, order));
-        let (a, arrays) = (submatrix(cx, whole.dense(), rows)?, &mut Arrays { values, vectors });
-        execute_derived(cx, request, &mut Operands::new(a, b.transpose()?, arrays))
+        let arrays = &mut Arrays { values, vectors };
+        execute_derived(cx, request, whole, |matrix| submatrix(cx, matrix, rows), arrays, factor)
     })?;
     let count = solution.as_ref().map_or(0, |solution| solution.indices.len());
     let factor = wants_factor.then(|| LowerRef::new(factor, order, Layout::packed(order)));

@@ -36,9 +36,10 @@ pub use tridiagonalize::tridiagonalize;
 use crate::classify::{FiniteTridiagonal, Structure};
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::problem::{Destination, Operands, Request, Solution, Wanted};
+use crate::problem::{Arrays, Destination, Operands, PencilB, Problem, Request, Solution, Wanted};
 use crate::runtime::{Context, Method};
 use crate::scalar::Scalar;
+use crate::view::{Layout, LowerMut, Symmetric, TriangleMut};
 
 /// Solves a problem of order at least 1: real or complex, standard or generalised. The eigenvalues ascend, and
 /// those of an interval lie in it, whatever their rounding errors.
@@ -126,14 +127,26 @@ fn execute<E: Scalar>(
     }
 }
 
-/// Solves a subproblem: one block, or the real part of a complex problem. Any fault but a lack of memory gives `None`.
-/// The original problem is then solved whole, so that a refusal names the caller's rows.
-fn execute_derived<E: Scalar>(
+/// Solves a subproblem, whose matrices `derive` makes from those of the `whole`: one block, or the real part. `factor`
+/// receives its Cholesky factor as a packed lower triangle, or is empty.
+///
+/// Any fault but a lack of memory gives `None`. The original problem is then solved whole, so that a refusal names the
+/// caller's rows.
+#[inline(always)]
+fn execute_derived<'a, E: Scalar, D: Scalar>(
     cx: &Context,
     request: &Request,
-    operands: &mut Operands<E>,
+    whole: &Operands<E>,
+    derive: impl Fn(Symmetric<E>) -> Result<Problem<'a, D>>,
+    arrays: &mut Arrays<D>,
+    factor: &mut [D],
 ) -> Result<Option<Solution>> {
-    match execute(cx, request, operands) {
+    let order = request.order;
+    let factor = (!factor.is_empty())
+        .then(|| TriangleMut::Lower(LowerMut::new(factor, order, Layout::packed(order))));
+    let a = derive(whole.dense())?;
+    let b = whole.dense_b().map(|(b, form)| Ok(PencilB { matrix: derive(b)?, form, factor }));
+    match execute(cx, request, &mut Operands::new(a, b.transpose()?, arrays)) {
         Err(fault @ Fault::NoMemory { .. }) => Err(fault),
         outcome => Ok(outcome.ok()),
     }

@@ -4,12 +4,12 @@ use super::{execute, execute_derived};
 use crate::classify::largest_element;
 use crate::error::{Fault, Result};
 use crate::float::Float;
-use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Solution};
+use crate::problem::{Arrays, Operands, Problem, Request, Solution};
 use crate::runtime::Context;
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::store::{ByComponent, store};
-use crate::view::{Layout, LowerMut, LowerRef, Symmetric, TriangleMut};
+use crate::view::{Layout, LowerRef, Symmetric};
 
 /// For matrices with no imaginary parts. Writes nothing and returns `None` if they are refused.
 #[inline(never)]
@@ -22,16 +22,7 @@ pub fn solve<E: Scalar>(
     let factor = cx.workspace.zeros(if wants_factor { order * (order + 1) / 2 } else { 0 })?;
     let mut arrays = Arrays::<E::Real>::for_request(cx.workspace, request)?;
     let solution = cx.scope(|cx| {
-        let target = wants_factor
-            .then(|| TriangleMut::Lower(LowerMut::new(factor, order, Layout::packed(order))));
-        let b = operands
-            .dense_b()
-            .map(|(b, form)| Ok(PencilB { matrix: real_part(cx, b)?, form, factor: target }));
-        execute_derived(
-            cx,
-            request,
-            &mut Operands::new(real_part(cx, operands.dense())?, b.transpose()?, &mut arrays),
-        )
+        execute_derived(cx, request, operands, |matrix| real_part(cx, matrix), &mut arrays, factor)
     })?;
     let Some(solution) = solution else { return Ok(None) };
     store_with_phases(cx, order, &solution, arrays, |_| 1.0.into(), operands)?;
@@ -88,12 +79,7 @@ fn real_part<'w, E: Scalar>(
 ) -> Result<Problem<'w, E::Real>> {
     let order = matrix.order();
     let packed = cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?;
-    let mut rest = &mut *packed;
-    for column in (0..order).map(|j| matrix.stored_column(j)) {
-        let target = rest.split_off_mut(..column.len()).expect("a whole triangle");
-        target.iter_mut().zip(column).for_each(|(to, x)| *to = E::Real::of(x.to_double().re()));
-    }
-    Ok(Problem::Dense(Symmetric::packed(order, packed, matrix.is_upper())))
+    Ok(Problem::packed_from(matrix, packed, |x| E::Real::of(x.to_double().re())))
 }
 
 /// Stores the real problem's results, with row `i` of the vectors multiplied by `phase(i)`.
