@@ -1,7 +1,9 @@
-/* Loads a plugin again and again, and unloads it while its workers poll and while they sleep. */
+/* Loads a plugin again and again, and unloads it while its workers poll and while they sleep. Its threads
+   and the workspace that it has kept must go with it. */
 #define _GNU_SOURCE
 #include "tasks.h"
 #include <dlfcn.h>
+#include <malloc.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,6 +20,7 @@ int main(int count, char **arguments) {
         /* Linux lists a thread for a moment after it has been joined. A leaked one would stay a second. */
         for (int wait = 0; wait < 100 && thread_count() > 1; wait++) usleep(1000);
         CHECK(thread_count() == 1);
+        CHECK(mallinfo2().uordblks + mallinfo2().hblkhd < 128 << 10);
     }
     /* The plugin's handler for fork must have gone with it. */
     int status;

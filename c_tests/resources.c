@@ -4,12 +4,15 @@
 #define _GNU_SOURCE
 #include "support.h"
 #include <pthread.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 void dsyevx_(), ssyevx_(), dsygv_(), zheevx_(), zhegv_(), *__libc_malloc(size_t), __libc_free(void *);
 
 enum { MOST = 625, STACK = 1 << 20, PAINT = 0xA5 };
 enum { VALUES, FEW, ALL, SINGLE, PENCIL, COMPLEX, COMPLEX_PENCIL, THREE_CALLS, JOBS };
 enum { PLAIN, GRADED, PENALTIES, BAND, KINDS };
+static const int orders[] = {2, 4, 8, 9, 24, 25, 32, 60, 130, 300, 350, MOST};
 static double a[2 * MOST * MOST], b[2 * MOST * MOST], z[2 * MOST * MOST], w[MOST], e[MOST];
 static unsigned char stack[STACK] __attribute__((aligned(4096))), *top;
 static void *block;
@@ -41,7 +44,6 @@ static void try(int n, int job, int kind) {
             else if (is_complex) a[2 * at] = x, a[2 * at + 1] = x / 2, b[2 * at] = i == j, b[2 * at + 1] = 0;
             else a[i + j * n] = x, b[i + j * n] = i == j;
         }
-    has_second_block = 0;
 #define ARGUMENTS "I", "L", &n, a, &n, &zero, &zero, &one, &last, &zero, &m, w, z, &n, work, &size, integers, integers, &info
     if (job <= ALL) dsyevx_(job == VALUES ? "N" : "V", ARGUMENTS);
     if (job == SINGLE) ssyevx_("V", ARGUMENTS);
@@ -50,11 +52,17 @@ static void try(int n, int job, int kind) {
     if (job == COMPLEX_PENCIL) zhegv_(&one, "V", "L", &n, a, &n, b, &n, w, work, &size, e, &info);
     if (job == THREE_CALLS) dtridmx_(&n, &n, a, w, e), dqr_(&n, w, e, w, z, 0, 0, 0, &n), dtransf_(&n, a, z, 0, &n);
     CHECK(info == 0 && mathpack_last_status() == MATHPACK_OK);
-    if (kind == PLAIN && job != THREE_CALLS && has_second_block) printf("order %d, job %d: two blocks\n", n, job), exit(1);
+}
+
+/* In a new process, where no block that an earlier call has kept can hide a second one. */
+static void count_blocks(int n, int job) {
+    int status;
+    if (fork() == 0) try(n, job, PLAIN), _exit(has_second_block);
+    CHECK(wait(&status) > 0);
+    if (status != 0) printf("order %d, job %d: two blocks\n", n, job), exit(1);
 }
 
 static void *try_all(void *unused) {
-    static const int orders[] = {2, 4, 8, 9, 24, 25, 32, 60, 130, 300, 350, MOST};
     top = __builtin_frame_address(0);
     for (int i = 0; i < COUNT(orders); i++)
         for (int k = 0; k < JOBS * (orders[i] > 300 ? 1 : KINDS); k++) try(orders[i], k % JOBS, k / JOBS);
@@ -64,6 +72,8 @@ static void *try_all(void *unused) {
 int main(void) {
     pthread_attr_t attributes;
     pthread_t thread;
+    for (int i = 0; i < COUNT(orders); i++)
+        for (int job = 0; job < THREE_CALLS; job++) count_blocks(orders[i], job);
     memset(stack, PAINT, STACK);
     CHECK(pthread_attr_init(&attributes) == 0 && pthread_attr_setstack(&attributes, stack, STACK) == 0);
     CHECK(pthread_create(&thread, &attributes, try_all, NULL) == 0 && pthread_join(thread, NULL) == 0);

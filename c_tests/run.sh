@@ -43,6 +43,7 @@ check "C, shared: a plugin is unloaded" plugin shared
 check "C, static: a plugin is unloaded" plugin static
 
 check "C: wide_stride.c" c_program shared mathpack wide_stride.c
+check "C: kept_memory.c" c_program shared mathpack kept_memory.c
 check "C: no_memory.c" c_program shared mathpack no_memory.c
 
 # whole_teams SOURCE ARGUMENT "THREADS" METHOD. With the crossovers lowered, a call has a thread for each 24 rows. The log shows

@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use super::settings::Settings;
-use super::tuning::{STACK_BYTES, THREADS_FROM, TINY_STACK_BYTES, TINY_UP_TO};
+use super::tuning::{KEPT_FROM, STACK_BYTES, THREADS_FROM, TINY_STACK_BYTES, TINY_UP_TO};
 use super::{Team, Workspace};
 use std::cell::Cell;
 use std::fmt;
@@ -32,6 +32,8 @@ pub enum Method {
     BackTransformation,
     Refinement,
     Product,
+    /// Not a method, and not listed: records that the matrix was reduced in `f64`.
+    InF64,
 }
 
 const METHOD_NAMES: [&str; 19] = [
@@ -125,9 +127,11 @@ impl Context<'_> {
             body.take().expect("one call")(&Context { settings, workspace, team, log })
         };
         if order <= TINY_UP_TO {
-            Workspace::with::<TINY_STACK_BYTES>(run)
+            Workspace::on_stack::<TINY_STACK_BYTES>(run)
+        } else if order < KEPT_FROM {
+            Workspace::on_stack::<STACK_BYTES>(run)
         } else {
-            Workspace::with::<STACK_BYTES>(run)
+            Workspace::in_kept_block(run)
         }
     }
 

@@ -4,6 +4,7 @@ mod affinity;
 mod context;
 mod cores;
 pub mod float_env;
+mod heap;
 mod line;
 mod mailbox;
 mod pool;

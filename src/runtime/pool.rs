@@ -214,7 +214,7 @@ impl Lease {
     pub fn take(count: usize) -> Option<Self> {
         static HAS_HOOKS: AtomicBool = AtomicBool::new(false);
         if !HAS_HOOKS.load(Acquire) {
-            threads::on_unload(stop_workers);
+            threads::on_unload(threads::Cleanup::Workers, stop_workers);
             threads::after_fork(forget_workers).then_some(())?;
             HAS_HOOKS.store(true, Release);
         }

@@ -1,16 +1,18 @@
-/* What the pool needs of a Unix process, and Rust cannot express: code that runs when the library is
+/* What the library needs of a Unix process, and Rust cannot express: code that runs when the library is
    loaded and unloaded, and references to an OpenMP runtime that may not be there. */
 
 #define _GNU_SOURCE
 #include <stddef.h>
 
-static void (*volatile unload_hook)(void);
+enum { HOOKS = 2 };
+static void (*volatile unload_hooks[HOOKS])(void);
 
 /* The hook runs at dlclose of whatever holds this library, or else at exit. */
-void mathpack_process_on_unload(void (*hook)(void)) { unload_hook = hook; }
+void mathpack_process_on_unload(size_t slot, void (*hook)(void)) { unload_hooks[slot] = hook; }
 
 __attribute__((destructor)) static void unload(void) {
-    if (unload_hook) unload_hook();
+    for (int i = 0; i < HOOKS; i++)
+        if (unload_hooks[i]) unload_hooks[i]();
 }
 
 #if defined(__linux__)

@@ -11,6 +11,12 @@ pub trait Service: Sync + 'static {
 
 pub use system::{Thread, after_fork, on_unload};
 
+/// What a hook of [`on_unload`] cleans up. Each kind has one slot in `process.c`.
+pub enum Cleanup {
+    Workers,
+    Memory,
+}
+
 #[cfg(not(target_os = "linux"))]
 impl Thread {
     pub fn keep_off_this_core(&self, _: usize) -> Option<usize> {
@@ -30,7 +36,7 @@ mod system {
 
     unsafe extern "C" {
         safe fn mathpack_process_thread_local_bytes() -> usize;
-        safe fn mathpack_process_on_unload(hook: extern "C" fn());
+        safe fn mathpack_process_on_unload(slot: usize, hook: extern "C" fn());
     }
 
     /// The signals that a thread's own faults raise. If one of these is blocked, its handler does not run.
@@ -165,8 +171,8 @@ mod system {
     }
 
     /// Registers `hook` to run before the library's code is unmapped, or else at exit.
-    pub fn on_unload(hook: extern "C" fn()) {
-        mathpack_process_on_unload(hook);
+    pub fn on_unload(cleanup: super::Cleanup, hook: extern "C" fn()) {
+        mathpack_process_on_unload(cleanup as usize, hook);
     }
 }
 
@@ -201,7 +207,7 @@ mod system {
 
     /// A DLL cannot wait for its threads while it is unloaded, because they need the loader's lock to exit. So pin
     /// the module that holds this code until the process exits.
-    pub fn on_unload(_: extern "C" fn()) {
+    pub fn on_unload(_: super::Cleanup, _: extern "C" fn()) {
         #[link(name = "kernel32")]
         unsafe extern "system" {
             fn GetModuleHandleExW(flags: u32, address: *const (), module: &mut *const ()) -> i32;

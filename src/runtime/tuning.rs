@@ -189,6 +189,16 @@ pub const RECURRENCE_ROWS: usize = 16;
 /// Up to `n / REFINED_ALONE_SHARE` eigenpairs of a graded matrix are refined without computing the other vectors.
 pub const REFINED_ALONE_SHARE: usize = 16;
 
+/// A mildly graded matrix is solved with its rows unsorted if at most `n / UNSORTED_SHARE` of the wanted eigenvalues
+/// are expected to be small. Each of those costs O(n²), and the sorted solver's check costs O(n²) for them all.
+pub const UNSORTED_SHARE: usize = 4;
+
+/// Replaces [`UNSORTED_SHARE`] for the values alone of a standard problem, since their vectors are then extra work.
+pub const UNSORTED_VALUES_SHARE: usize = 16;
+
+/// For `f32` results from a reduction in `f64`, `Q` is rounded if it multiplies at least `n / ROUNDED_SHARE` vectors.
+pub const ROUNDED_SHARE: usize = 5;
+
 /// A graded matrix is decoupled only at a gap in `log(row size)` of at least this many times the mean gap.
 /// The reduction copes with any steady grading.
 pub const GAP_PROMINENCE: f64 = 3.5;
@@ -207,6 +217,11 @@ pub const STORE_BLOCK: usize = 16;
 /// and so does not look graded.
 pub const LOW_RANK_UP_TO: usize = 32;
 
+/// The highest rank that is looked for at this order. The search then costs a twentieth of a reduction, or so.
+pub fn most_rank(order: usize) -> usize {
+    (order / 2).min(6 + order / 10).min(LOW_RANK_UP_TO)
+}
+
 /// The independent sums in an inner product: enough to hide the latency of an addition.
 pub const SUM_CHAINS: usize = 4;
 
@@ -215,6 +230,12 @@ pub const PREFETCH_BYTES: usize = 384;
 
 /// The fewest bytes per thread when threads share the zeroing of an array.
 pub const ZEROED_SHARE_BYTES: usize = 256 << 10;
+
+/// The most bytes of workspace that the process keeps between calls.
+pub const KEPT_BYTES: usize = 32 << 20;
+
+/// The smallest order that looks for a kept block. A smaller call seldom leaves the stack, and would notice the atomics.
+pub const KEPT_FROM: usize = 20;
 
 /// The smallest heap block that the workspace allocates. Small arrays share one.
 pub const LEAST_BLOCK_BYTES: usize = 64 << 10;

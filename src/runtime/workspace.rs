@@ -1,20 +1,16 @@
-//! The memory of one call: a bump allocator that starts on the stack and spills to the heap.
+//! The memory of one call: a bump allocator that starts on the stack or in a kept block, and spills to the heap.
 //!
-//! It fails with an error, never an abort, and everything is released when the call ends.
+//! It fails with an error, never an abort.
 
 use super::Team;
+use super::heap::{Block, LINE};
 use super::tuning;
 use crate::error::{Fault, Result};
 use crate::float::sort_positions;
 use crate::scalar::Scalar;
 use crate::view::MatMut;
-use std::alloc::{Layout, alloc, dealloc};
 use std::cell::Cell;
 use std::mem::MaybeUninit;
-use std::ptr::NonNull;
-
-/// Every array starts on a cache line, which is also the widest register.
-const LINE: usize = 64;
 
 /// The bytes of workspace for `count` elements, in whole cache lines. Each step states its needs in these terms.
 #[inline(always)]
@@ -31,49 +27,72 @@ pub fn matrix_bytes<T>(rows: usize, columns: usize) -> usize {
 #[repr(align(64))]
 struct StackBuffer<const BYTES: usize>(MaybeUninit<[u8; BYTES]>);
 
-/// The start of each heap block. The blocks form a list.
-struct Header {
-    previous: Option<NonNull<Header>>,
-    layout: Layout,
-}
-
 pub struct Workspace {
     free: Cell<*mut u8>,
     free_bytes: Cell<usize>,
-    newest_block: Cell<Option<NonNull<Header>>>,
+    /// It owns the older ones.
+    newest_block: Cell<Option<Block>>,
     reserved_bytes: Cell<usize>,
+    /// The size of those blocks, and the most that they and the blocks of nested workspaces have come to.
+    grown_bytes: Cell<usize>,
+    peak_bytes: Cell<usize>,
 }
 
 impl Workspace {
-    /// Runs `body` with a workspace whose first `BYTES` bytes are on the stack.
-    #[inline(never)]
-    pub fn with<const BYTES: usize>(body: &mut dyn FnMut(&Self)) {
-        let mut buffer = StackBuffer::<BYTES>(MaybeUninit::uninit());
-        body(&Self {
-            free: Cell::new(buffer.0.as_mut_ptr().cast()),
-            free_bytes: Cell::new(BYTES),
+    #[inline(always)]
+    fn starting_in(free: *mut u8, bytes: usize) -> Self {
+        Self {
+            free: Cell::new(free),
+            free_bytes: Cell::new(bytes),
             newest_block: Cell::new(None),
             reserved_bytes: Cell::new(0),
-        })
+            grown_bytes: Cell::new(0),
+            peak_bytes: Cell::new(0),
+        }
+    }
+
+    /// Runs `body` with a workspace whose first `BYTES` bytes are on the stack.
+    #[inline(never)]
+    pub fn on_stack<const BYTES: usize>(body: &mut dyn FnMut(&Self)) {
+        let mut buffer = StackBuffer::<BYTES>(MaybeUninit::uninit());
+        body(&Self::starting_in(buffer.0.as_mut_ptr().cast(), BYTES))
+    }
+
+    /// Runs `body` with a workspace that starts in a kept block, or else on the stack. If that was too small, a block
+    /// that would have been large enough is kept in its place.
+    #[inline(never)]
+    pub fn in_kept_block(body: &mut dyn FnMut(&Self)) {
+        let (mut kept, mut lacking) = (Block::take_kept(), 0);
+        let mut run = |workspace: &Self| {
+            body(workspace);
+            lacking = workspace.peak_bytes.get();
+        };
+        match &kept {
+            Some(block) => run(&Self::starting_in(block.start(), block.bytes())),
+            None => Self::on_stack::<{ tuning::STACK_BYTES }>(&mut run),
+        }
+        let bytes = kept.as_ref().map_or(tuning::STACK_BYTES, Block::bytes);
+        if lacking > 0 && bytes < tuning::KEPT_BYTES {
+            drop(kept);
+            kept = Block::new(tuning::KEPT_BYTES.min(bytes + lacking));
+        }
+        kept.into_iter().for_each(Block::keep);
     }
 
     /// Runs `body` with a nested workspace that starts in the free space of this one. All that `body` allocates is
     /// released when it returns.
     pub fn scope<T>(&self, body: impl FnOnce(&Self) -> T) -> T {
         let (free, free_bytes) = (self.free.get(), self.free_bytes.take());
-        let result = body(&Self {
-            free: Cell::new(free),
-            free_bytes: Cell::new(free_bytes),
-            newest_block: Cell::new(None),
-            reserved_bytes: self.reserved_bytes.clone(),
-        });
+        let nested = Self::starting_in(free, free_bytes);
+        nested.reserved_bytes.set(self.reserved_bytes.get());
+        let result = body(&nested);
         self.free.set(free);
         self.free_bytes.set(free_bytes);
+        self.note_peak(nested.peak_bytes.get());
         result
     }
 
     /// Says how many bytes will be asked for, so that one heap block can hold them all.
-    /// `malloc` keeps a single block for the next call, but gives several back to the system.
     #[inline]
     pub fn reserve(&self, bytes: usize) {
         if bytes > self.free_bytes.get() {
@@ -181,20 +200,20 @@ impl Workspace {
     #[cold]
     fn grow(&self, bytes: usize) -> Result<()> {
         let bytes = bytes.max(self.reserved_bytes.take()).max(tuning::LEAST_BLOCK_BYTES);
-        // We align the block ourselves. glibc does not reuse an aligned one for the same request.
-        let layout = Layout::from_size_align(bytes.saturating_add(2 * LINE), align_of::<Header>())
-            .map_err(|_| Fault::NoMemory { bytes })?;
-        // SAFETY: the size is not zero.
-        let block = NonNull::new(unsafe { alloc(layout) }).ok_or(Fault::NoMemory { bytes })?;
-        request_huge_pages(block.as_ptr(), layout.size());
-        let header = block.cast();
-        // SAFETY: the block is aligned for a header, and has room for one.
-        unsafe { header.write(Header { previous: self.newest_block.get(), layout }) };
-        self.newest_block.set(Some(header));
-        let skipped = 2 * LINE - block.addr().get() % LINE;
-        self.free.set(block.as_ptr().wrapping_add(skipped));
+        let mut block = Block::new(bytes).ok_or(Fault::NoMemory { bytes })?;
+        self.free.set(block.start());
         self.free_bytes.set(bytes);
+        block.link(self.newest_block.take());
+        self.newest_block.set(Some(block));
+        self.grown_bytes.set(self.grown_bytes.get() + bytes);
+        self.note_peak(0);
         Ok(())
+    }
+
+    /// Updates the peak, given that of a nested workspace.
+    #[inline(always)]
+    fn note_peak(&self, nested: usize) {
+        self.peak_bytes.set(self.peak_bytes.get().max(self.grown_bytes.get() + nested));
     }
 }
 
@@ -208,32 +227,3 @@ fn zero_together<T: Default + Send>(team: &Team, threads: usize, array: &mut [Ma
     let shares = array.chunks_mut(array.len().div_ceil(threads));
     team.drain_among(threads, shares, &mut [(); 0], |share, _| zero(share));
 }
-
-impl Drop for Workspace {
-    #[inline]
-    fn drop(&mut self) {
-        while let Some(block) = self.newest_block.get() {
-            // SAFETY: `grow` allocated the block and wrote its header, and no array outlives `self`.
-            unsafe {
-                let Header { previous, layout } = block.read();
-                self.newest_block.set(previous);
-                dealloc(block.as_ptr().cast(), layout);
-            }
-        }
-    }
-}
-
-/// Huge pages save most of a large block's page faults and TLB misses.
-#[cfg(target_os = "linux")]
-fn request_huge_pages(start: *mut u8, bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skipped = start.align_offset(HUGE_PAGE);
-    let whole_pages = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if whole_pages > 0 {
-        // SAFETY: the range is ours, and the advice changes no contents. A refusal is harmless.
-        unsafe { libc::madvise(start.add(skipped).cast(), whole_pages, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn request_huge_pages(_: *mut u8, _: usize) {}
