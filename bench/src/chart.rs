@@ -67,7 +67,7 @@ pub fn draw(outcomes: &[Outcome]) -> String {
     }
     for (panel, &job) in jobs.iter().enumerate() {
         let left = 40 + panel * PANEL;
-        shapes.push(text(left + PANEL / 2 - 10, 48.0, 11, job.title()));
+        shapes.push(text(left + PANEL / 2 - 10, 48.0, 11, &job.title()));
         shapes.push(text(left + PANEL / 2 - 10, BASE + 32.0, 11, "order"));
         for (column, &order) in orders.iter().enumerate() {
             let x = left + column * (PANEL - 20) / orders.len();

@@ -1,12 +1,12 @@
-//! The matrices that are timed, by name. A name that starts with `pencil` has a `B`, and one that starts
-//! with `band` goes to the tridiagonal drivers. With `complex-` next, it is Hermitian, and
-//! is held as `hermitian` says. A number after a colon is the span of the diagonal.
+//! The matrices that are timed, by name. A name with `pencil` in it has a `B`, and one that starts with `band` goes to
+//! the tridiagonal drivers. With `complex-` it is Hermitian, and is held as `hermitian` says. With `gauged-` it is too,
+//! and has the spectrum of the real matrix. A number after a colon is the span of the diagonal.
 
 use crate::bands::Band;
-use crate::graded::{Core, Grading, laplacian};
+use crate::graded::{Core, Grading};
 use crate::hermitian::Field;
 use crate::matrices::{Random, Symmetric};
-use crate::pencils;
+use crate::{families, pencils};
 
 /// The covariance of these columns of samples, as a program finds it.
 fn covariance(mut columns: Vec<Vec<f64>>) -> Symmetric {
@@ -27,19 +27,16 @@ fn samples(count: usize, length: usize, random: &mut Random) -> Vec<Vec<f64>> {
     (0..count).map(|_| (0..length).map(|_| random.uniform()).collect()).collect()
 }
 
-/// A ring with chords. The weights at one node are alike, and span this over the graph.
-fn graph(order: usize, span: f64, random: &mut Random) -> Symmetric {
-    let sizes: Vec<f64> = (0..order).map(|_| span.powf(random.uniform().abs())).collect();
-    laplacian(&Symmetric::from_fn(order, |i, j| {
-        f64::from(i == j + 1 || i > j && random.below(order) < 8) * sizes[i].min(sizes[j])
-    }))
-}
-
 pub fn make(kind: &str, n: usize, random: &mut Random) -> (Symmetric, Option<Symmetric>) {
-    if kind.contains("complex-") {
-        let (a, b) = make(&kind.replace("complex-", ""), n, random);
-        let field = Field::new(n, 0.5, random);
-        return (field.on(&a), b.map(|b| field.on(&b)));
+    for (prefix, mixture) in [("complex-", 0.5), ("gauged-", 0.0)] {
+        if kind.contains(prefix) {
+            let (a, b) = make(&kind.replace(prefix, ""), n, random);
+            let field = Field::new(n, mixture, random);
+            return (field.on(&a), b.map(|b| field.on(&b)));
+        }
+    }
+    if let Some(problem) = families::make(kind, n, random) {
+        return problem;
     }
     let (name, span) =
         kind.split_once(':').map_or((kind, 1.0), |(name, span)| (name, span.parse().unwrap()));
@@ -64,7 +61,6 @@ pub fn make(kind: &str, n: usize, random: &mut Random) -> (Symmetric, Option<Sym
             random.shuffle(&mut blocks);
             Symmetric::from_fn(n, |i, j| f64::from(blocks[i] == blocks[j]) * random.uniform())
         }
-        "laplacian" => graph(n, span, random),
 
         "penalties" => graded(Grading::Penalties, Core::Mesh),
         "one-entry" => {
@@ -80,7 +76,6 @@ pub fn make(kind: &str, n: usize, random: &mut Random) -> (Symmetric, Option<Sym
         "shuffled" => graded(Grading::Shuffled, Core::Definite),
         "falling" => graded(Grading::Falling, Core::Definite),
         "indefinite" => graded(Grading::Shuffled, Core::Indefinite),
-        "mesh" => graded(Grading::Scattered, Core::Mesh),
         "units" => graded(Grading::Units(3), Core::Definite),
         "beam" => {
             let [mut a, b] = pencils::beam(&vec![1.0; n.div_ceil(2).max(2) - 1], None);

@@ -1,13 +1,15 @@
 //! Times mathpack beside OpenBLAS, MKL and faer. `make bench` runs it; see docs/performance.md.
 //!
-//! Usage: `mathpack-bench [section...] [filter=value,...]`. The sections are `table`, `cliffs`,
-//! `lapack`, `pencils`, `hermitian`, `host`, `cores`, `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and `against=LIBRARY`. The filters
-//! are `orders=`, `jobs=`, `kinds=`, `threads=` and `rounds=`, and `chart=FILE` draws the table.
-//! With `cores`, `profile=THREADS` lists where the time goes.
+//! Usage: `mathpack-bench [section...] [filter=value,...]`. The sections are `table`, `applications`, `cliffs`,
+//! `lapack`, `pencils`, `hermitian`, `host`, `cores`, `graded`, `selections`, `phases`, `reports`, `memory`, `busy` and
+//! `against=LIBRARY`. The filters are `orders=`, `jobs=`, `kinds=`, `threads=` and `rounds=`, and `chart=FILE` draws the table.
+//! With `cores`, `profile=THREADS` lists where the time goes, and `bandwidth=GB/s` and `cache=MB` describe the machine.
 
 #[path = "../../tests/common/abi.rs"]
 #[allow(dead_code)]
 mod abi;
+#[path = "../../tests/common/applications.rs"]
+mod applications;
 #[path = "../../tests/common/bands.rs"]
 #[allow(dead_code)]
 mod bands;
@@ -29,6 +31,7 @@ mod against;
 mod chart;
 mod contest;
 mod cores;
+mod families;
 mod kinds;
 mod named;
 mod names;
@@ -160,13 +163,18 @@ fn main() {
     if let Some(library) = options.value("against") {
         against(&options, library, &orders);
     }
-    let sections: [(&str, &dyn Fn()); 12] = [
+    let sections: [(&str, &dyn Fn()); 13] = [
+        ("applications", &|| named::print_applications(&options)),
         ("cores", &|| {
             let jobs = options.list("jobs", &[Job::All, Job::Values, Job::Ten]);
             let (profile, rounds) = (options.list("profile", &[]), options.list("rounds", &[5]));
             cores::print(
                 &options.list("orders", &[2000, 4000]),
                 &jobs,
+                cores::Memory {
+                    bandwidth: options.list("bandwidth", &[100.0])[0] * 1e9,
+                    cache: options.list("cache", &[32.0])[0] * 1e6,
+                },
                 profile.first().copied(),
                 rounds[0],
             );
@@ -178,7 +186,8 @@ fn main() {
             named::print(&options, &kinds, &[3, 10, 30, 200, 500, 1000, 2000])
         }),
         ("host", &|| {
-            named::print(&options, &["random", "random+OpenBLAS", "random+MKL"], &[200, 1000])
+            let kinds = ["random", "random+OpenBLAS", "random+MKL", "gauged-lapw_pencil+malloc"];
+            named::print(&options, &kinds, &[250, 1000])
         }),
         ("cliffs", &|| cliffs(&options)),
         ("graded", &|| named::print(&options, &named::GRADED, &[200, 500, 1000])),

@@ -3,6 +3,7 @@
 use crate::abi::Precision;
 use crate::kinds;
 use crate::matrices::{Random, Symmetric};
+use std::cell::RefCell;
 use std::ops::Range;
 use std::str::FromStr;
 
@@ -23,6 +24,8 @@ pub enum Part {
     Values,
     /// The lowest.
     Ten,
+    /// The lowest tenth.
+    Tenth,
 }
 
 impl Job {
@@ -37,18 +40,30 @@ impl Job {
         Self::Named(32, Part::Ten),
     ];
 
-    fn index(self) -> usize {
-        Self::ALL.iter().chain(&Self::NAMED).position(|&job| job == self).unwrap()
+    /// Those that the applications are timed on.
+    pub const APPLIED: [Self; 6] = [
+        Self::Named(64, Part::All),
+        Self::Named(64, Part::Values),
+        Self::Named(64, Part::Tenth),
+        Self::Named(32, Part::All),
+        Self::Named(32, Part::Values),
+        Self::Named(32, Part::Tenth),
+    ];
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Three32 => "three32".into(),
+            Self::Three64 => "three64".into(),
+            Self::All => "all".into(),
+            Self::Values => "values".into(),
+            Self::Ten => "ten".into(),
+            Self::Named(bits, part) => {
+                format!("{}{bits}", ["all", "values", "ten", "tenth"][part as usize])
+            }
+        }
     }
 
-    pub fn name(self) -> &'static str {
-        [
-            "three32", "three64", "all", "values", "ten", "all64", "values64", "ten64", "all32",
-            "values32", "ten32",
-        ][self.index()]
-    }
-
-    pub fn title(self) -> &'static str {
+    pub fn title(self) -> String {
         let titles = [
             "TRIDMX + QR + TRANSF, 32-bit",
             "TRIDMX + QR + TRANSF, 64-bit",
@@ -56,7 +71,7 @@ impl Job {
             "householder, values only",
             "householder, ten largest pairs",
         ];
-        titles.get(self.index()).unwrap_or(&self.name())
+        Self::ALL.iter().position(|&job| job == self).map_or(self.name(), |at| titles[at].into())
     }
 
     pub fn is_32_bit(self) -> bool {
@@ -71,14 +86,16 @@ impl Job {
 impl FromStr for Job {
     type Err = ();
     fn from_str(name: &str) -> Result<Self, ()> {
-        Self::ALL.into_iter().chain(Self::NAMED).find(|job| job.name() == name).ok_or(())
+        let mut jobs = Self::ALL.into_iter().chain(Self::NAMED).chain(Self::APPLIED);
+        jobs.find(|job| job.name() == name).ok_or(())
     }
 }
 
 #[derive(Clone)]
 pub struct Case {
     pub job: Job,
-    /// One of those in `kinds`, or the path of a file. After a `+` comes the BLAS whose DGEMM precedes each solve.
+    /// One of those in `kinds`, or the path of a file. After a `+` comes what the host does before each solve:
+    /// `malloc`, or the name of the BLAS whose DGEMM it calls.
     pub kind: String,
     pub order: usize,
     pub stride: usize,
@@ -86,29 +103,43 @@ pub struct Case {
 
 impl Case {
     pub fn host(&self) -> Option<&str> {
-        ["OpenBLAS", "MKL"].into_iter().find(|name| self.kind.ends_with(&format!("+{name}")))
+        ["OpenBLAS", "MKL", "malloc"]
+            .into_iter()
+            .find(|name| self.kind.ends_with(&format!("+{name}")))
     }
 
     /// The reals in an element.
     pub fn parts(&self) -> usize {
-        if self.kind.contains("complex-") { 2 } else { 1 }
+        if self.kind.contains("complex-") || self.kind.contains("gauged-") { 2 } else { 1 }
     }
 
     pub fn wanted(&self) -> Range<usize> {
         match self.job {
             Job::Ten => self.order.saturating_sub(10)..self.order,
             Job::Named(_, Part::Ten) => 0..self.order.min(10),
+            Job::Named(_, Part::Tenth) => 0..self.order.div_ceil(10),
             _ => 0..self.order,
         }
     }
 
     /// Enough different ones that the branch predictor cannot learn them.
     pub fn problems<T: Precision>(&self) -> Vec<Problem> {
-        let (count, random) = ((60_000 / self.order.pow(2)).clamp(1, 1000), &mut Random(1));
-        let rounded = |matrix: Symmetric| matrix.map(|x| T::of(x).into());
+        thread_local! {
+            /// The next job mostly takes the same ones, and some take seconds to make.
+            static LAST: RefCell<((String, usize), Vec<Problem>)> = RefCell::default();
+        }
         let kind = &self.kind[..self.kind.len() - self.host().map_or(0, |name| name.len() + 1)];
-        let problems = (0..count).map(|_| kinds::make(kind, self.order, random));
-        problems.map(|(a, b)| Problem { a: rounded(a), b: b.map(rounded) }).collect()
+        let rounded = |matrix: &Symmetric| matrix.map(|x| T::of(x).into());
+        LAST.with_borrow_mut(|(key, problems)| {
+            if *key != (kind.to_owned(), self.order) {
+                let (count, random) = ((60_000 / self.order.pow(2)).clamp(1, 1000), &mut Random(1));
+                let made = (0..count).map(|_| kinds::make(kind, self.order, random));
+                *problems = made.map(|(a, b)| Problem { a, b }).collect();
+                *key = (kind.to_owned(), self.order);
+            }
+            let copy = |Problem { a, b }: &_| Problem { a: rounded(a), b: b.as_ref().map(rounded) };
+            problems.iter().map(copy).collect()
+        })
     }
 
     pub fn matrices<T: Precision>(&self) -> Vec<Symmetric> {
@@ -155,9 +186,11 @@ impl Answer<'_> {
                     / norm,
             );
             let squares = |values: &[f64]| values.iter().map(|x| (x / norm).powi(2)).sum::<f64>();
+            // In one long sum, the many small elements would be lost.
+            let by_columns: f64 = matrix.data.chunks(order).map(squares).sum();
             return assert_small(
                 "norm",
-                squares(&matrix.data) - squares(&self.values) * (order / count) as f64,
+                by_columns - squares(&self.values) * (order / count) as f64,
             );
         }
         let mut random = Random(2);

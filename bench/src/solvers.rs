@@ -221,8 +221,8 @@ impl Lapack {
             Job::Values => &["syevd", "syevr", "syev", "syevd_2stage"][..],
             Job::Named(_, part) => {
                 let is = |word| usize::from(case.kind.contains(word));
-                let family = is("pencil") + 2 * is("band-") + 3 * is("complex-");
-                &(if part == Part::Ten {
+                let family = is("pencil") + 2 * is("band-") + 3 * (case.parts() - 1);
+                &(if matches!(part, Part::Ten | Part::Tenth) {
                     &["syevr", "sygvx", "stevr", "heevr", "hegvx"]
                 } else {
                     &["syevd", "sygvd", "stevd", "heevd", "hegvd"]

@@ -32,9 +32,14 @@ pub fn arrays<T: Number>(case: &Case) -> Arrays<T> {
     }
 }
 
-/// A matrix multiplication, as in each turn of a self-consistent-field loop. A peer uses its own.
+/// What each turn of a self-consistent-field loop does: it allocates and frees a few matrices, or it multiplies two.
+/// A peer multiplies with its own BLAS.
 fn host_work(solver: &str, case: &Case) -> Box<dyn FnMut()> {
     let Some(host) = case.host() else { return Box::new(|| {}) };
+    if host == "malloc" {
+        let length = case.parts() * case.order.pow(2);
+        return Box::new(move || _ = std::hint::black_box([(); 3].map(|()| vec![1.0_f64; length])));
+    }
     let blas = Box::leak(Box::new(Lapack::load(solver).or_else(|| Lapack::load(host)).unwrap()));
     let (n, a, mut c) =
         (case.order as c_int, vec![1.0; case.order.pow(2)], vec![1.0; case.order.pow(2)]);
@@ -86,7 +91,8 @@ fn prepare<T: Number>(solver: &str, case: Case, mut drivers: Vec<Driver<T>>) -> 
         }
         let values = driver.answer(&case, &batch[0]).values;
         (
-            crate::contest::median(times),
+            // A median would hide the calls that fault their pages in.
+            times.iter().sum::<f64>() / times.len() as f64,
             values.iter().map(|x| x.abs()).sum::<f64>()
                 / values.len() as f64
                 / matrices[0].a.one_norm(),

@@ -119,6 +119,10 @@ impl<'w, S: Simd> Product<'w, S> {
         work: impl Fn(&mut Part<S::Real>) + Sync,
     ) -> Tree {
         let Self { simd, row_length, is_backward, .. } = *self;
+        #[cfg(mathpack_timeline)]
+        crate::runtime::timeline::streams(
+            (self.padded_order - first).pow(2) / 2 * size_of::<S::Real>(),
+        );
         let mut parts: [Part<S::Real>; MAX_PARTS] = Default::default();
         let parts = self.cut(first, &mut parts, &mut storage_of);
         let count = parts.len();

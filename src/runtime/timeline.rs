@@ -6,9 +6,9 @@ use std::cell::Cell;
 use std::panic::Location;
 use std::time::Instant;
 
-/// Receives each job's source location, thread count, and times in seconds. The first time is that of the serial work
-/// before the job, and the others are those of its items.
-pub type Listener = fn(&Location, usize, &[f64]);
+/// Receives each job's source location, thread count, the bytes of the triangle that it streams, and times in seconds.
+/// The first time is that of the serial work before the job, and the others are those of its items.
+pub type Listener = fn(&Location, usize, usize, &[f64]);
 
 #[derive(Clone, Copy)]
 struct Recording {
@@ -19,6 +19,12 @@ struct Recording {
 
 thread_local! {
     static RECORDING: Cell<Option<Recording>> = const { Cell::new(None) };
+    static STREAMED: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Says that the next job reads a triangle of so many bytes from end to end.
+pub fn streams(bytes: usize) {
+    STREAMED.set(bytes);
 }
 
 /// Runs `body`, in which calls divide their work as if they had up to `threads` threads.
@@ -43,6 +49,6 @@ pub fn job<I>(threads: usize, items: impl Iterator<Item = I>, mut work: impl FnM
         work(item);
         times.push(started.elapsed().as_secs_f64());
     }
-    (recording.listener)(Location::caller(), threads, &times);
+    (recording.listener)(Location::caller(), threads, STREAMED.take(), &times);
     RECORDING.set(Some(Recording { serial_since: Instant::now(), ..recording }));
 }

@@ -144,7 +144,7 @@ fn hessian(n: usize, random: &mut Random) -> Symmetric {
 }
 
 /// Kinetic energies from 0 upward, and a screened potential of four atoms and their mirror images.
-fn plane_waves(n: usize, random: &mut Random) -> Symmetric {
+pub fn plane_waves(n: usize, random: &mut Random) -> Symmetric {
     let side = 2 * (n as f64).cbrt() as usize + 3;
     let centred = |site: Point| site.iter().map(|x| 0.6 * (x - (side / 2) as f64)).collect();
     let mut waves: Vec<Point> = grid(side.pow(3)).into_iter().map(centred).collect();
