@@ -15,7 +15,7 @@ const ROUNDINGS: f64 = 32.0;
 /// rounding errors. The steps update only its diagonal, and all its elements are tested at the end.
 #[cold]
 pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64) -> bool {
-    let (order, most) = (matrix.order(), (matrix.order() / 2).min(tuning::LOW_RANK_UP_TO));
+    let (order, most) = (matrix.order(), tuning::most_rank(matrix.order()));
     cx.workspace.scope(|workspace| {
         let (Ok(reals), Ok(columns)) =
             (workspace.zeros::<f64>(2 * order), workspace.zeros::<E::Double>((most + 1) * order))
@@ -30,11 +30,7 @@ pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64)
             let (columns, column) = columns.split_at_mut(step * order);
             let (factor, column) =
                 (Factor { columns, signs: &signs[..step] }, &mut column[..order]);
-            let is_zero = |i: usize| diagonal[i].abs() <= ROUNDINGS * E::Real::ULP * terms[i];
-            let pivot = (0..order)
-                .filter(|&i| !is_zero(i))
-                .max_by(|&i, &j| diagonal[i].abs().total_cmp(&diagonal[j].abs()));
-            let Some(row) = pivot else {
+            let Some(row) = pivot(diagonal, terms, ROUNDINGS * E::Real::ULP) else {
                 terms.iter_mut().for_each(|sum| *sum = sum.sqrt());
                 return step > 0 && factor.leaves_roundings(cx, matrix, terms, column);
             };
@@ -42,17 +38,19 @@ pub fn is_of_low_rank<E: Scalar>(cx: &Context, matrix: Symmetric<E>, small: f64)
                 break;
             }
             (0..order).for_each(|i| column[i] = matrix.get(i, row));
-            factor.subtract(row, 0, column);
-            signs[step] = diagonal[row].signum();
-            let unit = 1.0 / diagonal[row].abs().sqrt();
-            for i in 0..order {
-                column[i] = column[i] * unit;
-                diagonal[i] -= signs[step] * column[i].norm_sqr();
-                terms[i] += column[i].norm_sqr();
-            }
+            signs[step] = factor.eliminate(cx, row, column, diagonal, terms);
         }
         false
     })
+}
+
+/// The row with the largest element of the Schur complement's `diagonal`, among those above `noise * terms`.
+fn pivot(diagonal: &[f64], terms: &[f64], noise: f64) -> Option<usize> {
+    // Non-negative floats are ordered as their bit patterns are.
+    let key = |(on, sum): (&f64, &f64)| if on.abs() > noise * sum { on.abs().to_bits() } else { 0 };
+    let keys = || diagonal.iter().zip(terms).map(key);
+    let most = keys().max().filter(|&most| most > 0)?;
+    keys().position(|key| key == most)
 }
 
 /// `L S L'`, where `S` is a diagonal of signs.
@@ -71,6 +69,27 @@ impl<C: Field> Factor<'_, C> {
             let multiple = column[j].conj() * *sign;
             target.iter_mut().zip(&column[top..]).for_each(|(x, l)| *x -= multiple * *l);
         }
+    }
+
+    /// Turns column `row` of the matrix into the next column of `L`, and updates `diagonal` and `terms`. Returns the
+    /// next sign of `S`.
+    fn eliminate(
+        &self,
+        cx: &Context,
+        row: usize,
+        column: &mut [C],
+        diagonal: &mut [f64],
+        terms: &mut [f64],
+    ) -> f64 {
+        let (sign, unit) = (diagonal[row].signum(), 1.0 / diagonal[row].abs().sqrt());
+        with_simd!(cx.settings.kernel, f64, |simd| vectorized!(simd, {
+            self.subtract(row, 0, column);
+            for ((x, on), sum) in column.iter_mut().zip(diagonal).zip(terms) {
+                *x = *x * unit;
+                (*on, *sum) = (*on - sign * x.norm_sqr(), *sum + x.norm_sqr());
+            }
+        }));
+        sign
     }
 
     /// Whether `|A - L S L'|[i][j] <= ROUNDINGS * ulp * lengths[i] * lengths[j]` for all `i` and `j`. `lengths` are the

@@ -27,6 +27,9 @@ use std::ops::Range;
 /// The number of random vectors in the test. A single one might miss an error by cancellation.
 const PROBES: usize = 4;
 
+/// Four probes underestimate an error of rank 1 by more than this factor once in 500 times, and others less often.
+const FROBENIUS_MARGIN: f64 = 4.0;
+
 /// `A = Q T Q'`, in the unit of the sorted matrix. To make the first column of `Q` a multiple of a chosen vector `v`,
 /// the bordered matrix `[0 v'; v A]` is reduced. So the strips that `Q` multiplies start with a spare component.
 pub struct BorderedReduction<'a, C> {
@@ -105,9 +108,14 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
     }
 
     /// Estimates the 2-norm of `E = D (A - Q T Q') D`, where `D` scales `A` to a unit diagonal. That bounds
-    /// each eigenvalue's error over its own scale. Random vectors give the length of each row of `E`, and one
-    /// step of the power method finds errors that several rows share.
-    fn backward_error(&self, cx: &Context, matrix: LowerRef<C>) -> Result<f64> {
+    /// each eigenvalue's error over its own scale. Random vectors give the length of each row of `E`, and so its
+    /// Frobenius norm. Unless that bound `suffices`, one step of the power method finds the errors that rows share.
+    fn backward_error(
+        &self,
+        cx: &Context,
+        matrix: LowerRef<C>,
+        suffices: &dyn Fn(f64) -> bool,
+    ) -> Result<f64> {
         let (order, mut random) = (matrix.order(), Random::default());
         let probes = cx.workspace.zeros::<[f64; PROBES]>(C::PARTS * order)?;
         probes.as_flattened_mut().fill_with(|| near_one(&mut random) / (PROBES as f64).sqrt());
@@ -115,10 +123,11 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
         let row = probes.iter().map(square).fold(0.0, larger);
         let whole: f64 = probes.iter().map(square).sum();
-        if whole == 0.0 {
-            return Ok(0.0);
+        if suffices(FROBENIUS_MARGIN * whole.sqrt()) {
+            return Ok(FROBENIUS_MARGIN * whole.sqrt());
         }
-        probes.as_flattened_mut().iter_mut().for_each(|x| *x /= whole.sqrt());
+        let unit = 1.0 / whole.sqrt();
+        probes.as_flattened_mut().iter_mut().for_each(|x| *x *= unit);
         cx.scope(|cx| self.apply_error(cx, matrix, probes))?;
         let power: f64 = probes.iter().map(square).sum();
         // An overflow leaves NaN, which `min` replaces by 1, the largest error.
@@ -185,15 +194,17 @@ impl<'a, C: Field> BorderedReduction<'a, C> {
         if sorted.least_diagonal() == 0.0 {
             return Ok(None);
         }
-        let error = cx.scope(|cx| self.backward_error(cx, sorted.lower()))?;
         let is_well_conditioned =
             || count_scaled_under(self.t, normwise_error::<f64>() / tolerance.relative) == 0;
-        let is_accurate = error <= tolerance.scaled
-            && (error * CONDITION <= tolerance.relative || is_well_conditioned());
+        let suffices = |error: f64| {
+            error <= tolerance.scaled
+                && (error * CONDITION <= tolerance.relative || is_well_conditioned())
+        };
+        let error = cx.scope(|cx| self.backward_error(cx, sorted.lower(), &suffices))?;
         // `error` is about `eps` times the own scales of `T` over those of `A`. Solving `T` may err several times as
         // much, so its eigenvalues must be confirmed if that would exceed the tolerance.
         let is_after_reduction = error * normwise_error::<f64>() > tolerance.scaled * f64::EPSILON;
-        Ok(is_accurate.then_some(Tolerance { is_after_reduction, ..tolerance }))
+        Ok(suffices(error).then_some(Tolerance { is_after_reduction, ..tolerance }))
     }
 
     /// Solves for the pairs that `split` has selected, each of which needs a column of `vectors`. Those in the places

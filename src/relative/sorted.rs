@@ -2,10 +2,12 @@
 
 use crate::error::Result;
 use crate::float::larger;
+use crate::kernel::{inlined, vectorized, with_simd};
 use crate::runtime::{Context, tuning};
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::view::{Layout, LowerMut, LowerRef, Symmetric};
+use std::hint::select_unpredictable as select;
 
 /// The largest element is scaled to about `2^MAX_EXPONENT`, which keeps small ones far from underflow. No element is
 /// squared at this scale.
@@ -69,14 +71,19 @@ fn row_sizes<'w, E: Scalar>(
     matrix: Symmetric<E>,
 ) -> Result<(&'w mut [f64], f64)> {
     let sizes = cx.workspace.zeros::<f64>(matrix.order())?;
-    for j in 0..matrix.order() {
-        let (top, mut most) = (if matrix.is_upper() { 0 } else { j + 1 }, matrix.diagonal(j).abs());
-        for (size, x) in sizes[top..].iter_mut().zip(matrix.off_diagonal(j)) {
-            let x = x.to_double().max_norm();
-            (*size, most) = (larger(*size, x), larger(most, x));
+    // Non-negative floats are ordered as their bit patterns are, and a maximum of integers can be vectorised.
+    let bits: &mut [i64] = bytemuck::cast_slice_mut(sizes);
+    with_simd!(cx.settings.kernel, f64, |simd| vectorized!(simd, {
+        for j in 0..matrix.order() {
+            let top = if matrix.is_upper() { 0 } else { j + 1 };
+            let mut most = matrix.diagonal(j).abs().to_bits() as i64;
+            for (size, x) in bits[top..].iter_mut().zip(matrix.off_diagonal(j)) {
+                let x = x.to_double().max_norm().to_bits() as i64;
+                (*size, most) = (x.max(*size), x.max(most));
+            }
+            bits[j] = most.max(bits[j]);
         }
-        sizes[j] = larger(sizes[j], most);
-    }
+    }));
     let largest = sizes.iter().copied().fold(f64::MIN_POSITIVE, larger);
     for (i, size) in sizes.iter_mut().enumerate() {
         // Even if the square underflows, only a row of zeros gets size 0.
@@ -108,15 +115,22 @@ pub fn permute<E: Scalar>(
     cx.team.drain(target.column_blocks(0, tuning::COPY_BLOCK), |mut block| {
         for (j, column) in block.column_range().zip(block.columns_mut()) {
             let (q, factor) = (rows[j] as usize, factor(rows[j] as usize));
-            for (x, p) in column.iter_mut().zip(rows[j..].iter().map(|&p| p as usize)) {
-                let (low, high) = (p.min(q), p.max(q));
-                let element = if is_upper { stored[high][low] } else { stored[low][high - low] };
-                let element = if (p < q) == is_upper {
-                    element.to_double()
-                } else {
-                    element.to_double().conj()
-                };
-                *x = element * factor * units.map_or(1.0, |units| units[p]);
+            // Which triangle an element is in cannot be predicted, so nothing branches on that.
+            let mut gather = inlined!(|is_upper: bool| {
+                for (x, p) in column.iter_mut().zip(rows[j..].iter().map(|&p| p as usize)) {
+                    let (low, high) = select(p < q, (p, q), (q, p));
+                    let z = if is_upper { stored[high][low] } else { stored[low][high - low] };
+                    let (z, sign) = (z.to_double(), [-1.0, 1.0][usize::from((p < q) == is_upper)]);
+                    *x = E::Double::from_parts(z.re() * factor, z.im() * (factor * sign));
+                }
+            });
+            if is_upper {
+                gather(true)
+            } else {
+                gather(false)
+            }
+            if let Some(units) = units {
+                column.iter_mut().zip(&rows[j..]).for_each(|(x, &p)| *x = *x * units[p as usize]);
             }
             column[0] = column[0].re().into();
         }

@@ -113,6 +113,16 @@ fn solve_block<'w, E: Scalar>(
     let values = cx.workspace.zeros(most)?;
     let vectors =
         cx.workspace.shared_zeros(cx.team, if request.with_vectors { order * most } else { 0 })?;
+    if order == 1 && whole.b().is_none() {
+        // The row is its own eigenpair.
+        let value = whole.dense().diagonal(rows[0] as usize);
+        let indices = request.wanted.among(&[value], Scale::ONE);
+        values.fill(E::Real::of(value));
+        vectors.fill(E::from_double(1.0.into()));
+        *part = Part { values: &values[..indices.len()], vectors, factor: None, order };
+        let norm = value.abs() * Solution::NORM_UNIT;
+        return Ok(value.is_finite().then_some(Solution { indices, norm }));
+    }
     let factor = cx.workspace.zeros(if wants_factor { order * (order + 1) / 2 } else { 0 })?;
     let solution = cx.for_order(order, |cx| {
         let vectors = request.with_vectors.then(|| MatMut::new(vectors, order, most, order));
