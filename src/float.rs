@@ -96,6 +96,16 @@ pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// Whether `value` is finite. It makes no floating-point comparison, which might trap in a caller's environment.
+#[inline(always)]
+pub fn has_finite_bits<R: Float>(value: R) -> bool {
+    let (bits, exponent) = match R::BITS {
+        32 => (bytemuck::cast::<R, u32>(value).into(), f32::INFINITY.to_bits().into()),
+        _ => (bytemuck::cast::<R, u64>(value), f64::INFINITY.to_bits()),
+    };
+    std::hint::black_box(bits) & exponent != exponent
+}
+
 /// Sorts indices into `keys` by ascending key. Ties, including -0 with +0, are ordered by index.
 #[inline(never)]
 pub fn sort_positions(positions: &mut [u32], keys: &[f64]) {

@@ -7,10 +7,11 @@ use super::{leading_dimension, poison, require};
 use crate::call::{Call, contain_panic};
 use crate::checked;
 use crate::error::{Fault, Result};
-use crate::float::Float;
+use crate::float::{Float, has_finite_bits};
 use crate::pencil::Form;
-use crate::problem::{Arrays, Operands, PencilB, Request, Wanted};
-use crate::runtime::{Context, Line, settings::Settings};
+use crate::problem::{Arrays, Operands, PencilB, Problem, Request, Wanted};
+use crate::runtime::settings::{self, Settings};
+use crate::runtime::{Context, Line};
 use crate::scalar::Scalar;
 use crate::view::{LowerMut, MatMut, TriangleMut};
 use std::ffi::c_int;
@@ -81,6 +82,10 @@ impl<E: Scalar> Eigenproblem<E> {
     /// Each pointer is null or holds its array. The values and the vectors do not overlap.
     #[inline]
     pub unsafe fn run(&self) -> Result<usize> {
+        // SAFETY: as the caller promises.
+        if self.order == 1 && unsafe { self.copy_only_element() } {
+            return Ok(1);
+        }
         let (routine, max_order, mut found) = (self.routine, self.matrix.max_order(), 0);
         let call = Call { routine, bits: E::Real::BITS, order: self.order.into(), max_order };
         let adjust = |settings: &mut Settings| {
@@ -102,6 +107,37 @@ impl<E: Scalar> Eigenproblem<E> {
             Ok(())
         })?;
         Ok(found)
+    }
+
+    /// Solves a standard problem of order 1 with no arithmetic, and so needs none of [`Call`], which would take most of
+    /// the time. Writes nothing and returns false if there is anything to refuse, log or check.
+    ///
+    /// # Safety
+    /// As for [`Self::run`].
+    #[inline(always)]
+    unsafe fn copy_only_element(&self) -> bool {
+        let Settings { verbose, check, .. } = settings::get();
+        if verbose || check || self.pencil_b.is_some() || self.known_count() != 1 {
+            return false;
+        }
+        // SAFETY: as the caller promises, and each output is written only if it is not null.
+        unsafe {
+            let value: E::Real = match self.matrix.view(1) {
+                Ok(Problem::Dense(a)) => bytemuck::cast_slice(a.stored_column(0))[0],
+                Ok(Problem::Tridiagonal { diagonal, .. }) => diagonal[0],
+                Err(_) => return false,
+            };
+            let is_usable = |(vector, stride): (*mut E, c_int)| !vector.is_null() && stride > 0;
+            if !has_finite_bits(value)
+                || self.values.is_null()
+                || !self.vectors.is_none_or(is_usable)
+            {
+                return false;
+            }
+            self.values.write(value);
+            self.vectors.iter().for_each(|(vector, _)| vector.write(E::from_double(1.0.into())));
+        }
+        true
     }
 
     #[inline(always)]
