@@ -12,14 +12,14 @@ use super::output::Output;
 use super::products::multiply_by_factor;
 use super::refine::refine;
 use super::selection::accept_or_correct;
-use super::sorted::{MAX_EXPONENT, as_stored, permute};
+use super::sorted::{MAX_EXPONENT, Sorted, as_stored, permute};
 use crate::classify::grading::tolerance;
 use crate::classify::{largest_element, scaled_norm};
 use crate::error::{Fault, Result};
 use crate::float::{Float, larger};
 use crate::pencil::{Factor, Form};
 use crate::problem::{Request, Solution, Wanted};
-use crate::runtime::{Context, Method};
+use crate::runtime::{Context, Method, tuning};
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::steps::Steps;
@@ -73,6 +73,7 @@ fn solve_sorted<'w, E: Scalar>(
     }
     let mut output = Output::new(cx, order, wanted, with_vectors)?;
     let mut least_pivot = 0.0;
+    let outer = cx;
     let mut solve_in_order = |cx: &Context, rows: &[u32]| {
         let packed = cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?;
         permute(cx, b, rows, &|j| for_b[j], Some(for_b), packed)?;
@@ -82,18 +83,24 @@ fn solve_sorted<'w, E: Scalar>(
         least_pivot = (0..order).map(root).fold(f64::MAX, f64::min).powi(2);
         permute(cx, a, rows, &|j| for_a[j], Some(for_a), packed)?;
         let pencil = Scaled { a: packed, factor, b_norm, form };
-        solve_scaled(cx, pencil, wanted, tolerance::<E::Real, _>, output.reborrow())
+        solve_scaled(outer, cx, pencil, wanted, tolerance::<E::Real, _>, output.reborrow())
     };
     let rows = by_size(cx, a, for_a, form)?;
-    let solution = match cx.scope(|cx| solve_in_order(cx, rows)) {
+    let progress = match cx.scope(|cx| solve_in_order(cx, rows)) {
         // For a nearly singular `B`, Cholesky's factorisation may fail only in the sorted order. Retry in the given
         // one.
         Err(Fault::NotDefinite { .. }) => {
             (0..).zip(&mut *rows).for_each(|(i, row)| *row = i);
             cx.scope(|cx| solve_in_order(cx, rows))
         }
-        solution => solution,
+        progress => progress,
     }?;
+    let solution = match progress {
+        Progress::Solved(solution) => solution,
+        Progress::Sorted(standard, tolerance) => {
+            super::solve_sorted(cx, standard, wanted, tolerance, output.reborrow())?
+        }
+    };
     output.restore(cx, solution.indices.len(), Scale::ONE, rows)?;
     let row_factors = Some(if form == Form::BAx { &*for_a } else { &*for_b });
     let condition = (0..order).map(|i| b.diagonal(i)).fold(0.0, larger) / least_pivot;
@@ -128,15 +135,22 @@ struct Scaled<'w, C> {
     form: Form,
 }
 
+enum Progress<'w, C> {
+    Solved(Solution),
+    /// Only the standard matrix's values remain to be found, so the pencil's memory can be released first.
+    Sorted(Sorted<'w, C>, Tolerance),
+}
+
 /// Forms and solves the standard matrix, and back-transforms. `tolerance` maps the standard matrix and its largest
-/// element to the tolerance.
-fn solve_scaled<'w, C: Field>(
+/// element to the tolerance. A result that holds a matrix has it in the `outer` workspace.
+fn solve_scaled<'w, 'o, C: Field>(
+    outer: &Context<'o>,
     cx: &Context<'w>,
     Scaled { a, mut factor, b_norm, form }: Scaled<'w, C>,
     wanted: &Wanted,
     tolerance: fn(Symmetric<C::Stored>, f64) -> Tolerance,
     mut output: Output<C>,
-) -> Result<Solution> {
+) -> Result<Progress<'o, C>> {
     let given = as_stored(a, false);
     let packed: &[C] =
         bytemuck::cast_slice(Steps::new(cx).standard_matrix(cx, form, &mut factor, given)?);
@@ -160,9 +174,11 @@ fn solve_scaled<'w, C: Field>(
     let level = grown
         .filter(|(size, given)| size * b_norm > *given)
         .fold(0.0, |level, (size, _)| larger(level, size));
-    if level == 0.0 {
+    if level == 0.0 && output.vectors.is_none() && order > tuning::JACOBI_UP_TO {
+        return Ok(Progress::Sorted(Sorted::new(outer, standard)?, tolerance));
+    } else if level == 0.0 {
         let solution = super::solve_part(cx, packed, wanted, tolerance, output.reborrow())?;
-        return finish(output, solution.indices.len()).map(|()| solution);
+        return finish(output, solution.indices.len()).map(|()| Progress::Solved(solution));
     }
 
     let (all, scale) = (Wanted::Indices(0..order), Scale::raising::<f64>(largest, MAX_EXPONENT));
@@ -202,5 +218,5 @@ fn solve_scaled<'w, C: Field>(
     if form != Form::AxBx {
         finish(output, indices.len())?;
     }
-    Ok(Solution { indices, norm })
+    Ok(Progress::Solved(Solution { indices, norm }))
 }
