@@ -62,7 +62,8 @@ impl Call {
         let Self { routine, bits, order, .. } = self;
         let cost = if cx.methods().has(Method::Complex) { tuning::COMPLEX_COST } else { 1 };
         let is_small = usize::try_from(order).unwrap_or(0) <= cx.settings.widen_up_to / cost;
-        let is_widened = bits == 32 && (is_small || cx.methods().has(Method::Graded));
+        let methods = [Method::Graded, Method::InF64];
+        let is_widened = bits == 32 && (is_small || methods.iter().any(|&m| cx.methods().has(m)));
         let inside = if is_widened { "(f64-inside)" } else { "" };
         Line::new(format_args!(
             "{routine} precision=f{bits}{inside} order={order}{} method={} kernel={} threads={} time={:.3}ms status={}",

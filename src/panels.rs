@@ -146,3 +146,27 @@ impl<'w, S: Simd> Panels<'w, S> {
         }
     }
 }
+
+/// A packed copy in `f32`, padded with the identity to this order. Elements under `least` become zero.
+#[inline(never)]
+pub fn rounded_triangle<'w>(
+    cx: &Context<'w>,
+    source: LowerRef<f64>,
+    order: usize,
+    least: f64,
+) -> Result<LowerRef<'w, f32>> {
+    let (data, layout) =
+        (cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?, Layout::packed(order));
+    cx.team.drain(
+        LowerMut::new(data, order, layout).column_blocks(0, tuning::COPY_BLOCK),
+        |mut block| {
+            for (j, column) in block.column_range().zip(block.columns_mut()) {
+                let elements = if j < source.order() { source.column(j) } else { &[1.0] };
+                for (to, &x) in column.iter_mut().zip(elements) {
+                    *to = if x.abs() < least { 0.0 } else { x as f32 };
+                }
+            }
+        },
+    );
+    Ok(LowerRef::new(data, order, layout))
+}

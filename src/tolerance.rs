@@ -120,6 +120,14 @@ impl Tolerance {
     }
 }
 
+/// An eigenvalue from a norm-wise method in `T` meets every tolerance of a caller in `R`, unless it is below this
+/// fraction of the norm. If `T` is the wider, a margin costs nothing.
+#[inline(always)]
+pub fn small_value_fraction<R: Float, T: Float>() -> f64 {
+    Tolerance::above::<R>(0.0).small_value_fraction::<T>()
+        * if R::BITS == T::BITS { 1.0 } else { 8.0 }
+}
+
 /// A row is small if it is below this fraction of the largest element. `R` is the caller's precision, and `T`
 /// the working precision.
 #[inline(always)]

@@ -10,7 +10,7 @@ use crate::float::{Float, larger};
 use crate::kernel::inlined;
 use crate::runtime::Context;
 use crate::scalar::Scalar;
-use crate::tolerance::{Tolerance, small_row_fraction};
+use crate::tolerance::{Tolerance, small_row_fraction, small_value_fraction};
 use crate::view::Symmetric;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,6 +23,11 @@ pub enum Grading {
 
 /// Rows whose sizes differ by at most this factor count as equal in size, whatever the norm.
 pub const MILD_SPAN: f64 = 8.0;
+
+/// The smallest row of a matrix that is mildly graded for a solve in `T`, as a fraction of the norm.
+pub const fn least_mild_row<T: Float>() -> f64 {
+    if T::BITS == 64 { 1e-6 } else { 3e-5 }
+}
 
 /// In [`falls_steadily`], no diagonal element may exceed an earlier row's size by more than this factor.
 const MOST_RISE: f64 = 100.0;
@@ -43,7 +48,7 @@ impl Grading {
         match small.flatten() {
             None => Self::None,
             Some(small)
-                if !has_large_span(matrix, largest) && is_of_low_rank(cx, matrix, small) =>
+                if !has_large_span::<f64>(matrix, largest) && is_of_low_rank(cx, matrix, small) =>
             {
                 Self::LowRank
             }
@@ -93,10 +98,28 @@ pub fn small_rows<R: Float, T: Float>(
     (small == bound || has_row_under(cx, order, element, largest, small)).then_some(small)
 }
 
+/// Whether a graded matrix is best solved in `T` as it stands, by `relative::unsorted`. No row may be so small that its
+/// eigenvalue needs more than one Rayleigh-Ritz step, or any if `T` is wider than `R`. At `most` so many eigenvalues
+/// should be small, and there are usually about as many as small diagonal elements. The norm is at least `largest`.
+#[inline(never)]
+pub fn is_mild<R: Float, T: Float>(
+    cx: &Context,
+    order: usize,
+    element: &dyn Fn(usize, usize) -> f64,
+    largest: f64,
+    most: usize,
+) -> bool {
+    let norm = larger(largest, estimate_norm(order, element));
+    let level = small_value_fraction::<R, T>() * norm;
+    (0..order).filter(|&i| element(i, i) < level).nth(most).is_none()
+        && !has_row_under(cx, order, element, largest, level.min(least_mild_row::<T>() * norm))
+}
+
 /// Estimates the norm by `Σ_j |a[i][j]|`, for the row `i` that has the largest diagonal element.
 #[inline(never)]
 fn estimate_norm(order: usize, element: &dyn Fn(usize, usize) -> f64) -> f64 {
-    let row = (0..order).max_by(|&i, &j| element(i, i).total_cmp(&element(j, j))).unwrap_or(0);
+    // Non-negative floats are ordered as their bit patterns are.
+    let row = (0..order).max_by_key(|&i| element(i, i).to_bits()).unwrap_or(0);
     (0..order).map(|j| element(row, j)).sum()
 }
 
@@ -111,15 +134,20 @@ pub fn has_row_under(
     largest: f64,
     small: f64,
 ) -> bool {
-    let (strong, mut excused) = (small.sqrt() * largest.sqrt(), 0);
+    let (strong, mut excused, mut last_strong) = (small.sqrt() * largest.sqrt(), 0, 0);
     'rows: for i in (0..order).filter(|&i| element(i, i) < small) {
         let mut most = 0.0;
-        // Try `j > i` upwards and then `j <= i` downwards, so that in a band matrix the first `j` usually decides.
-        for step in 1..=order {
-            let j = if i + step < order { i + step } else { order - step };
+        // Try the column that excused the last row, as in an arrow. Then try `j > i` upwards and `j <= i` downwards, so
+        // that in a band matrix the first usually decides.
+        for step in 0..=order {
+            let j = match step {
+                0 => last_strong,
+                _ if i + step < order => i + step,
+                _ => order - step,
+            };
             most = larger(most, element(i, j));
             if most >= strong {
-                excused += 1;
+                (excused, last_strong) = (excused + 1, j);
                 continue 'rows;
             }
         }
@@ -149,9 +177,9 @@ pub fn tolerance<R: Float, E: Scalar>(matrix: Symmetric<E>, largest: f64) -> Tol
     Tolerance { floor: tolerance.floor.min(own_scale_floor(matrix)), ..tolerance }
 }
 
-/// Whether the diagonal spans so much that a norm-wise method in `f64` would leave few digits in small eigenvalues.
-pub fn has_large_span(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
-    Tolerance::new::<f64>(least_diagonal(matrix), largest).is_relative()
+/// Whether the diagonal spans so much that a norm-wise method in `T` would leave few digits in small eigenvalues.
+pub fn has_large_span<T: Float>(matrix: Symmetric<impl Scalar>, largest: f64) -> bool {
+    Tolerance::new::<T>(least_diagonal(matrix), largest).is_relative()
 }
 
 /// Whether the nonzero `|a[i][i]|` decrease overall, with no rise above [`MOST_RISE`]. A row's size is the larger of

@@ -16,7 +16,7 @@ mod tridiagonal;
 
 pub use grading::Grading;
 pub use pattern::{Blocks, is_tridiagonal};
-pub use pencil::{PencilProfile, scaled_norm};
+pub use pencil::{PencilProfile, may_swamp_residual, row_factor, scaled_norm};
 pub use size::{Size, largest_element, largest_in_columns, largest_of_few};
 pub use tridiagonal::FiniteTridiagonal;
 
@@ -26,12 +26,13 @@ use crate::pencil::Form;
 use crate::reduction::Unrolled;
 use crate::runtime::{Context, tuning};
 use crate::scalar::Scalar;
-use crate::tolerance::{Tolerance, small_row_fraction};
+use crate::tolerance::{Tolerance, small_row_fraction, small_value_fraction};
 use crate::view::Symmetric;
-use pattern::{is_plainly_connected, is_real};
+use pattern::{has_zero_subdiagonal, is_plainly_connected, is_real};
 
 pub enum Structure<'w> {
-    /// A standard problem only.
+    /// This and the next are for a standard problem only.
+    Diagonal,
     Tridiagonal,
     /// Complex data with no imaginary parts.
     Real,
@@ -47,7 +48,7 @@ impl<'w> Structure<'w> {
         b: Option<Symmetric<E>>,
     ) -> Result<Self> {
         Ok(if b.is_none() && is_tridiagonal(a) {
-            Self::Tridiagonal
+            if has_zero_subdiagonal(a) { Self::Diagonal } else { Self::Tridiagonal }
         } else if E::PARTS == 2 && is_real(a) && b.is_none_or(is_real) {
             Self::Real
         } else if is_plainly_connected(a) || b.is_some_and(is_plainly_connected) {
@@ -138,7 +139,7 @@ pub fn may_lack_digits<E: Scalar>(
     let norm = values[0].abs().max(values[values.len() - 1].abs());
     let small = small_row_fraction::<E::Real, f64>() * norm;
     cx.settings.keeps_graded
-        && values.iter().any(|value| value.abs() < small)
+        && values.iter().any(|value| value.abs() < small_value_fraction::<E::Real, f64>() * norm)
         && has_small_elements(cx, a, b, [norm * unit, small * unit])
 }
 

@@ -26,6 +26,11 @@ pub fn is_tridiagonal<E: Scalar>(matrix: Symmetric<E>) -> bool {
     })
 }
 
+#[inline(always)]
+pub fn has_zero_subdiagonal<E: Scalar>(matrix: Symmetric<E>) -> bool {
+    (1..matrix.order()).all(|i| is_zero(&matrix.element(i, i - 1)))
+}
+
 /// Whether every imaginary part is zero.
 #[inline(always)]
 pub fn is_real<E: Scalar>(matrix: Symmetric<E>) -> bool {
@@ -77,9 +82,16 @@ impl<'w> Blocks<'w> {
             }
         }
         (0..a.order()).for_each(|i| parents[i] = parents[parents[i] as usize]);
-        let keys = cx.workspace.zeros(a.order())?;
-        keys.iter_mut().zip(&*parents).for_each(|(key, &root)| *key = f64::from(root));
-        Ok(Some(Self { rows: cx.workspace.ascending(keys)?, roots: parents }))
+
+        // A counting sort by root.
+        let (places, rows) = cx.workspace.zeros::<u32>(2 * a.order())?.split_at_mut(a.order());
+        parents.iter().for_each(|&root| places[root as usize] += 1);
+        places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+        for (i, &root) in (0..).zip(&*parents) {
+            rows[places[root as usize] as usize] = i;
+            places[root as usize] += 1;
+        }
+        Ok(Some(Self { rows, roots: parents }))
     }
 
     /// The rows of each block.

@@ -14,10 +14,11 @@ mod unreduced;
 
 use crate::classify::{Grading, Profile};
 use crate::error::Result;
+use crate::float::Float;
 use crate::kernel::Working;
 use crate::problem::{Destination, Request, Solution, Wanted};
 use crate::reduction::{Options, Orthogonal, Stages};
-use crate::runtime::{Context, tuning};
+use crate::runtime::{Context, Underflow, tuning};
 use crate::scalar::Scalar;
 use crate::scale::Scale;
 use crate::steps::Steps;
@@ -25,18 +26,33 @@ use crate::store::{Transformed, store};
 use crate::tridiagonal::{Pairs, Split};
 use crate::view::Symmetric;
 use plan::{Goal, Plan, Task};
+use std::ops::Range;
 
 /// The wanted eigenvalues, and their vectors before the back-transformation.
 pub struct Solved<'w, T> {
     pub solution: Solution,
     order: usize,
     /// They ascend, and are in the unit of `scale`.
-    values: &'w [f64],
-    scale: Scale,
+    pub values: &'w mut [f64],
+    pub scale: Scale,
     pub vectors: Option<Transformed<'w, T>>,
 }
 
 impl<T: Working> Solved<'_, T> {
+    /// Only the pairs with these indices in the whole spectrum.
+    pub fn narrowed(self, indices: Range<usize>) -> Self {
+        let first = self.solution.indices.start;
+        let kept = indices.start - first..indices.end - first;
+        Self {
+            solution: Solution { indices, ..self.solution },
+            vectors: self
+                .vectors
+                .map(|all| Transformed { columns: &all.columns[kept.clone()], ..all }),
+            values: &mut self.values[kept],
+            ..self
+        }
+    }
+
     #[inline(always)]
     pub fn store<E: Scalar>(
         self,
@@ -45,6 +61,27 @@ impl<T: Working> Solved<'_, T> {
     ) -> Result<Solution> {
         store(cx, self.order, (self.values, self.scale), self.vectors, destination)?;
         Ok(self.solution)
+    }
+}
+
+impl Solved<'_, f64> {
+    /// As [`Self::store`]. For a caller in `f32`, many vectors are back-transformed in `f32`, at twice the speed. That
+    /// adds a few roundings of `f32` to each, and nothing to the values.
+    pub fn store_rounded<E: Scalar>(
+        self,
+        cx: &Context,
+        underflow: Underflow,
+        destination: &mut dyn Destination<E>,
+    ) -> Result<Solution> {
+        if const { E::Real::BITS == 32 }
+            && self.values.len() * tuning::ROUNDED_SHARE >= self.order
+            && let Some(vectors) = &self.vectors
+            && let Some(rounded) = vectors.rounded(cx, underflow)?
+        {
+            store(cx, self.order, (self.values, self.scale), Some(rounded), destination)?;
+            return Ok(self.solution);
+        }
+        self.store(cx, destination)
     }
 }
 
@@ -91,8 +128,18 @@ pub fn solve<'w, E: Scalar, T: Working>(
             Ok(Wanted::Indices(split.select_interval([above, up_to])))
         })?;
     }
+    solve_reduced(cx, split, q, profile, &Request { wanted, ..*request })
+}
 
-    let solution = select(&mut split, &wanted);
+/// The rest of [`solve`], after [`reduce`].
+pub fn solve_reduced<'w, T: Working>(
+    cx: &Context<'w>,
+    mut split: Split<'w>,
+    q: Option<&'w dyn Orthogonal<T>>,
+    profile: &Profile,
+    request: &Request,
+) -> Result<Solved<'w, T>> {
+    let (order, solution) = (request.order, select(&mut split, &request.wanted));
     let (values, vectors): (&mut [f64], _) = if solution.indices.is_empty() {
         (&mut [], None)
     } else if request.with_vectors {
@@ -107,8 +154,8 @@ pub fn solve<'w, E: Scalar, T: Working>(
         (gather::eigenvalues(cx, &mut split)?, None)
     };
     let norm = || solution.norm * split.scale.inward / Solution::NORM_UNIT;
-    profile.clear_zero_eigenvalues::<T>(a.order(), norm, values);
-    Ok(Solved { solution, order: a.order(), values, scale: split.scale, vectors })
+    profile.clear_zero_eigenvalues::<T>(order, norm, values);
+    Ok(Solved { solution, order, values, scale: split.scale, vectors })
 }
 
 /// `A = Q T Q'`, with `T` cut into blocks where its off-diagonal is a rounding error.

@@ -17,7 +17,7 @@ use crate::view::LowerRef;
 
 pub struct BlockReflectors<'a, S: Simd> {
     simd: S,
-    triangle: LowerRef<'a, S::Real>,
+    pub triangle: LowerRef<'a, S::Real>,
     /// How far below the diagonal each reflector starts.
     gap: usize,
     /// The number of leading reflectors that are applied in groups. The rest are applied one at a time.

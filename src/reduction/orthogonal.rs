@@ -7,7 +7,8 @@ use super::bandwidth;
 use super::block_reflectors::BlockReflectors;
 use super::sweeps::Sweeps;
 use crate::error::Result;
-use crate::kernel::{Simd, Vector, vectorized};
+use crate::kernel::{Simd, Vector, vectorized, with_simd};
+use crate::panels::rounded_triangle;
 use crate::runtime::{Context, bytes};
 use crate::view::LowerRef;
 use num_complex::Complex64;
@@ -18,6 +19,8 @@ pub trait Orthogonal<T>: Sync {
     fn apply(&self, strip: &mut [T], width: usize);
     /// `x := Q' x`, for a reduction in one stage.
     fn apply_adjoint(&self, strip: &mut [T], width: usize);
+    /// `Q` with its reflectors rounded to `f32`, for a reduction in `f64` and in one stage.
+    fn rounded<'w>(&self, cx: &Context<'w>) -> Result<Option<&'w dyn Orthogonal<f32>>>;
 }
 
 /// `Q = J H S D`. Each factor but `H` may be the identity.
@@ -117,4 +120,27 @@ impl<S: Simd> Orthogonal<S::Real> for Reflections<'_, S> {
         self.first_stage.apply_transposed(strip, width);
         self.multiply_by_phases(-1.0, strip, width);
     }
+
+    fn rounded<'w>(&self, cx: &Context<'w>) -> Result<Option<&'w dyn Orthogonal<f32>>> {
+        if const { size_of::<S::Real>() == 4 } || self.second_stage.is_some() {
+            return Ok(None);
+        }
+        let reflectors = self.first_stage.triangle.as_type().expect("the same type");
+        round(cx, reflectors, cx.workspace.copy(self.phases)?, self.is_reversed).map(Some)
+    }
+}
+
+#[inline(never)]
+fn round<'w>(
+    cx: &Context<'w>,
+    reflectors: LowerRef<f64>,
+    phases: &'w [Complex64],
+    is_reversed: bool,
+) -> Result<&'w dyn Orthogonal<f32>> {
+    // Components far below a rounding are dropped, since their products would be subnormal, and slow.
+    let least = f64::from(f32::EPSILON).powi(2);
+    let rounded = rounded_triangle(cx, reflectors, reflectors.order(), least)?;
+    with_simd!(cx.settings.kernel, f32, |simd| {
+        Reflections::place(cx, simd, rounded, None, phases, is_reversed)
+    })
 }

@@ -12,6 +12,9 @@
 //! | `jacobi` | replaces all these steps at the smallest orders |
 //! | `pencil` | reduces a graded pencil to such a matrix; `selection` checks the residual of a subset of its vectors |
 //!
+//! A matrix that is only mildly graded skips those steps. It is solved as it stands, and then its small eigenvalues are
+//! corrected: by `unsorted`, or at the small orders by `quotients`.
+//!
 //! `C` is `f64` or `Complex64` throughout, and `'` is the conjugate transpose. LAPACK has no counterpart.
 #![forbid(unsafe_code)]
 
@@ -21,13 +24,16 @@ mod jacobi;
 mod output;
 mod pencil;
 mod products;
+mod quotients;
 mod reduced;
 mod reduction;
 mod refine;
 mod selection;
 mod sorted;
+pub mod unsorted;
 
 pub use pencil::solve_pencil;
+pub use quotients::{Digits, Quotients};
 
 use crate::classify::grading::{MILD_SPAN, tolerance};
 use crate::classify::{Grading, Profile};
@@ -42,6 +48,7 @@ use decouple::Decoupled;
 use found::{Found, Phase};
 use output::Output;
 use sorted::Sorted;
+use std::ops::Range;
 
 /// Solves a finite matrix. When stored, each vector's last component is real and not negative if `a` is an upper
 /// triangle. Otherwise its first is.
@@ -120,4 +127,17 @@ fn solve_part<C: Field>(
         return Ok(solution);
     }
     solve_sorted(cx, Sorted::new(cx, part)?, wanted, tolerance, output)
+}
+
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    a.start.max(b.start)..a.end.min(b.end)
+}
+
+/// The least range that holds both.
+fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    match (a.is_empty(), b.is_empty()) {
+        (true, _) => b.clone(),
+        (_, true) => a.clone(),
+        _ => a.start.min(b.start)..a.end.max(b.end),
+    }
 }

@@ -6,6 +6,8 @@ use super::products::Strips;
 use super::reduction::BorderedReduction;
 use super::refine::refine;
 use super::sorted::Sorted;
+use super::{hull, overlap};
+use crate::classify::grading::least_mild_row;
 use crate::error::Result;
 use crate::float::larger;
 use crate::normwise::gather::{self, Planned};
@@ -45,19 +47,6 @@ enum End {
 /// Inverse iteration with `T` is shifted by this share of the small eigenvalues' `level`. That is negligible beside the
 /// eigenvalues above the level, and keeps the solve with a nearly singular `T` from overflowing.
 const SHIFT_SHARE: f64 = 1e-11;
-
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    a.start.max(b.start)..a.end.min(b.end)
-}
-
-/// The least range that holds both.
-fn hull(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    match (a.is_empty(), b.is_empty()) {
-        (true, _) => b.clone(),
-        (_, true) => a.clone(),
-        _ => a.start.min(b.start)..a.end.max(b.end),
-    }
-}
 
 impl SmallValues {
     /// The number of eigenvalues up to `bound`. `None` if `bound` is small and within `4 * noise` of an eigenvalue of
@@ -177,6 +166,11 @@ fn solve_normwise<'w, C: Field>(
     // Values that will be refined need no Sturm check.
     let for_t = certified.unwrap_or(Tolerance { scaled: f64::INFINITY, ..tolerance });
     let mut split = Split::new::<f64, f64>(cx, t.copy(cx.workspace)?, for_t)?;
+    // Root-free QR is faster than the graded method, and at a mild span nearly all its values pass the Sturm check.
+    let is_mild = certified.is_some() && tolerance.floor >= least_mild_row::<f64>() * t.largest();
+    if output.vectors.is_none() && is_mild && order < tuning::DIVIDE_VALUES_FROM {
+        split.blocks.iter_mut().for_each(|block| block.is_graded = false);
+    }
     let norm = split.infinity_norm_times(Solution::NORM_UNIT);
     let small = SmallValues {
         indices: level.map_or(0..0, |level| split.select_interval([-level, level])),

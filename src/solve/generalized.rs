@@ -5,15 +5,19 @@
 
 use super::precision::is_in_f64;
 use super::small;
-use crate::classify::{self, Grading, PencilProfile, Profile};
+use crate::classify::{Grading, PencilProfile, Profile, grading, may_swamp_residual};
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::Working;
+use crate::normwise::Solved;
 use crate::normwise::plan::{Plan, Task};
+use crate::pencil::Form;
 use crate::problem::{Operands, Request, Solution};
-use crate::runtime::{Context, float_env};
+use crate::relative::unsorted::{self, Original};
+use crate::runtime::{Context, Method, float_env};
 use crate::scalar::{Scalar, StoredDouble};
 use crate::steps::Steps;
+use crate::store::Triangular;
 use crate::view::Symmetric;
 use crate::{normwise, relative};
 
@@ -22,73 +26,160 @@ pub fn solve<E: Scalar>(
     request: &Request,
     operands: &mut Operands<E>,
 ) -> Result<Solution> {
-    let mut solution = None;
-    if is_in_f64::<E>(cx, request.order) {
-        solution = cx.scope(|cx| solve_small(cx, request, operands))?;
-        if solution.is_none() {
-            solution =
-                cx.scope(|cx| solve_normwise::<E, f64, StoredDouble<E>>(cx, request, operands))?;
-        }
-    } else if const { E::Real::BITS == 32 } {
-        solution = cx.scope(|cx| solve_normwise::<E, f32, E>(cx, request, operands))?;
+    if is_in_f64::<E>(cx, request.order)
+        && let Some(solution) = cx.scope(|cx| small::solve(cx, request, operands))?
+    {
+        return Ok(solution);
     }
+    solve_general(cx, request, operands)
+}
+
+/// Tries the cheapest solver that may keep the digits, and goes on to the next if it declines.
+#[inline(never)]
+fn solve_general<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Solution> {
+    let (matrices, form) = operands.dense_pencil();
+    let pencil = &PencilProfile::new(cx, matrices, form)?;
+    if const { E::Real::BITS == 32 }
+        && !is_in_f64::<E>(cx, request.order)
+        && let Some(solution) = cx.scope(|cx| solve_in_f32(cx, pencil, request, operands))?
+    {
+        return Ok(solution);
+    }
+    cx.record(Method::InF64);
+    let solution = cx.scope(|cx| solve_in_f64(cx, pencil, request, operands))?;
     solution.map_or_else(|| solve_graded(cx, request, operands), Ok)
 }
 
-/// Writes nothing and returns `None` if `small::solve` declines the pencil, or an eigenvalue may have too few digits.
-#[inline(always)]
-fn solve_small<E: Scalar>(
-    cx: &Context,
-    request: &Request,
-    operands: &mut Operands<E>,
-) -> Result<Option<Solution>> {
-    let (a, b) = (operands.dense(), operands.dense_b());
-    match small::solve(cx, a, b, request.with_vectors)? {
-        Some(all) if !classify::may_lack_digits(cx, a, b, all.values, all.scale.outward) => {
-            all.store(cx, &request.wanted, operands).map(Some)
+/// The standard matrix `C`, whose elements are `M`s, and the way back from its vectors.
+struct Standard<'w, M, T> {
+    matrix: Symmetric<'w, M>,
+    profile: Profile,
+    factor: Triangular<'w, T>,
+    /// LAPACK reduces an upper triangle from its last row, so the last component of each `y` is real. We match that.
+    from_last_row: bool,
+}
+
+impl<'w, M: Scalar, T: Working> Standard<'w, M, T> {
+    fn new<E: Scalar>(
+        cx: &Context<'w>,
+        pencil: &PencilProfile,
+        request: &Request,
+        operands: &mut Operands<E>,
+    ) -> Result<Self> {
+        let (order, steps, ([a, b], form)) =
+            (request.order, Steps::<T>::new(cx), operands.dense_pencil());
+        let workspace = || steps.pencil_workspace(E::PARTS == 2, order, form, cx.team.threads());
+        Plan::new(Task::of::<E, T>(cx, request)).begin::<T>(cx, workspace);
+
+        let underflow = pencil.underflow::<T>();
+        let mut factor = float_env::with(underflow, || steps.cholesky(cx, b))?;
+        if let Some(fault) = pencil.fault {
+            operands.leave_factor(factor.lower);
+            return Err(fault);
         }
-        _ => Ok(None),
+        let packed =
+            float_env::with(underflow, || steps.standard_matrix(cx, form, &mut factor, a))?;
+        let matrix = Symmetric::<M>::packed(order, bytemuck::cast_slice(packed), false);
+        Ok(Self {
+            matrix,
+            profile: Profile::of::<E::Real, T>(cx, matrix).map_err(|_| Fault::OUT_OF_RANGE)?,
+            factor: (factor.lower, form, underflow),
+            from_last_row: E::PARTS == 2 && a.is_upper(),
+        })
+    }
+
+    /// Whether `C` is graded, or so much larger than `A` that its rounding errors would swamp rows of `A`.
+    fn is_graded<E: Scalar>(&self, cx: &Context, pencil: &PencilProfile, a: Symmetric<E>) -> bool {
+        self.profile.grading == Grading::Graded
+            || pencil.is_graded_beside::<E, T>(cx, a, self.matrix)
+    }
+
+    fn solve(&self, cx: &Context<'w>, request: &Request) -> Result<Solved<'w, T>> {
+        normwise::solve::<M, T>(cx, self.matrix, &self.profile, self.from_last_row, request)
+    }
+
+    /// Has `store` write the results, with the vectors of the pencil, and then writes the factor.
+    fn finish<E: Scalar>(
+        &self,
+        mut solved: Solved<'w, T>,
+        operands: &mut Operands<E>,
+        store: impl FnOnce(Solved<'w, T>, &mut Operands<E>) -> Result<Solution>,
+    ) -> Result<Option<Solution>> {
+        solved.vectors.iter_mut().for_each(|vectors| vectors.factor = Some(self.factor));
+        let solution = store(solved, operands)?;
+        operands.leave_factor(self.factor.0);
+        Ok(Some(solution))
     }
 }
 
-/// Computes in `T`. `M` is the element type of the standard matrix `C`. Writes nothing and returns `None` if the pencil
-/// or `C` is graded, or if `C` is so much larger than `A` that its rounding errors would swamp rows of `A`.
-fn solve_normwise<E: Scalar, T: Working, M: Scalar>(
+/// Writes nothing and returns `None` if the pencil is graded.
+fn solve_in_f32<E: Scalar>(
     cx: &Context,
+    pencil: &PencilProfile,
     request: &Request,
     operands: &mut Operands<E>,
 ) -> Result<Option<Solution>> {
-    let (order, steps, ([a, b], form)) =
-        (request.order, Steps::<T>::new(cx), operands.dense_pencil());
-    let pencil = PencilProfile::new::<E, T>(cx, [a, b], form)?;
-    if pencil.is_graded::<E, T>(cx, a) {
+    if pencil.is_graded::<E, f32>(cx, operands.dense()) {
         return Ok(None);
     }
-    let workspace = || steps.pencil_workspace(E::PARTS == 2, order, form, cx.team.threads());
-    Plan::new(Task::of::<E, T>(cx, request)).begin::<T>(cx, workspace);
-
-    let mut factor = float_env::with(pencil.underflow, || steps.cholesky(cx, b))?;
-    if let Some(fault) = pencil.fault {
-        operands.leave_factor(factor.lower);
-        return Err(fault);
-    }
-    let packed =
-        float_env::with(pencil.underflow, || steps.standard_matrix(cx, form, &mut factor, a))?;
-    let standard = Symmetric::<M>::packed(order, bytemuck::cast_slice(packed), false);
-    let profile = Profile::of::<E::Real, T>(cx, standard).map_err(|_| Fault::OUT_OF_RANGE)?;
-    if profile.grading == Grading::Graded || pencil.is_graded_beside::<E, T>(cx, a, standard) {
+    let standard = Standard::<E, f32>::new(cx, pencil, request, operands)?;
+    if standard.is_graded(cx, pencil, operands.dense()) {
         return Ok(None);
     }
+    standard.finish(standard.solve(cx, request)?, operands, |solved, to| solved.store(cx, to))
+}
 
-    // LAPACK reduces an upper triangle from its last row, so the last component of each `y` is real. Match that phase.
-    let from_last_row = E::PARTS == 2 && a.is_upper();
-    let mut solved = normwise::solve::<M, T>(cx, standard, &profile, from_last_row, request)?;
-    if let Some(vectors) = &mut solved.vectors {
-        vectors.factor = Some((factor.lower, form, pencil.underflow));
+/// Writes nothing and returns `None` if the pencil is more than mildly graded.
+fn solve_in_f64<E: Scalar>(
+    cx: &Context,
+    pencil: &PencilProfile,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Option<Solution>> {
+    let (order, ([a, _], form)) = (request.order, operands.dense_pencil());
+    let most_small = unsorted::most_small::<f64>(request, true).filter(|_| form == Form::AxBx);
+    let may_be_mild = most_small.is_some();
+    let is_graded = pencil.is_graded::<E, f64>(cx, a);
+    if is_graded && !most_small.is_some_and(|most| pencil.is_mild(cx, a, 0.0, most)) {
+        return Ok(None);
     }
-    let solution = solved.store(cx, operands)?;
-    operands.leave_factor(factor.lower);
-    Ok(Some(solution))
+    let standard = Standard::<StoredDouble<E>, f64>::new(cx, pencil, request, operands)?;
+    let (Standard { matrix, profile, factor, from_last_row }, ([a, b], _)) =
+        (&standard, operands.dense_pencil());
+    let largest = profile.size.largest;
+    // The sorted solver checks the residual of such vectors, and `f32` has no digits to spare for them.
+    let is_delicate = request.with_vectors
+        && (request.wanted.most(order) < order || !may_be_mild)
+        && (form != Form::AxBx || may_swamp_residual([a, b], largest));
+    // Now that `C` is formed, no number of small eigenvalues makes the sorted solver the faster.
+    let solved = if !is_graded && !standard.is_graded(cx, pencil, a) {
+        Some(standard.solve(cx, request)?)
+    } else if may_be_mild
+        && !(is_delicate && E::Real::BITS == 64)
+        && !grading::has_large_span::<f64>(*matrix, largest)
+        && pencil.is_mild(cx, a, largest, order)
+        && grading::is_mild::<E::Real, f64>(
+            cx,
+            order,
+            &|i, j| matrix.magnitude(i, j),
+            largest,
+            order,
+        )
+    {
+        let original = Original { a, b: Some((b, *factor)) };
+        unsorted::solve(cx, original, *matrix, profile, *from_last_row, request)?
+    } else {
+        None
+    };
+    let Some(solved) = solved else { return Ok(None) };
+    standard.finish(solved, operands, |solved, to| match is_delicate || is_in_f64::<E>(cx, order) {
+        true => solved.store(cx, to),
+        false => solved.store_rounded(cx, pencil.underflow::<f32>(), to),
+    })
 }
 
 #[inline(never)]

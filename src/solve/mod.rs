@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `standard`, `generalized` | `A x = λ x` and the pencils, for a full matrix |
 //! | `tridiagonal` | a real matrix that is given as tridiagonal; also the routine QR |
+//! | `diagonal` | a dense matrix that is diagonal |
 //! | `blocks`, `real_data` | problems that reduce to smaller ones, or to a real one |
 //! | `small`, `unrolled` | the shortcuts for small orders |
 //! | `tridiagonalize`, `transform` | the routines TRIDMX and TRANSF |
@@ -16,6 +17,7 @@
 
 mod accumulate;
 mod blocks;
+mod diagonal;
 mod from_last_row;
 mod generalized;
 mod precision;
@@ -89,18 +91,17 @@ fn execute<E: Scalar>(
         );
     }
     let operands = &mut operands.densified(cx.workspace)?;
-    match Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))? {
+    let structure = Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))?;
+    if const { E::PARTS == 1 }
+        && matches!(structure, Structure::Tridiagonal | Structure::Uncoupled(_))
+        && operands.b().is_none()
+        && let Some(solution) = unrolled::solve_despite_structure(cx, request, operands)?
+    {
+        return Ok(solution);
+    }
+    match structure {
+        Structure::Diagonal => return diagonal::solve(cx, request, operands),
         Structure::Tridiagonal if const { E::PARTS == 1 } => {
-            // At order 2, one rotation gives both eigenvalues to full accuracy. The tridiagonal driver is still used if
-            // ABSTOL may ask for bisection, or if the matrix is diagonal, so that equal eigenvalues keep their order.
-            if request.order == 2
-                && request.abstol <= 0.0
-                && operands.dense().element(1, 0) != E::default()
-                && precision::is_in_f64::<E>(cx, 2)
-                && let Some(solution) = unrolled::solve::<E, 2>(cx, request, operands)?
-            {
-                return Ok(solution);
-            }
             let a = operands.dense();
             let (band, is_upper) =
                 (FiniteTridiagonal::copy_of(cx, a.cast::<E::Real>())?, a.is_upper());

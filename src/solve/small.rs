@@ -6,17 +6,20 @@
 
 use crate::classify::{Size, largest_of_few};
 use crate::error::Result;
+use crate::float::Float;
 use crate::kernel::column::Stored;
 use crate::kernel::{Simd, vectorized, with_constant, with_simd};
 use crate::pencil::{Form, SmallFactor};
-use crate::problem::{Operands, Solution, Wanted};
+use crate::problem::{Operands, Request, Solution};
 use crate::reduction::SmallReduced;
+use crate::relative::{Digits, Quotients};
 use crate::runtime::{Context, Method, tuning};
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::store::{ByComponent, store};
 use crate::tridiagonal::{FixedOrderQr, Pairs, Tridiagonal, qr};
 use crate::view::Symmetric;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// Nothing can overflow or underflow if B's diagonal and the standard matrix's size are in this range.
@@ -36,11 +39,14 @@ struct Matrices<'w> {
     is_reversed: bool,
 }
 
+/// Says whether these eigenvalues, in the unit of the scale, need their vectors. `None` if they are known to.
+type NeedsVectors<'a> = Option<&'a dyn Fn(&[f64], Scale) -> bool>;
+
 /// All the eigenpairs.
-pub struct AllPairs<'w> {
+struct AllPairs<'w> {
     /// They ascend, and are in the unit of `scale`.
-    pub values: &'w [f64],
-    pub scale: Scale,
+    values: &'w mut [f64],
+    scale: Scale,
     /// Row `i` holds component `i` of every vector. Each row, and each column of the Cholesky `factor`, is laid out
     /// like a column of [`Matrices`].
     rows: &'w [f64],
@@ -48,44 +54,61 @@ pub struct AllPairs<'w> {
     height: usize,
 }
 
-impl AllPairs<'_> {
-    #[inline(always)]
-    pub fn store<E: Scalar>(
-        &self,
-        cx: &Context,
-        wanted: &Wanted,
-        operands: &mut Operands<E>,
-    ) -> Result<Solution> {
-        let &Self { values, scale, rows, factor, height } = self;
-        let element = |data: &[f64], i: usize, j: usize| {
-            let at = j * E::PARTS * height + i;
-            E::Double::from_parts(data[at], data[at + (E::PARTS - 1) * height])
-        };
-        let (order, indices) = (values.len(), wanted.among(values, scale));
-        let vector = |k: usize| move |i: usize| element(rows, indices.start + k, i);
-        store(
-            cx,
-            order,
-            (&values[indices.clone()], scale),
-            Some(ByComponent::<_, false> { order, vector }),
-            operands,
-        )?;
-        if let Some(mut target) = operands.factor() {
-            target.fill_with(|i, j| element(factor, i, j));
-        }
-        cx.record_plan(["columns", "qr", ""], 0);
-        // Only `householder` asks for the norm, and its problems do not come here.
-        Ok(Solution { indices, norm: 0.0 })
-    }
+/// Element `i` of column `j`, in the layout of [`Matrices`].
+#[inline(always)]
+fn element<C: Field>(data: &[f64], height: usize, i: usize, j: usize) -> C {
+    let at = j * C::PARTS * height + i;
+    C::from_parts(data[at], data[at + (C::PARTS - 1) * height])
 }
 
-/// Returns `None` if the order is too large for the registers, or the input needs the general path.
+/// Writes nothing and returns `None` if the order is too large for the registers, the input needs the general path, or
+/// an eigenvalue may have too few digits.
 #[inline(always)]
-pub fn solve<'w, E: Scalar>(
+pub fn solve<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Option<Solution>> {
+    let (quotients, digits) =
+        (Quotients { a: operands.dense(), b: operands.dense_b() }, Cell::new(None));
+    let assess = |values: &[f64], scale| {
+        digits.set(Some(digits.get().unwrap_or_else(|| quotients.assess(cx, values, scale))));
+        digits.get() == Some(Digits::Correctable)
+    };
+    let needs_vectors = (!request.with_vectors).then_some(&assess as _);
+    let Some(AllPairs { values, scale, rows, factor, height }) =
+        find_pairs(cx, quotients.a, quotients.b, needs_vectors)?
+    else {
+        return Ok(None);
+    };
+    let vector = |k: usize, x: &mut [E::Double]| {
+        x.iter_mut().enumerate().for_each(|(i, x)| *x = element(rows, height, k, i))
+    };
+    let is_corrected = assess(values, scale)
+        && const { E::Real::BITS == 64 }
+        && quotients.correct(cx, values, scale, &vector);
+    if !is_corrected && digits.get() != Some(Digits::Enough) {
+        return Ok(None);
+    }
+
+    let (order, indices) = (request.order, request.wanted.among(values, scale));
+    let vector = |k: usize| move |i: usize| element(rows, height, indices.start + k, i);
+    let vectors = Some(ByComponent::<_, false> { order, vector });
+    store(cx, order, (&values[indices.clone()], scale), vectors, operands)?;
+    if let Some(mut target) = operands.factor() {
+        target.fill_with(|i, j| element(factor, height, i, j));
+    }
+    cx.record_plan(["columns", "qr", ""], 0);
+    // Only `householder` asks for the norm, and its problems do not come here.
+    Ok(Some(Solution { indices, norm: 0.0 }))
+}
+
+#[inline(always)]
+fn find_pairs<'w, E: Scalar>(
     cx: &Context<'w>,
     a: Symmetric<E>,
     b: Option<(Symmetric<E>, Form)>,
-    with_vectors: bool,
+    needs_vectors: NeedsVectors,
 ) -> Result<Option<AllPairs<'w>>> {
     let (order, (b, form)) = (a.order(), b.unzip());
     let height = with_simd!(cx.settings.kernel, f64, |simd| padded_height(simd, order, E::PARTS));
@@ -98,9 +121,9 @@ pub fn solve<'w, E: Scalar>(
     b.into_iter().for_each(|b| read(b, height, false, for_b));
     let matrices = Matrices { order, height, a: for_a, b: for_b, form, is_reversed };
     if const { E::PARTS == 1 } {
-        dispatch::<1>(cx, matrices, with_vectors)
+        dispatch::<1>(cx, matrices, needs_vectors)
     } else {
-        dispatch::<2>(cx, matrices, with_vectors)
+        dispatch::<2>(cx, matrices, needs_vectors)
     }
 }
 
@@ -108,13 +131,13 @@ pub fn solve<'w, E: Scalar>(
 fn dispatch<'w, const P: usize>(
     cx: &Context<'w>,
     matrices: Matrices<'w>,
-    with_vectors: bool,
+    needs_vectors: NeedsVectors,
 ) -> Result<Option<AllPairs<'w>>> {
     const { assert!(tuning::COLUMNS_UP_TO == 32) };
     with_simd!(cx.settings.kernel, f64, |simd| with_constant!(
         matrices.height,
         [4, 8, 12, 16, 20, 24, 28, 32],
-        |H| all_pairs::<_, H, P>(cx, simd, matrices, with_vectors)
+        |H| all_pairs::<_, H, P>(cx, simd, matrices, needs_vectors)
     ))
 }
 
@@ -172,7 +195,7 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
     cx: &Context<'w>,
     simd: S,
     matrices: Matrices<'w>,
-    with_vectors: bool,
+    needs_vectors: NeedsVectors,
 ) -> Result<Option<AllPairs<'w>>> {
     let (order, form) = (matrices.order, matrices.form);
     assert!(const { fits::<S>(H, P) } && order <= H && matrices.height == H);
@@ -202,8 +225,8 @@ fn all_pairs<'w, S: Simd<Real = f64>, const H: usize, const P: usize>(
         }
         let mut t = Tridiagonal::zeros(cx.workspace, order)?;
         let reduced = SmallReduced::new(simd, a, negligible, &mut t);
-        let (values, rows) = solve_tridiagonal(cx, t, if with_vectors { P * H } else { 0 })?;
-        if with_vectors {
+        let (values, rows) = solve_tridiagonal(cx, t, scale, needs_vectors, P * H)?;
+        if !rows.is_empty() {
             cx.record(Method::BackTransformation);
             let components = &mut columns::<H, P>(rows)[..order];
             reduced.transform_back(simd, components);
@@ -234,22 +257,22 @@ fn reverse(data: &mut [f64], length: usize) {
     }
 }
 
-/// Returns the eigenvalues of `t`, and its eigenvector matrix by rows, each padded to `length`. If `length` is 0, no
-/// vectors are computed.
+/// Returns the eigenvalues of `t`, and its eigenvector matrix by rows, each padded to `length`. That is empty if
+/// no vectors are needed.
 #[inline(never)]
 fn solve_tridiagonal<'w>(
     cx: &Context<'w>,
     t: Tridiagonal<'w>,
+    scale: Scale,
+    needs_vectors: NeedsVectors,
     length: usize,
 ) -> Result<(&'w mut [f64], &'w mut [f64])> {
     let order = t.order();
-    if length == 0 {
-        cx.record(Method::RootFreeQr);
-        let size = t.as_ref().size_for_qr();
-        return Ok((
-            with_simd!(cx.settings.kernel, f64, |simd| qr::eigenvalues_in(simd, t, size))?,
-            &mut [],
-        ));
+    if let Some(needs_vectors) = needs_vectors {
+        let values = qr::eigenvalues(cx, &t)?;
+        if !needs_vectors(values, scale) {
+            return Ok((values, &mut []));
+        }
     }
     let (values, rows) = (cx.workspace.zeros(order)?, cx.workspace.zeros(order * length)?);
     let mut take = |Pairs { spectrum, vectors, .. }: Pairs<f64>| {

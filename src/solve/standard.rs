@@ -1,13 +1,17 @@
 //! `A x = λ x` for a full matrix, real or complex: LAPACK's DSYEV and ZHEEV, and their kin.
 
-use super::precision::{is_in_f64, with_precision};
+use super::precision::is_in_f64;
 use super::{small, unrolled};
-use crate::classify::{self, Grading, Profile};
+use crate::classify::{Grading, Profile, grading, largest_element};
 use crate::error::Result;
-use crate::kernel::{Working, with_constant};
+use crate::float::Float;
+use crate::kernel::Working;
+use crate::normwise::Solved;
 use crate::problem::{Operands, Request, Solution};
-use crate::runtime::{Context, tuning};
+use crate::relative::unsorted::{self, Original};
+use crate::runtime::{Context, Method, Underflow, tuning};
 use crate::scalar::Scalar;
+use crate::view::Symmetric;
 use crate::{normwise, relative};
 
 #[inline]
@@ -16,45 +20,81 @@ pub fn solve<E: Scalar>(
     request: &Request,
     operands: &mut Operands<E>,
 ) -> Result<Solution> {
-    let (order, mut is_graded) = (request.order, false);
+    let order = request.order;
     if is_in_f64::<E>(cx, order) {
         if const { E::PARTS == 1 } && order <= tuning::UNROLLED_UP_TO {
             // Orders 1 and 2 are tridiagonal, so `execute` does not send them here.
-            match with_constant!(order, [3, 4, 5, 6, 7, 8], |N| unrolled::solve::<E, N>(
-                cx, request, operands
-            ))? {
-                Some(solution) => return Ok(solution),
-                None => is_graded = true,
-            }
-        } else if const { E::PARTS == 2 }
-            && let Some(all) = small::solve(cx, operands.dense(), None, request.with_vectors)?
-        {
-            if !classify::may_lack_digits(cx, operands.dense(), None, all.values, all.scale.outward)
-            {
-                return all.store(cx, &request.wanted, operands);
+            let solution = unrolled::solve(cx, request, operands)?;
+            return solution.map_or_else(|| solve_sorted(cx, request, operands), Ok);
+        } else if const { E::PARTS == 2 } {
+            if let Some(solution) = cx.scope(|cx| small::solve(cx, request, operands))? {
+                return Ok(solution);
             }
             // Jacobi's method costs less than a second norm-wise solve that confirms its values.
-            is_graded = order <= tuning::JACOBI_UP_TO;
+            if order <= tuning::JACOBI_UP_TO && cx.settings.keeps_graded {
+                largest_element(cx, operands.dense())?;
+                return solve_sorted(cx, request, operands);
+            }
         }
     }
-    if is_graded {
-        return relative::solve(cx, operands.dense(), request)?.store(cx, operands);
-    }
-    with_precision!(cx, E, order, |T| solve_in::<E, T>(cx, request, operands))
+    solve_general(cx, request, operands)
 }
 
-/// The general path, which computes in `T` unless the matrix is graded.
+/// The general path. It tries the cheapest solver that may keep the digits, and goes on to the next if that declines.
 #[inline(never)]
-fn solve_in<E: Scalar, T: Working>(
+fn solve_general<E: Scalar>(
     cx: &Context,
     request: &Request,
     operands: &mut Operands<E>,
 ) -> Result<Solution> {
-    let a = operands.dense();
-    let profile = Profile::of::<E::Real, T>(cx, a)?;
-    if profile.grading == Grading::Graded {
-        relative::solve(cx, a, request)?.store(cx, operands)
-    } else {
-        normwise::solve::<E, T>(cx, a, &profile, a.is_upper(), request)?.store(cx, operands)
+    let is_large_f32 = !is_in_f64::<E>(cx, request.order);
+    if const { E::Real::BITS == 32 } && is_large_f32 {
+        let solution = cx.scope(|cx| {
+            let solved = solve_as_given::<E, f32>(cx, operands.dense(), request)?;
+            solved.map(|solved| solved.store(cx, operands)).transpose()
+        })?;
+        if let Some(solution) = solution {
+            return Ok(solution);
+        }
     }
+    let solution = cx.scope(|cx| {
+        let solved = solve_as_given::<E, f64>(cx, operands.dense(), request)?;
+        cx.record(Method::InF64);
+        let store = |solved: Solved<f64>| match is_large_f32 {
+            true => solved.store_rounded(cx, Underflow::Gradual, operands),
+            false => solved.store(cx, operands),
+        };
+        solved.map(store).transpose()
+    })?;
+    solution.map_or_else(|| solve_sorted(cx, request, operands), Ok)
+}
+
+/// Solves in `T`, with the rows in their given order. Returns `None` if the matrix is more than mildly graded.
+fn solve_as_given<'w, E: Scalar, T: Working>(
+    cx: &Context<'w>,
+    a: Symmetric<E>,
+    request: &Request,
+) -> Result<Option<Solved<'w, T>>> {
+    let (order, profile) = (request.order, Profile::of::<E::Real, T>(cx, a)?);
+    if profile.grading != Grading::Graded {
+        return normwise::solve::<E, T>(cx, a, &profile, a.is_upper(), request).map(Some);
+    }
+    let (element, largest) = (&|i, j| a.magnitude(i, j), profile.size.largest);
+    let is_mild = order > tuning::JACOBI_UP_TO
+        && !grading::has_large_span::<T>(a, largest)
+        && unsorted::most_small::<T>(request, false)
+            .is_some_and(|most| grading::is_mild::<E::Real, T>(cx, order, element, largest, most));
+    if !is_mild {
+        return Ok(None);
+    }
+    unsorted::solve(cx, Original { a, b: None }, a, &profile, a.is_upper(), request)
+}
+
+#[inline(never)]
+fn solve_sorted<E: Scalar>(
+    cx: &Context,
+    request: &Request,
+    operands: &mut Operands<E>,
+) -> Result<Solution> {
+    relative::solve(cx, operands.dense(), request)?.store(cx, operands)
 }

@@ -79,7 +79,7 @@ fn execute<R: Float, T: Working>(
         t.clears_noise = false;
         // Relative accuracy is promised only if the rows decrease in size. The graded reduction may save digits in
         // other cases too, and is worth its time where a norm-wise one in `f64` would lose most of them.
-        let loses_most_digits = || T::BITS == 64 && has_large_span(source, size.largest);
+        let loses_most_digits = || T::BITS == 64 && has_large_span::<f64>(source, size.largest);
         if falls_steadily(source) || loses_most_digits() {
             cx.record_plan(["graded", "", ""], 0);
             return with_simd!(cx.settings.kernel, f64, |simd| run_graded(

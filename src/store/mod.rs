@@ -10,7 +10,7 @@
 
 mod transformed;
 
-pub use transformed::Transformed;
+pub use transformed::{Transformed, Triangular};
 
 use crate::error::{Fault, Result};
 use crate::float::Float;

@@ -6,7 +6,8 @@ use super::Eigenvectors;
 use crate::error::{Fault, Result};
 use crate::float::Float;
 use crate::kernel::vector::copy_eigenvector;
-use crate::kernel::{Working, vectorized, with_simd};
+use crate::kernel::{MAX_GROUP, Working, vectorized, with_simd};
+use crate::panels::rounded_triangle;
 use crate::pencil::Form;
 use crate::problem::Vectors;
 use crate::reduction::Orthogonal;
@@ -25,7 +26,37 @@ pub struct Transformed<'a, T> {
     /// the last if the reduction started from the last row.
     pub positive_row: usize,
     pub q: Option<&'a dyn Orthogonal<T>>,
-    pub factor: Option<(LowerRef<'a, T>, Form, Underflow)>,
+    pub factor: Option<Triangular<'a, T>>,
+}
+
+/// A pencil's Cholesky factor, the form that says how it multiplies the vectors, and the mode in which it does.
+pub type Triangular<'a, T> = (LowerRef<'a, T>, Form, Underflow);
+
+impl Transformed<'_, f64> {
+    /// A copy in `f32`, whose factor is applied in the mode `underflow`. `None` after a reduction in two stages.
+    pub fn rounded<'w>(
+        &self,
+        cx: &Context<'w>,
+        underflow: Underflow,
+    ) -> Result<Option<Transformed<'w, f32>>> {
+        let Some(q) = self.q.map_or(Ok(None), |q| q.rounded(cx))? else { return Ok(None) };
+        let mut z = cx.workspace.shared_matrix(cx.team, self.z.rows(), self.columns.len())?;
+        self.copy_to(cx, z.reborrow());
+        let factor = self.factor.map(|(factor, form, _)| {
+            Ok((
+                rounded_triangle(cx, factor, factor.order().next_multiple_of(MAX_GROUP), 0.0)?,
+                form,
+                underflow,
+            ))
+        });
+        Ok(Some(Transformed {
+            z: z.into_ref(),
+            columns: cx.workspace.indices(self.columns.len())?,
+            positive_row: self.positive_row,
+            q: Some(q),
+            factor: factor.transpose()?,
+        }))
+    }
 }
 
 impl<E: Scalar, T: Working> Eigenvectors<E> for Transformed<'_, T> {
@@ -42,7 +73,7 @@ impl<E: Scalar, T: Working> Eigenvectors<E> for Transformed<'_, T> {
 }
 
 impl<T: Working> Transformed<'_, T> {
-    /// `x = ±z`, for a matrix that was given as tridiagonal.
+    /// `x = ±z`
     fn copy_to<R: Float>(&self, cx: &Context, mut target: MatMut<R>) {
         with_simd!(cx.settings.kernel, T, |simd| vectorized!(simd, {
             for (k, &column) in self.columns.iter().enumerate() {

@@ -140,6 +140,12 @@ impl<'w> Split<'w> {
         Ok(())
     }
 
+    pub fn copy(&self, workspace: &'w Workspace) -> Result<Self> {
+        let (matrix, blocks) =
+            (self.matrix.as_ref().copy(workspace)?, workspace.copy(self.blocks)?);
+        Ok(Self { matrix, blocks, ..*self })
+    }
+
     /// The single block, if the matrix has not split and the block has no scale of its own.
     #[inline(always)]
     pub fn only_block(&self) -> Option<&Block> {

@@ -21,7 +21,7 @@ use mathpack::{Complex, Form};
 use std::path::Path;
 
 /// Tries so many problems, each with a few calls.
-fn compare<T: Precision>(count: u64, make: impl Fn(&mut Random) -> Problem) {
+pub fn compare<T: Precision>(count: u64, make: impl Fn(&mut Random) -> Problem) {
     let (reference, mut failures) = (reference(), Vec::new());
     for seed in 0..count * setting("MATHPACK_TEST_REPEATS", 1) {
         let random = &mut Random(seed);

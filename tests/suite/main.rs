@@ -14,5 +14,6 @@ mod hard_cases;
 mod header;
 mod hermitian;
 mod layers;
+mod mild;
 mod properties;
 mod selections;

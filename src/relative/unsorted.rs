@@ -1,0 +1,173 @@
+//! A mildly graded problem: solve it norm-wise as it stands, and then refine only the wanted eigenvalues that are small.
+//!
+//! With a backward error of `e = O(eps) norm(T)`, an eigenvalue that is not small has enough digits already. The others
+//! are replaced by Ritz values of the original `A`, on the span of their own vectors and those of their neighbours
+//! within a [`radius`]. That leaves an error of `e² / radius`, which is negligible beside any own scale that
+//! `classify::grading::is_mild` admits. The vectors stay as they are, since no value moves by more than `e`.
+
+use super::refine::refine;
+use super::sorted::permute;
+use super::{hull, overlap};
+use crate::classify::grading::{least_diagonal, tolerance};
+use crate::classify::{Profile, row_factor};
+use crate::error::Result;
+use crate::float::Float;
+use crate::kernel::Working;
+use crate::normwise::plan::{Plan, Task};
+use crate::normwise::{self, Solved, gather};
+use crate::pencil::Form;
+use crate::problem::{Request, Vectors, Wanted};
+use crate::runtime::{Context, tuning};
+use crate::scalar::{Field, Scalar};
+use crate::store::{Eigenvectors, Transformed, Triangular};
+use crate::tolerance::{CONDITION, Tolerance, small_value_fraction};
+use crate::tridiagonal::Split;
+use crate::view::{Layout, LowerRef, Symmetric};
+
+/// The distance within which eigenvalues are refined together after a solve in `T`, as a fraction of the largest element
+/// of the tridiagonal matrix.
+const fn radius<T: Float>() -> f64 {
+    if T::BITS == 64 { 1e-5 } else { 2e-3 }
+}
+
+/// The most eigenvalues that may be small, if [`solve`] in `T` is to beat the next solver. `None` if it cannot.
+pub fn most_small<T: Float>(request: &Request, is_pencil: bool) -> Option<usize> {
+    // An interval is left to the sorted solver, so that all the intervals of a matrix are counted from one `T`.
+    let Wanted::Indices(indices) = &request.wanted else { return None };
+    let share = if T::BITS == 32 || request.with_vectors || is_pencil {
+        tuning::UNSORTED_SHARE
+    } else {
+        tuning::UNSORTED_VALUES_SHARE
+    };
+    let most = request.order / share;
+    // In `f32` most eigenvalues are small, whatever the diagonal.
+    if indices.len() <= most { Some(request.order) } else { (T::BITS == 64).then_some(most) }
+}
+
+/// The problem as the caller gave it. For `A x = λ B x`, it has `B` and the Cholesky factor of that.
+#[derive(Clone, Copy)]
+pub struct Original<'a, 'w, E, T> {
+    pub a: Symmetric<'a, E>,
+    pub b: Option<(Symmetric<'a, E>, Triangular<'w, T>)>,
+}
+
+/// As [`normwise::solve`] for the `standard` matrix, which is `A` itself unless there is a `B`. Returns `None` if the
+/// next solver must take over, or would be faster. `request` is for a range of indices.
+pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
+    cx: &Context<'w>,
+    original: Original<'_, 'w, E, T>,
+    standard: Symmetric<M>,
+    profile: &Profile,
+    from_last_row: bool,
+    request: &Request,
+) -> Result<Option<Solved<'w, T>>> {
+    let plan = Plan::new(Task::of::<M, T>(cx, request));
+    plan.begin::<T>(cx, || [0; 2]);
+    let stages = plan.stages.expect("a dense matrix is reduced");
+    let keeps_q = request.with_vectors || E::Real::BITS == T::BITS;
+    let (mut split, q) =
+        normwise::reduce::<M, T>(cx, standard, profile, from_last_row, stages, keeps_q)?;
+    let [level, radius] = [small_value_fraction::<E::Real, T>(), radius::<T>()]
+        .map(|fraction| fraction * split.matrix.as_ref().largest() * split.scale.outward);
+    let wanted = normwise::select(&mut split, &request.wanted).indices;
+    let all_small = split.select_interval([-level, level]);
+    let small = overlap(&all_small, &wanted);
+
+    if const { E::Real::BITS < T::BITS } || small.is_empty() {
+        // Every own scale is large enough for a caller in `f32`, who lacks only a small value's relative error.
+        if !small.is_empty()
+            && tolerance::<E::Real, M>(standard, profile.size.largest).is_relative()
+            && !is_singular(&mut split, least_diagonal(standard))
+        {
+            return Ok(None);
+        }
+        return normwise::solve_reduced(cx, split, q, profile, request).map(Some);
+    }
+    // Where the request cuts the small values short, only those near the cut are needed.
+    let mut bounds = [-level, level];
+    for (end, index) in [small.start, small.end - 1].into_iter().enumerate() {
+        if [small.start > all_small.start, small.end < all_small.end][end] {
+            split.select_indices(index..index + 1);
+            bounds[end] = gather::eigenvalues(cx, &mut split)?[0] * split.scale.outward;
+        }
+    }
+    let near = hull(&split.select_interval([bounds[0] - radius, bounds[1] + radius]), &small);
+    // So many vectors, which the caller does not want, would cost more than a second reduction.
+    let extra =
+        if request.with_vectors { near.len() - overlap(&near, &wanted).len() } else { near.len() };
+    if original.b.is_none() && 2 * extra > request.order {
+        return Ok(None);
+    }
+    let paired = if request.with_vectors { hull(&near, &wanted) } else { near.clone() };
+    let values_alone = (!request.with_vectors)
+        .then(|| normwise::solve_reduced(cx, split.copy(cx.workspace)?, q, profile, request));
+    let with_near =
+        Request { wanted: Wanted::Indices(paired.clone()), with_vectors: true, ..*request };
+    let pairs = normwise::solve_reduced(cx, split, q, profile, &with_near)?;
+    let vectors = pairs.vectors.expect("they were asked for");
+    let solved = values_alone.transpose()?.unwrap_or_else(|| pairs.narrowed(wanted.clone()));
+
+    cx.scope(|cx| {
+        let columns = &vectors.columns[near.start - paired.start..][..near.len()];
+        let vectors = Transformed { columns, ..vectors };
+        let ritz_values = original.ritz_values(cx, vectors, solved.scale.inward)?;
+        solved.values[small.start - wanted.start..][..small.len()]
+            .copy_from_slice(&ritz_values[small.start - near.start..][..small.len()]);
+        Ok(())
+    })?;
+    if !solved.values.is_sorted() {
+        solved.values.sort_unstable_by(f64::total_cmp);
+    }
+    Ok(Some(solved))
+}
+
+/// Whether the matrix, scaled to a unit diagonal, is too ill conditioned to be promised a relative error. By
+/// Ostrowski's theorem, it is if an eigenvalue is far below every diagonal element.
+fn is_singular(split: &mut Split, least_diagonal: f64) -> bool {
+    let bound = least_diagonal / (10.0 * CONDITION);
+    !split.select_interval([-bound, bound]).is_empty()
+}
+
+impl<E: Scalar, T: Working> Original<'_, '_, E, T> {
+    /// The Ritz values of `factor * A` on the span of the vectors, ascending.
+    fn ritz_values<'a>(
+        self,
+        cx: &Context<'a>,
+        vectors: Transformed<T>,
+        factor: f64,
+    ) -> Result<&'a [f64]> {
+        let (order, count) = (self.a.order(), vectors.columns.len());
+        let mut x = cx.workspace.shared_matrix::<E::Double>(cx.team, order, count)?;
+        let vectors = Transformed { factor: self.b.map(|(_, factor)| factor), ..vectors };
+        cx.scope(|cx| {
+            if const { T::BITS == 64 } {
+                let target = x.as_type::<<E::Double as Field>::Stored>().expect("less aligned");
+                return vectors.write(cx, Vectors::Columns(target));
+            }
+            let mut narrow = cx.workspace.matrix::<E>(order, count)?;
+            vectors.write(cx, Vectors::Columns(narrow.reborrow()))?;
+            for (to, from) in x.reborrow().into_columns().zip(narrow.into_columns()) {
+                to.iter_mut().zip(from).for_each(|(to, x)| *to = x.to_double());
+            }
+            Ok(())
+        })?;
+
+        // The rows are scaled so that `B` has a unit diagonal, which keeps the products in range.
+        let units = cx.workspace.zeros(order)?;
+        for (i, unit) in units.iter_mut().enumerate() {
+            *unit = self.b.map_or(1.0, |(b, _)| row_factor(b, Form::AxBx, i));
+        }
+        for vector in x.reborrow().into_columns().filter(|_| self.b.is_some()) {
+            vector.iter_mut().zip(&*units).for_each(|(x, &unit)| *x = *x / unit);
+        }
+        let packed = cx.workspace.shared_zeros(cx.team, order * (order + 1) / 2)?;
+        let (rows, units) = (cx.workspace.indices(order)?, &*units);
+        permute(cx, self.a, rows, &|j| units[j] * factor, self.b.map(|_| units), packed)?;
+
+        let (a, values) =
+            (LowerRef::new(packed, order, Layout::packed(order)), cx.workspace.zeros(count)?);
+        refine(cx, a, x, values, f64::INFINITY, Tolerance::above::<T>(0.0), None)?;
+        values.sort_unstable_by(f64::total_cmp);
+        Ok(values)
+    }
+}
