@@ -47,20 +47,19 @@ fn root_time() -> f64 {
     }) / STEPS as f64
 }
 
-/// Seconds for Cholesky's factorisation, the congruence and the solve for the vectors. With a diagonal `A`
-/// and `B` nothing else takes long, and those three do all their work on the zeros. A `B` whose last pivot
-/// fails stops after the first.
+/// Seconds for Cholesky's factorisation, the congruence and the solve for the vectors. With an `A` of zeros nothing else
+/// takes long, and those three still do all their work. A `B` whose last pivot fails stops after the first.
 fn pencil_times(order: usize) -> [f64; 3] {
-    let diagonal = |last: f64| {
-        let mut data = vec![0.0; order * order];
+    let ending_in = |last: f64| {
+        let mut data = vec![0.1; order * order];
         data.iter_mut().step_by(order + 1).for_each(|x| *x = 1.0);
         data[order * order - 1] = last;
         data
     };
-    let (definite, singular) = (diagonal(1.0), diagonal(0.0));
+    let (zeros, definite, singular) = (vec![0.0; order * order], ending_in(1.0), ending_in(0.01));
     let dense =
         |data| Matrix::Dense { order, data, leading_dimension: order, triangle: Triangle::Lower };
-    let (a, form) = (dense(&definite), Form::AxBx);
+    let (a, b, form) = (dense(&zeros), dense(&definite), Form::AxBx);
     let [factor, values, pairs, standard_values, standard_pairs] = [
         seconds(|| {
             assert!(
@@ -68,8 +67,8 @@ fn pencil_times(order: usize) -> [f64; 3] {
                     .is_err()
             )
         }),
-        seconds(|| _ = mathpack::generalized_eigenvalues(a, a, form, Selection::All).unwrap()),
-        seconds(|| _ = mathpack::generalized_eigenpairs(a, a, form, Selection::All).unwrap()),
+        seconds(|| _ = mathpack::generalized_eigenvalues(a, b, form, Selection::All).unwrap()),
+        seconds(|| _ = mathpack::generalized_eigenpairs(a, b, form, Selection::All).unwrap()),
         seconds(|| _ = mathpack::eigenvalues(a, Selection::All).unwrap()),
         seconds(|| _ = mathpack::eigenpairs(a, Selection::All).unwrap()),
     ];
