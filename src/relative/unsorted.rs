@@ -8,10 +8,10 @@
 use super::refine::refine;
 use super::sorted::permute;
 use super::{hull, overlap};
-use crate::classify::grading::{least_diagonal, tolerance};
+use crate::classify::grading::{least_diagonal, least_mild_row, own_scale_floor, tolerance};
 use crate::classify::{Profile, row_factor};
 use crate::error::Result;
-use crate::float::Float;
+use crate::float::{Float, larger};
 use crate::kernel::Working;
 use crate::normwise::plan::{Plan, Task};
 use crate::normwise::{self, Solved, gather};
@@ -20,14 +20,16 @@ use crate::problem::{Request, Vectors, Wanted};
 use crate::runtime::{Context, tuning};
 use crate::scalar::{Field, Scalar};
 use crate::store::{Eigenvectors, Transformed, Triangular};
-use crate::tolerance::{CONDITION, Tolerance, small_value_fraction};
+use crate::tolerance::{CONDITION, Tolerance, normwise_error, small_value_fraction};
 use crate::tridiagonal::Split;
 use crate::view::{Layout, LowerRef, Symmetric};
 
-/// The distance within which eigenvalues are refined together after a solve in `T`, as a fraction of the largest element
-/// of the tridiagonal matrix.
-const fn radius<T: Float>() -> f64 {
-    if T::BITS == 64 { 1e-5 } else { 2e-3 }
+/// The distance within which eigenvalues are refined together after a solve in `T`. Both it and `floor`, a lower bound on
+/// the own scales, are fractions of the largest element of the tridiagonal matrix.
+fn radius<T: Float>(floor: f64) -> f64 {
+    let (error, floor) = (normwise_error::<T>(), larger(floor, least_mild_row::<T>()));
+    // In `f64` the least radius leaves a margin of 1e6, for the larger backward error of a pencil.
+    larger(error * error / (Tolerance::above::<T>(0.0).scaled * floor), 1e-5)
 }
 
 /// The most eigenvalues that may be small, if [`solve`] in `T` is to beat the next solver. `None` if it cannot.
@@ -67,8 +69,9 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
     let keeps_q = request.with_vectors || E::Real::BITS == T::BITS;
     let (mut split, q) =
         normwise::reduce::<M, T>(cx, standard, profile, from_last_row, stages, keeps_q)?;
-    let [level, radius] = [small_value_fraction::<E::Real, T>(), radius::<T>()]
-        .map(|fraction| fraction * split.matrix.as_ref().largest() * split.scale.outward);
+    let largest = split.matrix.as_ref().largest() * split.scale.outward;
+    let level = small_value_fraction::<E::Real, T>() * largest;
+    let radius = radius::<T>(own_scale_floor(standard) / largest) * largest;
     let wanted = normwise::select(&mut split, &request.wanted).indices;
     let all_small = split.select_interval([-level, level]);
     let small = overlap(&all_small, &wanted);
