@@ -254,6 +254,12 @@ impl<'a, E: Scalar> Operands<'a, E> {
         self.factor().into_iter().for_each(|mut target| target.copy_from(factor));
     }
 
+    #[inline(always)]
+    pub fn are_dense(&self) -> bool {
+        let is_dense = |matrix: &Problem<E>| matches!(matrix, Problem::Dense(_));
+        is_dense(&self.a) && self.pencil_b.as_ref().is_none_or(|b| is_dense(&b.matrix))
+    }
+
     /// A view of these operands in which each tridiagonal matrix is expanded to a whole triangle.
     #[inline(always)]
     pub fn densified<'b>(&'b mut self, workspace: &'b Workspace) -> Result<Operands<'b, E>> {

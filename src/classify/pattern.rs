@@ -28,7 +28,9 @@ pub fn is_tridiagonal<E: Scalar>(matrix: Symmetric<E>) -> bool {
 
 #[inline(always)]
 pub fn has_zero_subdiagonal<E: Scalar>(matrix: Symmetric<E>) -> bool {
-    (1..matrix.order()).all(|i| is_zero(&matrix.element(i, i - 1)))
+    // The first element nearly always decides, and costs much less to reach than a loop does to start.
+    let is_zero_at = |i: usize| is_zero(&matrix.element(i, i - 1));
+    matrix.order() < 2 || is_zero_at(1) && (2..matrix.order()).all(is_zero_at)
 }
 
 /// Whether every imaginary part is zero.

@@ -90,7 +90,9 @@ fn execute<E: Scalar>(
             operands,
         );
     }
-    let operands = &mut operands.densified(cx.workspace)?;
+    if !operands.are_dense() {
+        return execute(cx, request, &mut operands.densified(cx.workspace)?);
+    }
     let structure = Structure::of(cx, operands.dense(), operands.dense_b().map(|(b, _)| b))?;
     if const { E::PARTS == 1 }
         && matches!(structure, Structure::Tridiagonal | Structure::Uncoupled(_))

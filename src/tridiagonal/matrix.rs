@@ -19,7 +19,7 @@ pub struct Tridiagonal<'w> {
 }
 
 impl<'w> Tridiagonal<'w> {
-    #[inline]
+    #[inline(always)]
     pub fn zeros(workspace: &'w Workspace, order: usize) -> Result<Self> {
         let (diagonal, off_diagonal) = workspace.zeros(2 * order)?.split_at_mut(order);
         Ok(Self { diagonal, off_diagonal })

@@ -55,7 +55,7 @@ impl<'a, T: Scalar> Symmetric<'a, T> {
             Self::Lower(matrix) => matrix.column(j),
             Self::Upper(matrix) => matrix.part_of_column(j, 0..j + 1),
             Self::PackedLower { order, data } => &data[j * (2 * order + 1 - j) / 2..][..order - j],
-            Self::PackedUpper { data, .. } => &data[j * (j + 1) / 2..][..=j],
+            Self::PackedUpper { data, .. } => &data[j * (j + 1) / 2..][..j + 1],
         }
     }
 

@@ -21,7 +21,7 @@ pub struct SturmCheck {
 
 impl SturmCheck {
     /// The check for a method in precision `T`, or `None` if no eigenvalue can need it.
-    #[inline]
+    #[inline(always)]
     pub fn new<T: Float>(matrix: TridiagonalRef, tolerance: Tolerance) -> Option<Self> {
         let level = (tolerance.floor < f64::INFINITY)
             .then(|| tolerance.small_value_bound::<T>(matrix.largest()))??;
