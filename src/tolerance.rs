@@ -107,6 +107,18 @@ impl Tolerance {
         (self.scaled * own_scale).min(self.relative * Self::relative_unit(value, own_scale))
     }
 
+    /// The eigenvalue of a pencil to return with a vector that was found for the `given` one. `None` if neither will do.
+    ///
+    /// The `refined` value has a rounding error of `eps * own_scale`. For a long vector that is far above the `noise` of
+    /// the solve, and a change of `d` adds `d B x` to the residual. So a larger change is not made unless it is needed.
+    pub fn choose(self, [given, refined]: [f64; 2], noise: f64, own_scale: f64) -> Option<f64> {
+        let change = (refined - given).abs();
+        if change <= noise {
+            return Some(refined);
+        }
+        (change <= Self { floor: 0.0, ..self }.allowed(refined, own_scale) / 2.0).then_some(given)
+    }
+
     /// The denominator of a relative error: `max(|value|, own_scale / CONDITION)`. It is infinite, so that no
     /// relative error is required, if `own_scale / |value| > 100 * CONDITION`.
     #[inline]

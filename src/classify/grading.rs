@@ -26,7 +26,7 @@ pub const MILD_SPAN: f64 = 8.0;
 
 /// The smallest row of a matrix that is mildly graded for a solve in `T`, as a fraction of the norm.
 pub const fn least_mild_row<T: Float>() -> f64 {
-    if T::BITS == 64 { 1e-6 } else { 3e-5 }
+    if T::BITS == 64 { 1e-6 } else { 3e-4 }
 }
 
 /// In [`falls_steadily`], no diagonal element may exceed an earlier row's size by more than this factor.
@@ -115,12 +115,14 @@ pub fn is_mild<R: Float, T: Float>(
         && !has_row_under(cx, order, element, largest, level.min(least_mild_row::<T>() * norm))
 }
 
-/// Estimates the norm by `Σ_j |a[i][j]|`, for the row `i` that has the largest diagonal element.
+/// Estimates the norm by `Σ_j |a[i][j]|`, for the row `i` that has the largest diagonal element. In a large matrix a
+/// few other rows are tried too, since that one may lie outside a dense block of much larger norm.
 #[inline(never)]
 fn estimate_norm(order: usize, element: &dyn Fn(usize, usize) -> f64) -> f64 {
     // Non-negative floats are ordered as their bit patterns are.
     let row = (0..order).max_by_key(|&i| element(i, i).to_bits()).unwrap_or(0);
-    (0..order).map(|j| element(row, j)).sum()
+    let rows = (32..order).step_by(64.max(order / 8)).filter(|_| order >= 64).chain([row]);
+    rows.map(|i| (0..order).map(|j| element(i, j)).sum()).fold(0.0, larger)
 }
 
 /// Whether a nonzero row is smaller than `small`. A row with `|a[i][i]| < small` is excused if some

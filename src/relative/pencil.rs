@@ -10,7 +10,7 @@
 use super::found::{Found, Phase};
 use super::output::Output;
 use super::products::multiply_by_factor;
-use super::refine::refine;
+use super::refine::{least_own_scale, refine};
 use super::selection::accept_or_correct;
 use super::sorted::{MAX_EXPONENT, Sorted, as_stored, permute};
 use crate::classify::grading::tolerance;
@@ -23,7 +23,7 @@ use crate::runtime::{Context, Method, tuning};
 use crate::scalar::{Field, Scalar};
 use crate::scale::Scale;
 use crate::steps::Steps;
-use crate::tolerance::Tolerance;
+use crate::tolerance::{Tolerance, normwise_error};
 use crate::view::{Layout, LowerRef, MatMut, Symmetric};
 
 /// If the condition number of `B` is under this, the eigenvectors' 2-norms differ by a factor of 10 at most.
@@ -202,7 +202,13 @@ fn solve_scaled<'w, 'o, C: Field>(
     back(to_z, vectors.reborrow().block(0..order, 0..order))?;
     a.iter_mut().for_each(|x| *x = *x * scale.inward);
     let a = LowerRef::new(a, order, Layout::packed(order));
+    let given = cx.workspace.copy(values)?;
     refine(cx, a, vectors.reborrow(), values, level * scale.inward, tolerance, None)?;
+    let noise = normwise_error::<f64>() * largest * scale.inward;
+    for (j, value) in values.iter_mut().enumerate().filter(|_| form == Form::AxBx) {
+        let own_scale = least_own_scale(a, vectors.column_mut(j));
+        *value = tolerance.choose([given[j], *value], noise, own_scale).unwrap_or(*value);
+    }
 
     ascending.copy_from_slice(values);
     ascending.sort_unstable_by(f64::total_cmp);

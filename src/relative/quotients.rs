@@ -105,10 +105,13 @@ impl<E: Scalar> Quotients<'_, E> {
             let others = (0..order).filter(|&j| j != k);
             let sum: f64 = others.map(|j| squared_lengths[j] / (values[j] - values[k]).abs()).sum();
             let error = noise * noise * squared_lengths[k] * sum;
-            if error > Tolerance::above::<f64>(0.0).allowed(quotient, own_scale) {
-                return false;
+            let (tolerance, both) = (Tolerance::above::<f64>(0.0), [values[k], quotient]);
+            let chosen =
+                self.b.map_or(Some(quotient), |_| tolerance.choose(both, noise, own_scale));
+            match chosen {
+                Some(value) if error <= tolerance.allowed(quotient, own_scale) => values[k] = value,
+                _ => return false,
             }
-            values[k] = quotient;
         }
         cx.record(Method::Refinement);
         values.is_sorted()

@@ -59,6 +59,11 @@ struct Pair {
     group: u32,
 }
 
+/// `Σ |a[i][i]| |x[i]|²`, a lower bound on the own scale of `x`.
+pub fn least_own_scale<C: Field>(a: LowerRef<C>, x: &[C]) -> f64 {
+    (0..a.order()).map(|i| a.column(i)[0].re().abs() * x[i].norm_sqr()).sum()
+}
+
 /// Refines the pairs with `|λ| < level`. `values[j]` belongs to column `j` of `vectors`.
 ///
 /// `others` multiplies the `y` of strips by an approximate inverse of `a`. If it is `None`, the components along

@@ -5,10 +5,12 @@
 //! within a [`radius`]. That leaves an error of `e² / radius`, which is negligible beside any own scale that
 //! `classify::grading::is_mild` admits. The vectors stay as they are, since no value moves by more than `e`.
 
-use super::refine::refine;
+use super::refine::{least_own_scale, refine};
 use super::sorted::permute;
 use super::{hull, overlap};
-use crate::classify::grading::{least_diagonal, least_mild_row, own_scale_floor, tolerance};
+use crate::classify::grading::{
+    is_mild, least_diagonal, least_mild_row, own_scale_floor, tolerance,
+};
 use crate::classify::{Profile, row_factor};
 use crate::error::Result;
 use crate::float::{Float, larger};
@@ -26,10 +28,12 @@ use crate::view::{Layout, LowerRef, Symmetric};
 
 /// The distance within which eigenvalues are refined together after a solve in `T`. Both it and `floor`, a lower bound on
 /// the own scales, are fractions of the largest element of the tridiagonal matrix.
-fn radius<T: Float>(floor: f64) -> f64 {
-    let (error, floor) = (normwise_error::<T>(), larger(floor, least_mild_row::<T>()));
-    // In `f64` the least radius leaves a margin of 1e6, for the larger backward error of a pencil.
-    larger(error * error / (Tolerance::above::<T>(0.0).scaled * floor), 1e-5)
+fn radius<T: Float>(order: usize, floor: f64) -> f64 {
+    // A vector's whole residual may lie along a cluster just beyond the radius, and its length grows as `sqrt(n)`.
+    let squared_error = normwise_error::<T>().powi(2) * order as f64 / 4.0;
+    let allowed = Tolerance::above::<T>(0.0).scaled * larger(floor, least_mild_row::<T>());
+    // In `f64` the least radius leaves a wide margin, for the larger backward error of a pencil.
+    larger(squared_error / allowed, 1e-5)
 }
 
 /// The most eigenvalues that may be small, if [`solve`] in `T` is to beat the next solver. `None` if it cannot.
@@ -71,10 +75,18 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
         normwise::reduce::<M, T>(cx, standard, profile, from_last_row, stages, keeps_q)?;
     let largest = split.matrix.as_ref().largest() * split.scale.outward;
     let level = small_value_fraction::<E::Real, T>() * largest;
-    let radius = radius::<T>(own_scale_floor(standard) / largest) * largest;
+    let radius = radius::<T>(request.order, own_scale_floor(standard) / largest) * largest;
     let wanted = normwise::select(&mut split, &request.wanted).indices;
     let all_small = split.select_interval([-level, level]);
     let small = overlap(&all_small, &wanted);
+    // The norm was only estimated when the matrix was taken to be mild.
+    let element = &|i, j| standard.magnitude(i, j);
+    if !small.is_empty()
+        && largest > 2.0 * profile.size.largest
+        && !is_mild::<E::Real, T>(cx, request.order, element, largest, request.order)
+    {
+        return Ok(None);
+    }
 
     if const { E::Real::BITS < T::BITS } || small.is_empty() {
         // Every own scale is large enough for a caller in `f32`, who lacks only a small value's relative error.
@@ -107,17 +119,18 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
     let with_near =
         Request { wanted: Wanted::Indices(paired.clone()), with_vectors: true, ..*request };
     let pairs = normwise::solve_reduced(cx, split, q, profile, &with_near)?;
-    let vectors = pairs.vectors.expect("they were asked for");
-    let solved = values_alone.transpose()?.unwrap_or_else(|| pairs.narrowed(wanted.clone()));
+    let kept = near.start - paired.start..near.end - paired.start;
+    let (values, vectors) = (cx.workspace.copy(&pairs.values[kept.clone()])?, pairs.vectors);
+    let vectors = vectors.map(|all| Transformed { columns: &all.columns[kept], ..all });
+    let (vectors, factor) = (vectors.expect("they were asked for"), pairs.scale.inward);
+    let noise = normwise_error::<T>() * largest * factor;
+    if !cx.scope(|cx| original.take_ritz_values(cx, vectors, factor, noise, values))? {
+        return Ok(None);
+    }
 
-    cx.scope(|cx| {
-        let columns = &vectors.columns[near.start - paired.start..][..near.len()];
-        let vectors = Transformed { columns, ..vectors };
-        let ritz_values = original.ritz_values(cx, vectors, solved.scale.inward)?;
-        solved.values[small.start - wanted.start..][..small.len()]
-            .copy_from_slice(&ritz_values[small.start - near.start..][..small.len()]);
-        Ok(())
-    })?;
+    let solved = values_alone.transpose()?.unwrap_or_else(|| pairs.narrowed(wanted.clone()));
+    solved.values[small.start - wanted.start..][..small.len()]
+        .copy_from_slice(&values[small.start - near.start..][..small.len()]);
     if !solved.values.is_sorted() {
         solved.values.sort_unstable_by(f64::total_cmp);
     }
@@ -132,13 +145,16 @@ fn is_singular(split: &mut Split, least_diagonal: f64) -> bool {
 }
 
 impl<E: Scalar, T: Working> Original<'_, '_, E, T> {
-    /// The Ritz values of `factor * A` on the span of the vectors, ascending.
-    fn ritz_values<'a>(
+    /// Replaces `values` by the Ritz values of `factor * A` on the span of their vectors, ascending. Returns whether they
+    /// still suit those vectors, after a solve whose backward error was `noise`.
+    fn take_ritz_values(
         self,
-        cx: &Context<'a>,
+        cx: &Context,
         vectors: Transformed<T>,
         factor: f64,
-    ) -> Result<&'a [f64]> {
+        noise: f64,
+        values: &mut [f64],
+    ) -> Result<bool> {
         let (order, count) = (self.a.order(), vectors.columns.len());
         let mut x = cx.workspace.shared_matrix::<E::Double>(cx.team, order, count)?;
         let vectors = Transformed { factor: self.b.map(|(_, factor)| factor), ..vectors };
@@ -167,10 +183,18 @@ impl<E: Scalar, T: Working> Original<'_, '_, E, T> {
         let (rows, units) = (cx.workspace.indices(order)?, &*units);
         permute(cx, self.a, rows, &|j| units[j] * factor, self.b.map(|_| units), packed)?;
 
-        let (a, values) =
-            (LowerRef::new(packed, order, Layout::packed(order)), cx.workspace.zeros(count)?);
-        refine(cx, a, x, values, f64::INFINITY, Tolerance::above::<T>(0.0), None)?;
+        let (a, tolerance) =
+            (LowerRef::new(packed, order, Layout::packed(order)), Tolerance::above::<T>(0.0));
+        let given = cx.workspace.copy(values)?;
+        refine(cx, a, x.reborrow(), values, f64::INFINITY, tolerance, None)?;
+        for (j, value) in values.iter_mut().enumerate().filter(|_| self.b.is_some()) {
+            let own_scale = least_own_scale(a, x.column_mut(j));
+            let Some(chosen) = tolerance.choose([given[j], *value], noise, own_scale) else {
+                return Ok(false);
+            };
+            *value = chosen;
+        }
         values.sort_unstable_by(f64::total_cmp);
-        Ok(values)
+        Ok(true)
     }
 }

@@ -84,3 +84,59 @@ fn large_problems_in_f32() {
         compare::<f32>(40, |random| doubled(matrix(8..25, 5.0, random), random));
     });
 }
+
+/// `L C L'` and `L L'`, as in a basis whose last function nearly lies in the span of the others.
+fn in_a_dependent_basis(problem: Problem, random: &mut Random) -> Problem {
+    let (c, n, pivot) = (&problem.a, problem.a.order, 10_f64.powf(-random.between(2.0, 6.0)));
+    let mut last = Vec::from_iter((0..n).map(|_| random.uniform() / (n as f64).sqrt()));
+    last[n - 1] = pivot;
+    let congruent = |c: &Symmetric| {
+        let times_last = |x: &[f64]| x.iter().zip(&last).map(|(x, y)| x * y).sum::<f64>();
+        let mut row = Vec::from_iter((0..n).map(|j| times_last(c.column(j))));
+        row[n - 1] = times_last(&row);
+        Symmetric::from_fn(n, |i, j| if i + 1 == n { row[j] } else { c.at(i, j) })
+    };
+    let b = congruent(&Symmetric::diagonal(&vec![1.0; n]));
+    Problem::new(format!("{}, pivot {pivot:.0e}", problem.name), congruent(c), Some(b))
+}
+
+/// The Rayleigh quotient of a long vector has a large rounding error, which must not reach the residual.
+#[test]
+fn a_nearly_dependent_basis() {
+    let pencil = |orders: Range<usize>, random: &mut Random| {
+        in_a_dependent_basis(matrix(orders, 6.0, random), random)
+    };
+    on_routes(&["refinement"], &[], || {
+        compare::<f64>(200, |random| pencil(3..9, random));
+        compare::<f64>(60, |random| pencil(9..45, random));
+        compare::<f64>(30, |random| pencil(3..20, random).in_a_field(random));
+    });
+}
+
+/// The row with the largest diagonal element is hardly coupled to a dense block, whose norm is many times as large.
+#[test]
+fn a_norm_that_the_diagonal_hides() {
+    let matrix = |small: f64, random: &mut Random| {
+        let n = 48 + random.below(32);
+        let weight = |i: usize| {
+            if i < 6 {
+                0.05
+            } else if i + 1 < n {
+                1.0
+            } else {
+                1e-3
+            }
+        };
+        let element = |i: usize, j: usize| match i == j {
+            true => 1.0 + 0.01 * f64::from(i + 1 == n),
+            false => 0.7 * weight(i) * weight(j) + 1e-3 * random.uniform(),
+        };
+        let units = Vec::from_iter((0..n).map(|i| if i < 6 { small.sqrt() } else { 1.0 }));
+        let a = Symmetric::from_fn(n, element).scaled(&units);
+        Problem { is_graded: true, ..Problem::new("a hidden norm", a, None) }
+    };
+    on_routes(&["graded"], &[("MATHPACK_WIDEN_UP_TO", "0")], || {
+        compare::<f32>(60, |random| matrix(10_f64.powf(-random.between(1.0, 3.9)), random));
+        compare::<f64>(10, |random| matrix(6e-3, random));
+    });
+}
