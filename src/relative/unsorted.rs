@@ -9,7 +9,7 @@ use super::refine::{least_own_scale, refine};
 use super::sorted::permute;
 use super::{hull, overlap};
 use crate::classify::grading::{
-    is_mild, least_diagonal, least_mild_row, own_scale_floor, tolerance,
+    has_large_span, is_mild, least_diagonal, least_mild_row, own_scale_floor, tolerance,
 };
 use crate::classify::{Profile, row_factor};
 use crate::error::Result;
@@ -50,6 +50,19 @@ pub fn most_small<T: Float>(request: &Request, is_pencil: bool) -> Option<usize>
     if indices.len() <= most { Some(request.order) } else { (T::BITS == 64).then_some(most) }
 }
 
+/// Whether the wanted eigenvalues are likely to be so large that their own scales are those of a mild matrix, whatever
+/// its small rows are. As a guess, each is taken to be the diagonal element of the same rank.
+pub fn wants_only_large<T: Float>(
+    a: Symmetric<impl Scalar>,
+    largest: f64,
+    wanted: &Wanted,
+) -> bool {
+    let Wanted::Indices(indices) = wanted else { return false };
+    let (order, bound) = (a.order(), 30.0 * least_mild_row::<T>() * largest);
+    let count = |sign: f64| (0..order).filter(|&i| sign * a.diagonal(i) >= bound).count();
+    indices.end <= count(-1.0) || indices.start + count(1.0) >= order
+}
+
 /// The problem as the caller gave it. For `A x = λ B x`, it has `B` and the Cholesky factor of that.
 #[derive(Clone, Copy)]
 pub struct Original<'a, 'w, E, T> {
@@ -75,20 +88,34 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
         normwise::reduce::<M, T>(cx, standard, profile, from_last_row, stages, keeps_q)?;
     let largest = split.matrix.as_ref().largest() * split.scale.outward;
     let level = small_value_fraction::<E::Real, T>() * largest;
-    let radius = radius::<T>(request.order, own_scale_floor(standard) / largest) * largest;
+    let floor = own_scale_floor(standard);
     let wanted = normwise::select(&mut split, &request.wanted).indices;
     let all_small = split.select_interval([-level, level]);
-    let small = overlap(&all_small, &wanted);
-    // The norm was only estimated when the matrix was taken to be mild.
+    let has_large_scales = E::Real::BITS == T::BITS && original.b.is_none() && floor >= level;
+    let small = if has_large_scales { 0..0 } else { overlap(&all_small, &wanted) };
+    // Where the request cuts the small values short, only those near the cut are needed.
+    let mut bounds = [-level, level];
+    let is_refined = E::Real::BITS == T::BITS && !small.is_empty();
+    for (end, is_cut) in
+        [small.start > all_small.start, small.end < all_small.end].into_iter().enumerate()
+    {
+        if is_refined && is_cut {
+            let index = [small.start, small.end - 1][end];
+            split.select_indices(index..index + 1);
+            bounds[end] = gather::eigenvalues(cx, &mut split)?[0] * split.scale.outward;
+        }
+    }
+    // An own scale is at least its eigenvalue. If that says too little, the matrix must be mild beside its true norm.
+    let floor = larger(floor, larger(bounds[0], -bounds[1])) / largest;
     let element = &|i, j| standard.magnitude(i, j);
     if !small.is_empty()
-        && largest > 2.0 * profile.size.largest
+        && (original.b.is_some() || floor < least_mild_row::<T>())
         && !is_mild::<E::Real, T>(cx, request.order, element, largest, request.order)
     {
         return Ok(None);
     }
 
-    if const { E::Real::BITS < T::BITS } || small.is_empty() {
+    if !is_refined {
         // Every own scale is large enough for a caller in `f32`, who lacks only a small value's relative error.
         if !small.is_empty()
             && tolerance::<E::Real, M>(standard, profile.size.largest).is_relative()
@@ -98,14 +125,11 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
         }
         return normwise::solve_reduced(cx, split, q, profile, request).map(Some);
     }
-    // Where the request cuts the small values short, only those near the cut are needed.
-    let mut bounds = [-level, level];
-    for (end, index) in [small.start, small.end - 1].into_iter().enumerate() {
-        if [small.start > all_small.start, small.end < all_small.end][end] {
-            split.select_indices(index..index + 1);
-            bounds[end] = gather::eigenvalues(cx, &mut split)?[0] * split.scale.outward;
-        }
+    // Ritz values do not correct the vectors, which a large span requires.
+    if has_large_span::<T>(standard, profile.size.largest) {
+        return Ok(None);
     }
+    let radius = radius::<T>(request.order, floor) * largest;
     let near = hull(&split.select_interval([bounds[0] - radius, bounds[1] + radius]), &small);
     // So many vectors, which the caller does not want, would cost more than a second reduction.
     let extra =

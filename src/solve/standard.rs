@@ -81,9 +81,12 @@ fn solve_as_given<'w, E: Scalar, T: Working>(
     }
     let (element, largest) = (&|i, j| a.magnitude(i, j), profile.size.largest);
     let is_mild = order > tuning::JACOBI_UP_TO
-        && !grading::has_large_span::<T>(a, largest)
-        && unsorted::most_small::<T>(request, false)
-            .is_some_and(|most| grading::is_mild::<E::Real, T>(cx, order, element, largest, most));
+        && !grading::has_large_span::<f64>(a, largest)
+        && unsorted::most_small::<T>(request, false).is_some_and(|most| {
+            T::BITS == 32 && unsorted::wants_only_large::<T>(a, largest, &request.wanted)
+                || !grading::has_large_span::<T>(a, largest)
+                    && grading::is_mild::<E::Real, T>(cx, order, element, largest, most)
+        });
     if !is_mild {
         return Ok(None);
     }
