@@ -21,7 +21,7 @@ const LEAST_GAP: f64 = 1000.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Digits {
     Enough,
-    /// [`correct`] is likely to give them enough.
+    /// [`Quotients::correct`] is likely to give them enough.
     Correctable,
     TooFew,
 }

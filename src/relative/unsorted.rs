@@ -9,7 +9,7 @@ use super::refine::{least_own_scale, refine};
 use super::sorted::permute;
 use super::{hull, overlap};
 use crate::classify::grading::{
-    has_large_span, is_mild, least_diagonal, least_mild_row, own_scale_floor, tolerance,
+    has_large_span, is_mild, least_diagonal, least_mild_row, own_scale_floor,
 };
 use crate::classify::{Profile, row_factor};
 use crate::error::Result;
@@ -118,7 +118,7 @@ pub fn solve<'w, E: Scalar, M: Scalar, T: Working>(
     if !is_refined {
         // Every own scale is large enough for a caller in `f32`, who lacks only a small value's relative error.
         if !small.is_empty()
-            && tolerance::<E::Real, M>(standard, profile.size.largest).is_relative()
+            && has_large_span::<E::Real>(standard, profile.size.largest)
             && !is_singular(&mut split, least_diagonal(standard))
         {
             return Ok(None);

@@ -80,14 +80,16 @@ fn solve_as_given<'w, E: Scalar, T: Working>(
         return normwise::solve::<E, T>(cx, a, &profile, a.is_upper(), request).map(Some);
     }
     let (element, largest) = (&|i, j| a.magnitude(i, j), profile.size.largest);
-    let is_mild = order > tuning::JACOBI_UP_TO
-        && !grading::has_large_span::<f64>(a, largest)
-        && unsorted::most_small::<T>(request, false).is_some_and(|most| {
-            T::BITS == 32 && unsorted::wants_only_large::<T>(a, largest, &request.wanted)
-                || !grading::has_large_span::<T>(a, largest)
-                    && grading::is_mild::<E::Real, T>(cx, order, element, largest, most)
-        });
-    if !is_mild {
+    let is_mild = |most: usize| {
+        if T::BITS == 32 && unsorted::wants_only_large::<T>(a, largest, &request.wanted) {
+            return !grading::has_large_span::<f64>(a, largest);
+        }
+        !grading::has_large_span::<T>(a, largest)
+            && grading::is_mild::<E::Real, T>(cx, order, element, largest, most)
+    };
+    if order <= tuning::JACOBI_UP_TO
+        || !unsorted::most_small::<T>(request, false).is_some_and(is_mild)
+    {
         return Ok(None);
     }
     unsorted::solve(cx, Original { a, b: None }, a, &profile, a.is_upper(), request)
